@@ -1,0 +1,80 @@
+//! What is doubtful in a model's text, seen without exploring it.
+
+use crate::diagnostic::Warning;
+use crate::model::chart::{Chart, StateKind, lineage};
+use crate::model::tree::Tree;
+use crate::model::{Model, Structure};
+
+/// The reader's warnings, and then these.
+pub(super) fn warnings(model: &Model) -> Vec<Warning> {
+    let found = match &model.structure {
+        Structure::Chart(chart) => of_chart(model, chart),
+        Structure::Tree(tree) => of_tree(model, tree),
+    };
+    model.warnings.iter().cloned().chain(found).collect()
+}
+
+fn delay_noun(model: &Model, delay: usize) -> &'static str {
+    if delay < model.faults.len() { "fault" } else { "delay" }
+}
+
+fn of_chart(model: &Model, chart: &Chart) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    for (index, (delay, mut naming)) in
+        chart.delays.iter().zip(chart.transitions_by_delay()).enumerate()
+    {
+        let (noun, name) = (delay_noun(model, index), &delay.name);
+        if naming.is_empty() {
+            let warning = delay.place.warning(format!("{noun} `{name}` is unused"));
+            warnings
+                .push(warning.help(format!("add `after: {name}` to a transition, or remove it")));
+        }
+        // In depth-first order, some two neighbours are parallel if any two are.
+        naming.sort_by_key(|&transition| chart.transitions[transition].source);
+        let mut neighbours = naming
+            .windows(2)
+            .map(|pair| [&chart.transitions[pair[0]], &chart.transitions[pair[1]]]);
+        if let Some([first, second]) =
+            neighbours.find(|[a, b]| are_parallel(chart, a.source, b.source))
+        {
+            let message = format!(
+                "{noun} `{name}` is named in parallel regions, here and on line {}, but one expiry fires only one transition",
+                first.place.line()
+            );
+            warnings.push(
+                second
+                    .place
+                    .warning(message)
+                    .help("for a common cause, let the others react to one transition"),
+            );
+        }
+    }
+    warnings
+}
+
+/// Whether two states, in depth-first order, lie in different regions of a parallel state.
+fn are_parallel(chart: &Chart, earlier: usize, later: usize) -> bool {
+    let mut holders = lineage(&chart.states, earlier);
+    let lowest =
+        holders.find(|&state| state == later || chart.states[state].descendants.contains(&later));
+    lowest.is_some_and(|state| state != earlier && chart.states[state].kind == StateKind::Parallel)
+}
+
+fn of_tree(model: &Model, tree: &Tree) -> Vec<Warning> {
+    let (used_faults, used_gates) = tree.under(&tree.hazards, model.faults.len());
+    let faults = model
+        .faults
+        .iter()
+        .zip(used_faults)
+        .map(|(fault, used)| (used, "fault", &fault.name, &fault.place));
+    let gates = tree.gates.iter().zip(used_gates);
+    let gates = gates.filter_map(|(gate, used)| {
+        gate.name.as_ref().map(|(name, place)| (used, "gate", name, place))
+    });
+    let unused = faults.chain(gates).filter(|(used, ..)| !used);
+    unused
+        .map(|(_, noun, name, place)| {
+            place.warning(format!("{noun} `{name}` is unused: no hazard depends on it"))
+        })
+        .collect()
+}

@@ -1,0 +1,145 @@
+//! What to compute, and how exactly.
+
+use serde::Serialize;
+
+use crate::diagnostic::{Error, Result};
+use crate::importance::Measure;
+use crate::model::Model;
+use crate::text::exact_number;
+
+const PRECISIONS: std::ops::RangeInclusive<f64> = 1e-14..=0.1;
+/// States are numbered in 32 bits, with room for the choices between them.
+const MOST_STATES: usize = 1 << 30;
+
+/// What the choices of a statechart may know.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Scheduler {
+    /// The clock and the whole past. This gives the true worst case.
+    #[default]
+    Timed,
+    /// The number of jumps of the uniform process, as in the papers. This can fall short of it.
+    Step,
+}
+
+/// The settings of an analysis. Each method returns the changed settings.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Options {
+    times: Vec<f64>,
+    pub(super) hazards: Vec<String>,
+    pub(super) scheduler: Scheduler,
+    pub(super) precision: f64,
+    pub(super) limit: usize,
+    pub(super) max_order: Option<usize>,
+    pub(super) measures: Vec<Measure>,
+    pub(super) max_states: usize,
+    pub(super) curves: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            times: Vec::new(),
+            hazards: Vec::new(),
+            scheduler: Scheduler::Timed,
+            precision: 1e-8,
+            limit: 100,
+            max_order: None,
+            measures: Measure::CLASSICAL.to_vec(),
+            max_states: 20_000_000,
+            curves: true,
+        }
+    }
+}
+
+impl Options {
+    /// The defaults: every hazard, at the model's mission times.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a mission time. Those given replace the model's.
+    pub fn time(mut self, time: f64) -> Self {
+        self.times.push(time + 0.0);
+        self
+    }
+
+    /// Adds a hazard to analyse. If none is given, all are.
+    pub fn hazard(mut self, name: impl Into<String>) -> Self {
+        let name = name.into();
+        if !self.hazards.contains(&name) {
+            self.hazards.push(name);
+        }
+        self
+    }
+
+    /// Sets what choices may know.
+    pub fn scheduler(self, scheduler: Scheduler) -> Self {
+        Self { scheduler, ..self }
+    }
+
+    /// Sets the relative error of each probability, from 1e-14 to 0.1. The default is 1e-8.
+    pub fn precision(self, precision: f64) -> Self {
+        Self { precision, ..self }
+    }
+
+    /// Sets how many cut sets are listed, or with `None` lists all. The default is 100.
+    pub fn limit(self, limit: Option<usize>) -> Self {
+        Self { limit: limit.unwrap_or(usize::MAX), ..self }
+    }
+
+    /// Leaves larger cut sets out of the list and the counts. Every other figure covers them.
+    pub fn max_order(self, max_order: usize) -> Self {
+        Self { max_order: Some(max_order), ..self }
+    }
+
+    /// Sets the importance measures. The default is structural, Birnbaum, Barlow-Proschan and
+    /// Fussell-Vesely.
+    pub fn measures(self, measures: impl IntoIterator<Item = Measure>) -> Self {
+        let measures: std::collections::BTreeSet<Measure> = measures.into_iter().collect();
+        Self { measures: measures.into_iter().collect(), ..self }
+    }
+
+    /// Sets how many configurations exploration may store. The default is 20 million.
+    pub fn max_states(self, max_states: usize) -> Self {
+        Self { max_states: max_states.min(MOST_STATES), ..self }
+    }
+
+    /// Sets whether probabilities over time are computed, which only the charts need. They are by
+    /// default.
+    pub fn curves(self, curves: bool) -> Self {
+        Self { curves, ..self }
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        if let Some(&time) = self.times.iter().find(|time| !(0.0..f64::INFINITY).contains(*time)) {
+            return Err(Error::input(format!("a mission time cannot be {}", exact_number(time)))
+                .help("give a finite time of 0 or more"));
+        }
+        if !PRECISIONS.contains(&self.precision) {
+            return Err(Error::input(format!(
+                "the precision cannot be {}",
+                exact_number(self.precision)
+            ))
+            .help(format!(
+                "give a relative error from {:e} to {}",
+                PRECISIONS.start(),
+                PRECISIONS.end()
+            )));
+        }
+        Ok(())
+    }
+
+    /// The mission times in force, each once.
+    pub(super) fn times_for(&self, model: &Model) -> Result<Vec<f64>> {
+        let given = if self.times.is_empty() { &model.mission_times } else { &self.times };
+        if given.is_empty() {
+            return Err(Error::input("the results depend on time, but there is no mission time")
+                .help("pass --time 1000, or add `mission_times: [1000]` to the model"));
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        Ok(given.iter().copied().filter(|time| seen.insert(time.to_bits())).collect())
+    }
+}

@@ -1,0 +1,39 @@
+//! How each listed cut set happens, in the model's own names.
+
+use rayon::prelude::*;
+
+use super::Study;
+use super::results::{Scenario, Step, Transition};
+use crate::diagnostic::Result;
+use crate::lts::CutSet;
+use crate::lts::witness::witness;
+use crate::semantics::{Change, Explanation, System};
+
+pub(super) fn scenarios<S: System>(
+    study: &Study<'_>,
+    system: impl Fn() -> S + Sync,
+    cut_sets: Vec<&CutSet>,
+) -> Result<Vec<Scenario>> {
+    let name = |fault: usize| study.model.faults[fault].name.clone();
+    let scenario = |cut_set: &CutSet| {
+        let witness = witness(&mut system(), cut_set, study.options.max_states)?;
+        Ok(Scenario {
+            events: study.names(cut_set),
+            before: witness
+                .orders
+                .map(|orders| orders.into_iter().map(|(a, b)| (name(a), name(b))).collect()),
+            run: witness.run.map(|run| run.into_iter().map(step).collect()),
+        })
+    };
+    cut_sets.into_par_iter().map(scenario).collect()
+}
+
+fn step(explanation: Explanation) -> Step {
+    let transition = |Change { region, from, to, .. }| Transition { region, from, to };
+    Step {
+        text: explanation.to_string(),
+        trigger: explanation.trigger,
+        inputs: explanation.inputs,
+        transitions: explanation.changes.into_iter().map(transition).collect(),
+    }
+}

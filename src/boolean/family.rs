@@ -1,0 +1,191 @@
+//! The minimal cut sets of all modules in one flat array, and sums over them.
+
+use std::ops::Range;
+
+use super::diagram::Diagram;
+use super::table::Edge;
+use super::zbdd::{self, NONE, UNIT};
+use super::{Exhausted, Slot, with_stack_for};
+
+/// The sets of `without`, and each set of `slot` joined with each set of `with`. No set arises in
+/// two ways.
+#[derive(Clone, Copy)]
+pub(super) struct Split {
+    pub slot: Slot,
+    pub with: u32,
+    pub without: u32,
+}
+
+/// What a slot brings to a set.
+#[derive(Clone, Copy)]
+pub(super) enum Part {
+    Event(usize),
+    Node(usize),
+}
+
+pub(crate) struct Family {
+    pub(super) event_count: usize,
+    /// Two stand-ins for `NONE` and `UNIT`, and then each node after those that it uses.
+    pub(super) nodes: Vec<Split>,
+    /// The node of each slot that is not an event. The last is the whole family.
+    pub(super) roots: Vec<u32>,
+    /// The nodes of each module of the diagram, unless the order is limited.
+    pub(super) modules: Vec<Range<usize>>,
+}
+
+impl Family {
+    fn empty(event_count: usize) -> Self {
+        let stand_in = Split { slot: 0, with: 0, without: 0 };
+        Self { event_count, nodes: vec![stand_in; 2], roots: Vec::new(), modules: Vec::new() }
+    }
+
+    pub fn new(diagram: &Diagram, max_order: Option<usize>) -> Result<Self, Exhausted> {
+        let max_order = max_order.filter(|&order| order < diagram.event_count);
+        let family =
+            with_stack_for(diagram.widest_module(), || Self::of_modules(diagram, max_order))?;
+        Ok(match max_order {
+            Some(max_order) => family.up_to(max_order),
+            None => family,
+        })
+    }
+
+    fn of_modules(diagram: &Diagram, max_order: Option<usize>) -> Result<Self, Exhausted> {
+        const NO_SET: usize = usize::MAX / 2;
+        let mut family = Self::empty(diagram.event_count);
+        let (mut least_of_slots, mut least_of_nodes) =
+            (vec![1; diagram.event_count], vec![NO_SET, 0]);
+        for module in &diagram.modules {
+            let (nodes, root) =
+                zbdd::minimal_solutions(diagram, module, max_order, &least_of_slots)?;
+            let first = family.nodes.len();
+            let moved =
+                |edge: Edge| if edge <= UNIT { edge } else { (edge >> 1) + first as u32 - 1 };
+            for node in &nodes[1..] {
+                let split = Split {
+                    slot: module.variables[node.level as usize],
+                    with: moved(node.high),
+                    without: moved(node.low),
+                };
+                let with =
+                    least_of_slots[split.slot as usize] + least_of_nodes[split.with as usize];
+                least_of_nodes.push(with.min(least_of_nodes[split.without as usize]));
+                family.nodes.push(split);
+            }
+            least_of_slots.push(least_of_nodes[moved(root) as usize]);
+            family.roots.push(moved(root));
+            family.modules.push(first..family.nodes.len());
+        }
+        Ok(family)
+    }
+
+    /// The sets of at most `max_order` events. Each node is split into one for each order.
+    fn up_to(&self, max_order: usize) -> Self {
+        let mut result = Self::empty(self.event_count);
+        let mut by_order: Vec<Vec<u32>> = vec![Vec::new(), vec![UNIT]];
+        for split in &self.nodes[2..] {
+            let mut own = by_order[split.without as usize].clone();
+            let parts: Vec<(usize, Slot)> = match self.part(split.slot) {
+                Part::Event(_) => vec![(1, split.slot)],
+                Part::Node(node) => result.slots_for(&by_order[node]),
+            };
+            for (part_order, slot) in parts {
+                let rest = (part_order..=max_order).zip(&by_order[split.with as usize]);
+                for (order, &with) in rest.filter(|(_, with)| **with != NONE) {
+                    own.resize(own.len().max(order + 1), NONE);
+                    own[order] = result.push(Split { slot, with, without: own[order] });
+                }
+            }
+            by_order.push(own);
+        }
+        let orders = result.slots_for(&by_order[self.top()]);
+        let top = orders
+            .into_iter()
+            .fold(NONE, |without, (_, slot)| result.push(Split { slot, with: UNIT, without }));
+        result.roots.push(top);
+        result
+    }
+
+    /// Gives each of these nodes that has sets a slot, and pairs that with its position.
+    fn slots_for(&mut self, nodes: &[u32]) -> Vec<(usize, Slot)> {
+        let slot_for = |(position, &node): (usize, &u32)| {
+            self.roots.push(node);
+            (position, (self.event_count + self.roots.len() - 1) as Slot)
+        };
+        nodes.iter().enumerate().filter(|(_, node)| **node != NONE).map(slot_for).collect()
+    }
+
+    fn push(&mut self, split: Split) -> u32 {
+        self.nodes.push(split);
+        (self.nodes.len() - 1) as u32
+    }
+
+    pub(super) fn top(&self) -> usize {
+        self.roots[self.roots.len() - 1] as usize
+    }
+
+    pub(super) fn part(&self, slot: Slot) -> Part {
+        match (slot as usize).checked_sub(self.event_count) {
+            None => Part::Event(slot as usize),
+            Some(root) => Part::Node(self.roots[root] as usize),
+        }
+    }
+
+    /// A value for each node, from those of its part, of `with` and of `without`.
+    pub(super) fn fold<T: Copy>(
+        &self,
+        [none, unit]: [T; 2],
+        of_event: impl Fn(usize) -> T,
+        combine: impl Fn(T, T, T) -> T,
+    ) -> Vec<T> {
+        let mut values = Vec::with_capacity(self.nodes.len());
+        values.extend([none, unit]);
+        for split in &self.nodes[2..] {
+            let part = match self.part(split.slot) {
+                Part::Event(event) => of_event(event),
+                Part::Node(node) => values[node],
+            };
+            values.push(combine(part, values[split.with as usize], values[split.without as usize]));
+        }
+        values
+    }
+
+    /// The sum of the products of all sets, and for each event that of the sets that hold it.
+    pub fn sums(&self, probabilities: &[f64]) -> (f64, Vec<f64>) {
+        let sums = self.fold(
+            [0.0, 1.0],
+            |event| probabilities[event],
+            |part, with, without| part * with + without,
+        );
+        let (mut weights, mut holding) = (vec![0.0; sums.len()], vec![0.0; self.event_count]);
+        weights[self.top()] = 1.0;
+        for (index, split) in self.nodes.iter().enumerate().skip(2).rev() {
+            let weight = weights[index];
+            let through_part = weight * sums[split.with as usize];
+            let part = match self.part(split.slot) {
+                Part::Event(event) => {
+                    holding[event] += through_part * probabilities[event];
+                    probabilities[event]
+                }
+                Part::Node(node) => {
+                    weights[node] += through_part;
+                    sums[node]
+                }
+            };
+            weights[split.with as usize] += weight * part;
+            weights[split.without as usize] += weight;
+        }
+        (sums[self.top()], holding)
+    }
+
+    /// The sum of the products of the sets that hold any of some sorted events.
+    pub fn sum_holding_any(&self, events: &[usize], probabilities: &[f64]) -> f64 {
+        let of_event = |event: usize| match events.binary_search(&event) {
+            Ok(_) => (probabilities[event], 0.0),
+            Err(_) => (0.0, probabilities[event]),
+        };
+        let combine = |part: (f64, f64), with: (f64, f64), without: (f64, f64)| {
+            (part.0 * (with.0 + with.1) + part.1 * with.0 + without.0, part.1 * with.1 + without.1)
+        };
+        self.fold([(0.0, 0.0), (0.0, 1.0)], of_event, combine)[self.top()].0
+    }
+}

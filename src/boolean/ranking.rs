@@ -1,0 +1,99 @@
+//! The most probable sets of a family, by best-first search.
+//!
+//! Each node knows the product of its best set, so every descent ends in the next set of the
+//! ranking, and the branches passed on the way wait in a heap.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::family::{Family, Part};
+use super::zbdd::{NONE, UNIT};
+
+/// Stands for a family without sets, and is less than every logarithm that is used.
+const NO_SET: f64 = f64::NEG_INFINITY;
+/// The logarithm of a probability of zero.
+const IMPOSSIBLE: f64 = -1e9;
+const END: u32 = u32::MAX;
+
+/// A partial set: the events taken, the node at hand, and the nodes still to take a set from.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Branch {
+    taken: u32,
+    node: u32,
+    pending: u32,
+}
+
+struct Search<'a> {
+    family: &'a Family,
+    logarithms: Vec<f64>,
+    best: Vec<f64>,
+    /// Linked lists that share their tails: a value, and the cell before it.
+    cells: Vec<(u32, u32)>,
+    /// By how much less than the very best their best set is; the bits of such a number sort it.
+    waiting: BinaryHeap<(Reverse<u64>, Branch)>,
+}
+
+impl Family {
+    /// Up to `limit` sets with the largest products, each as its events.
+    pub fn most_probable(&self, probabilities: &[f64], limit: usize) -> Vec<Vec<usize>> {
+        let logarithms: Vec<f64> = probabilities.iter().map(|q| q.ln().max(IMPOSSIBLE)).collect();
+        let best = self.fold(
+            [NO_SET, 0.0],
+            |event| logarithms[event],
+            |part, with, without| without.max(part + with),
+        );
+        let mut waiting = BinaryHeap::new();
+        if best[self.top()] > NO_SET {
+            waiting
+                .push((Reverse(0), Branch { taken: END, node: self.top() as u32, pending: END }));
+        }
+        let mut search = Search { family: self, logarithms, best, cells: Vec::new(), waiting };
+        std::iter::from_fn(|| search.next()).take(limit).collect()
+    }
+}
+
+impl Search<'_> {
+    fn next(&mut self) -> Option<Vec<usize>> {
+        let (Reverse(loss), mut branch) = self.waiting.pop()?;
+        loop {
+            while branch.node == UNIT {
+                let Some(&(node, pending)) = self.cells.get(branch.pending as usize) else {
+                    let cell = |at: u32| self.cells.get(at as usize);
+                    let taken =
+                        std::iter::successors(cell(branch.taken), |(_, earlier)| cell(*earlier));
+                    return Some(taken.map(|&(event, _)| event as usize).collect());
+                };
+                branch = Branch { node, pending, ..branch };
+            }
+            branch = self.descend(branch, f64::from_bits(loss));
+        }
+    }
+
+    /// Takes the better side of a node, and leaves the other waiting.
+    fn descend(&mut self, branch: Branch, loss: f64) -> Branch {
+        let split = self.family.nodes[branch.node as usize];
+        let (part, with) = match self.family.part(split.slot) {
+            Part::Event(event) => {
+                let taken = self.cell(event as u32, branch.taken);
+                (self.logarithms[event], Branch { taken, node: split.with, ..branch })
+            }
+            Part::Node(node) => {
+                let pending = self.cell(split.with, branch.pending);
+                (self.best[node], Branch { node: node as u32, pending, ..branch })
+            }
+        };
+        if split.without == NONE {
+            return with;
+        }
+        let without = Branch { node: split.without, ..branch };
+        let lead = part + self.best[split.with as usize] - self.best[split.without as usize];
+        let (better, worse) = if lead >= 0.0 { (with, without) } else { (without, with) };
+        self.waiting.push((Reverse((loss + lead.abs()).to_bits()), worse));
+        better
+    }
+
+    fn cell(&mut self, value: u32, earlier: u32) -> u32 {
+        self.cells.push((value, earlier));
+        (self.cells.len() - 1) as u32
+    }
+}

@@ -1,0 +1,168 @@
+//! The node store and the operation cache that BDDs and ZBDDs share. It knows no rule of either.
+//!
+//! Children are always older than their parents, so a sweep does the work of a recursion.
+
+use super::Exhausted;
+
+/// A node's index times two. In a BDD the low bit negates.
+pub(super) type Edge = u32;
+
+pub(super) const TERMINAL_LEVEL: u32 = u32::MAX;
+const INITIAL_BUCKETS: usize = 64;
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub level: u32,
+    pub high: Edge,
+    pub low: Edge,
+    /// The next node in the same bucket, or 0.
+    next: u32,
+}
+
+/// What a table may use before its operations fail.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Budget {
+    pub nodes: usize,
+    pub steps: u64,
+}
+
+pub(super) struct Table {
+    nodes: Vec<Node>,
+    buckets: Vec<u32>,
+    /// Two operands and their result. A newer entry overwrites an older one.
+    cache: Vec<[Edge; 3]>,
+    pub budget: Budget,
+}
+
+#[inline(always)]
+fn mix(a: u32, b: u32, c: u32) -> usize {
+    let key = (u64::from(a) << 32 | u64::from(b))
+        .wrapping_add(u64::from(c).wrapping_mul(0xd6e8_feb8_6659_fd93));
+    let product = u128::from(key) * 0x9e37_79b9_7f4a_7c15;
+    (product as u64 ^ (product >> 64) as u64) as usize
+}
+
+impl Table {
+    pub fn new(budget: Budget) -> Self {
+        let terminal = Node { level: TERMINAL_LEVEL, high: 0, low: 0, next: 0 };
+        let mut table =
+            Self { nodes: vec![terminal], buckets: Vec::new(), cache: Vec::new(), budget };
+        table.rehash(INITIAL_BUCKETS);
+        table
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    #[inline(always)]
+    pub fn node(&self, edge: Edge) -> Node {
+        self.nodes[(edge >> 1) as usize]
+    }
+
+    #[inline(always)]
+    pub fn spend(&mut self, steps: u64) -> Result<(), Exhausted> {
+        self.budget.steps = self.budget.steps.checked_sub(steps).ok_or(Exhausted)?;
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn find_or_add(&mut self, level: u32, high: Edge, low: Edge) -> Result<Edge, Exhausted> {
+        let bucket = mix(high, low, level) & (self.buckets.len() - 1);
+        let next = self.buckets[bucket];
+        let mut index = next;
+        while index != 0 {
+            let node = &self.nodes[index as usize];
+            if (node.high, node.low, node.level) == (high, low, level) {
+                return Ok(index << 1);
+            }
+            index = node.next;
+        }
+        if self.nodes.len() >= self.budget.nodes {
+            return Err(Exhausted);
+        }
+        let index = self.nodes.len() as u32;
+        self.nodes.push(Node { level, high, low, next });
+        self.buckets[bucket] = index;
+        if self.nodes.len() > self.buckets.len() {
+            self.grow();
+        }
+        Ok(index << 1)
+    }
+
+    /// The pair (0, 0) marks an empty entry, so it must not be asked for.
+    #[inline(always)]
+    pub fn cached(&self, a: Edge, b: Edge) -> Option<Edge> {
+        let [first, second, result] = self.cache[mix(a, b, 0) & (self.cache.len() - 1)];
+        ((first, second) == (a, b)).then_some(result)
+    }
+
+    #[inline(always)]
+    pub fn remember(&mut self, a: Edge, b: Edge, result: Edge) {
+        let entry = mix(a, b, 0) & (self.cache.len() - 1);
+        self.cache[entry] = [a, b, result];
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let remembered = std::mem::take(&mut self.cache);
+        self.rehash(self.buckets.len() * 4);
+        for [a, b, result] in remembered.into_iter().filter(|entry| entry[..2] != [0, 0]) {
+            self.remember(a, b, result);
+        }
+    }
+
+    fn rehash(&mut self, buckets: usize) {
+        self.buckets.clear();
+        self.buckets.resize(buckets, 0);
+        self.cache.clear();
+        self.cache.resize(buckets / 2, [0; 3]);
+        for (index, node) in self.nodes.iter_mut().enumerate().skip(1) {
+            let bucket = &mut self.buckets[mix(node.high, node.low, node.level) & (buckets - 1)];
+            node.next = std::mem::replace(bucket, index as u32);
+        }
+    }
+
+    /// Drops the nodes that no root reaches, and renumbers the roots.
+    pub fn collect(&mut self, roots: &mut [Edge]) {
+        self.compact(roots);
+        self.rehash(self.buckets.len());
+    }
+
+    /// The nodes under one root, the terminal first, and the root's new edge.
+    pub fn into_nodes(mut self, root: Edge) -> (Vec<Node>, Edge) {
+        let mut roots = [root];
+        self.compact(&mut roots);
+        (self.nodes, roots[0])
+    }
+
+    fn compact(&mut self, roots: &mut [Edge]) {
+        // The buckets are void from here on, and at least as many as the nodes.
+        let moved = &mut self.buckets[..self.nodes.len()];
+        moved.fill(0);
+        roots.iter().for_each(|&root| moved[(root >> 1) as usize] = 1);
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            if moved[index] != 0 {
+                moved[(node.high >> 1) as usize] = 1;
+                moved[(node.low >> 1) as usize] = 1;
+            }
+        }
+        moved[0] = 0;
+        let renumbered = |moved: &[u32], edge: Edge| moved[(edge >> 1) as usize] << 1 | edge & 1;
+        let mut kept = 1;
+        for index in 1..self.nodes.len() {
+            if moved[index] != 0 {
+                let node = self.nodes[index];
+                self.nodes[kept] = Node {
+                    high: renumbered(moved, node.high),
+                    low: renumbered(moved, node.low),
+                    ..node
+                };
+                moved[index] = kept as u32;
+                kept += 1;
+            }
+        }
+        self.nodes.truncate(kept);
+        roots.iter_mut().for_each(|root| *root = renumbered(moved, *root));
+    }
+}

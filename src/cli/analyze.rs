@@ -1,0 +1,155 @@
+//! `cutrank analyze`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use cutrank::{Measure, Options, Scheduler};
+
+use super::output::Outputs;
+use super::{Failure, ModelArguments, show_warnings};
+
+/// Find the minimal cut sets, their probabilities, and the importance of faults and components
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  cutrank analyze models/odometer.yaml --time 1000 --set radar_fail=0.04
+  cutrank analyze models/odometer.yaml --report odometer.html --charts charts
+  cutrank analyze trees/circuit.yaml --measures all --format json -o circuit.json")]
+pub struct Analyze {
+    #[command(flatten)]
+    model: ModelArguments,
+
+    /// A mission time, in the model's unit; repeatable. Replaces `mission_times`
+    #[arg(long = "time", value_name = "T", allow_negative_numbers = true)]
+    times: Vec<f64>,
+
+    /// A hazard to analyse; repeatable [default: all]
+    #[arg(long = "hazard", value_name = "NAME")]
+    hazards: Vec<String>,
+
+    /// What the choices of a statechart may know
+    #[arg(long, value_enum, default_value = "timed")]
+    scheduler: SchedulerName,
+
+    /// The relative error of each probability [default: 1e-8]
+    #[arg(long, value_name = "EPS", allow_negative_numbers = true)]
+    precision: Option<f64>,
+
+    /// How many cut sets to list, most probable first [default: 100]
+    #[arg(long, value_name = "N|all", value_parser = limit)]
+    limit: Option<Limit>,
+
+    /// Leave out cut sets of more than N faults
+    #[arg(long, value_name = "N")]
+    max_order: Option<usize>,
+
+    /// `all`, `none`, or some of structural, birnbaum, barlow_proschan, fussell_vesely,
+    /// fussell_vesely_rare_event, criticality, diagnostic, raw and rrw, with commas between
+    /// [default: the first four]
+    #[arg(long, value_name = "LIST")]
+    measures: Option<String>,
+
+    /// Stop with exit status 3 beyond this many configurations [default: 20000000]
+    #[arg(long, value_name = "N")]
+    max_states: Option<usize>,
+
+    /// The form of the results
+    #[arg(long, value_enum, default_value = "table")]
+    format: Format,
+
+    /// Write the results to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Also write a self-contained HTML report
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+
+    /// Also write each chart into this folder, as SVG
+    #[arg(long, value_name = "DIR")]
+    charts: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SchedulerName {
+    /// The clock: the true worst case
+    Timed,
+    /// The number of jumps, as in the papers
+    Step,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Table,
+    Json,
+    Csv,
+}
+
+#[derive(Clone, Copy)]
+struct Limit(Option<usize>);
+
+fn limit(text: &str) -> Result<Limit, &'static str> {
+    match text {
+        "all" => Ok(Limit(None)),
+        _ => text
+            .parse()
+            .map(|count| Limit(Some(count)))
+            .map_err(|_| "give a whole number, or `all`"),
+    }
+}
+
+fn measures(list: &str) -> Result<Vec<Measure>, cutrank::Error> {
+    match list.trim() {
+        "all" => Ok(Measure::ALL.to_vec()),
+        "none" => Ok(Vec::new()),
+        _ => list.split(',').map(|name| name.trim().parse()).collect(),
+    }
+}
+
+impl Analyze {
+    pub fn run(self) -> Result<(), Failure> {
+        let options = self.options()?;
+        let model = self.model.load()?;
+        let mut outputs = Outputs::sparing(&self.model.files);
+        outputs.foresee(self.output.iter().chain(&self.report), self.charts.as_deref())?;
+        let results = model.analyze(&options)?;
+        show_warnings(&results.warnings);
+        if let Some(path) = &self.report {
+            outputs.add(Some(path), results.to_html())?;
+        }
+        if let Some(folder) = &self.charts {
+            for chart in results.charts() {
+                outputs.add(Some(&folder.join(chart.file_name)), chart.svg)?;
+            }
+        }
+        let text = match self.format {
+            Format::Table => results.to_text(),
+            Format::Json => results.to_json(),
+            Format::Csv => results.to_csv(),
+        };
+        outputs.add(self.output.as_deref(), text)?;
+        outputs.write()
+    }
+
+    fn options(&self) -> Result<Options, cutrank::Error> {
+        let mut options = Options::new().curves(self.report.is_some() || self.charts.is_some());
+        options = options.scheduler(match self.scheduler {
+            SchedulerName::Timed => Scheduler::Timed,
+            SchedulerName::Step => Scheduler::Step,
+        });
+        options = self.times.iter().copied().fold(options, Options::time);
+        options = self.hazards.iter().fold(options, Options::hazard);
+        options = self.precision.into_iter().fold(options, Options::precision);
+        options =
+            self.limit.into_iter().fold(options, |options, Limit(limit)| options.limit(limit));
+        options = self.max_order.into_iter().fold(options, Options::max_order);
+        options = self.max_states.into_iter().fold(options, Options::max_states);
+        Ok(self
+            .measures
+            .as_deref()
+            .map(measures)
+            .transpose()?
+            .into_iter()
+            .fold(options, Options::measures))
+    }
+}

@@ -1,0 +1,28 @@
+//! `cutrank check`.
+
+use clap::Args;
+
+use super::output::Outputs;
+use super::{Failure, ModelArguments, show_warnings};
+
+/// Type-check a model, and warn of unreachable states and unused faults
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    model: ModelArguments,
+}
+
+impl Check {
+    pub fn run(self) -> Result<(), Failure> {
+        let warnings = self.model.load()?.check();
+        show_warnings(&warnings);
+        let verdict = match warnings.len() {
+            0 => "The model is valid.\n".to_owned(),
+            1 => "The model loads, with 1 warning.\n".to_owned(),
+            count => format!("The model loads, with {count} warnings.\n"),
+        };
+        let mut outputs = Outputs::sparing(&self.model.files);
+        outputs.add(None, verdict)?;
+        outputs.write()
+    }
+}

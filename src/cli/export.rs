@@ -1,0 +1,63 @@
+//! `cutrank export`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use cutrank::Drawing;
+
+use super::output::Outputs;
+use super::{Failure, ModelArguments};
+
+/// Write a model in another tool's format
+#[derive(Args)]
+#[command(after_help = "\
+Example:
+  cutrank export models/heater.yaml --to dot --enhanced | dot -Tsvg -o heater.svg")]
+pub struct Export {
+    #[command(flatten)]
+    model: ModelArguments,
+
+    /// The format to write
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    to: Target,
+
+    /// Draw the path-history enhanced LTS, which pairs each configuration with its faults
+    #[arg(long)]
+    enhanced: bool,
+
+    /// The hazard at which runs end; needed if the model has several
+    #[arg(long, value_name = "NAME")]
+    hazard: Option<String>,
+
+    /// Stop with exit status 3 beyond this many nodes [default: 10000]
+    #[arg(long, value_name = "N")]
+    max_states: Option<usize>,
+
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Target {
+    /// The LTS of a statechart, for Graphviz
+    Dot,
+}
+
+impl Export {
+    pub fn run(self) -> Result<(), Failure> {
+        let model = self.model.load()?;
+        let text = match self.to {
+            Target::Dot => {
+                let drawing = self
+                    .hazard
+                    .into_iter()
+                    .fold(Drawing::new().enhanced(self.enhanced), Drawing::hazard);
+                model.to_dot(&self.max_states.into_iter().fold(drawing, Drawing::max_states))?
+            }
+        };
+        let mut outputs = Outputs::sparing(&self.model.files);
+        outputs.add(self.output.as_deref(), text)?;
+        outputs.write()
+    }
+}

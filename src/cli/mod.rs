@@ -1,0 +1,95 @@
+//! The command line: one file for each subcommand, and what they share.
+
+mod analyze;
+mod check;
+mod export;
+mod output;
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::{Args, Parser};
+use cutrank::{ErrorKind, Loader, Model, Warning};
+
+const BAD_INPUT: u8 = 2;
+const LIMIT_REACHED: u8 = 3;
+
+/// Ranks the minimal cut sets and components behind a hazard, from a statechart or a fault tree.
+#[derive(Parser)]
+#[command(
+    name = "cutrank",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  cutrank analyze models/odometer.yaml --report odometer.html
+  cutrank check models/odometer.yaml
+
+Exit status: 0 done, 2 bad input or usage, 3 a resource limit was reached."
+)]
+pub enum Command {
+    Analyze(analyze::Analyze),
+    Check(check::Check),
+    Export(export::Export),
+}
+
+impl Command {
+    pub fn run(self) -> Result<(), Failure> {
+        match self {
+            Command::Analyze(analyze) => analyze.run(),
+            Command::Check(check) => check.run(),
+            Command::Export(export) => export.run(),
+        }
+    }
+}
+
+pub struct Failure {
+    pub message: String,
+    pub status: u8,
+}
+
+impl From<cutrank::Error> for Failure {
+    fn from(error: cutrank::Error) -> Self {
+        let status = if error.kind() == ErrorKind::Limit { LIMIT_REACHED } else { BAD_INPUT };
+        Self { message: error.to_string(), status }
+    }
+}
+
+#[derive(Args)]
+struct ModelArguments {
+    /// The model: a statechart or a fault tree, in YAML or JSON
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+
+    /// Override a parameter; repeatable
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = name_and_value)]
+    overrides: Vec<(String, String)>,
+}
+
+impl ModelArguments {
+    fn load(&self) -> Result<Model, cutrank::Error> {
+        let loader = self
+            .overrides
+            .iter()
+            .fold(Loader::new(), |loader, (name, value)| loader.set(name, value));
+        loader.load(&self.files)
+    }
+}
+
+fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, as in pump_rate=1e-4")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
+}
+
+fn show_warnings(warnings: &[Warning]) {
+    let layout = textwrap::Options::new(100)
+        .subsequent_indent("  ")
+        .break_words(false)
+        .word_separator(textwrap::WordSeparator::AsciiSpace)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+        .wrap_algorithm(textwrap::WrapAlgorithm::FirstFit);
+    let text: String =
+        warnings.iter().map(|w| textwrap::fill(&format!("warning: {w}"), &layout) + "\n").collect();
+    // A closed standard error must not stop the results.
+    _ = std::io::stderr().write_all(text.as_bytes());
+}

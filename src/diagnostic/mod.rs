@@ -1,0 +1,152 @@
+//! Errors and warnings. Each names its cause and, where it has one, its place and a way forward.
+
+mod place;
+mod suggest;
+
+use std::fmt;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use crate::text::printable;
+pub(crate) use place::{Place, Source};
+pub(crate) use suggest::suggestion;
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+/// Why cutrank could not go on. Its `Display` form shows the line at fault.
+#[derive(Debug, Clone)]
+pub struct Error {
+    kind: ErrorKind,
+    diagnostic: Box<Diagnostic>,
+}
+
+/// The two ways in which work can fail.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The model or an option is wrong, or a file cannot be read.
+    Input,
+    /// The model is sound but too large for a limit.
+    Limit,
+}
+
+/// Something in a model that is allowed but probably not meant. Its `Display` form is one line.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Warning(Diagnostic);
+
+#[derive(Debug, Clone, PartialEq)]
+struct Diagnostic {
+    message: String,
+    place: Option<Place>,
+    /// A heading and the lines under it.
+    notes: Vec<(String, Vec<String>)>,
+    help: Option<String>,
+}
+
+impl Diagnostic {
+    fn new(message: String) -> Self {
+        Self { message, place: None, notes: Vec::new(), help: None }
+    }
+}
+
+impl Error {
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::Input, diagnostic: Box::new(Diagnostic::new(message.into())) }
+    }
+
+    pub(crate) fn limit(message: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::Limit, ..Self::input(message) }
+    }
+
+    pub(crate) fn at(mut self, place: &Place) -> Self {
+        self.diagnostic.place = Some(place.clone());
+        self
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.diagnostic.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn note(mut self, heading: impl Into<String>, lines: Vec<String>) -> Self {
+        self.diagnostic.notes.push((heading.into(), lines));
+        self
+    }
+
+    pub(crate) fn into_warning(self, lead: &str) -> Warning {
+        let message = format!("{lead}{}", self.diagnostic.message);
+        Warning(Diagnostic { message, ..*self.diagnostic })
+    }
+
+    /// Whether the input or a limit is the cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+}
+
+impl Place {
+    /// An input error at this place.
+    pub(crate) fn error(&self, message: impl Into<String>) -> Error {
+        Error::input(message).at(self)
+    }
+
+    pub(crate) fn warning(&self, message: impl Into<String>) -> Warning {
+        Warning(Diagnostic { place: Some(self.clone()), ..Diagnostic::new(message.into()) })
+    }
+}
+
+impl Warning {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self(Diagnostic::new(message.into()))
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Diagnostic { message, place, notes, help } = &*self.diagnostic;
+        let mut group = Group::with_title(Level::ERROR.primary_title(printable(message)));
+        if let Some(place) = place {
+            let excerpt = place.excerpt();
+            group = group.element(
+                Snippet::source(excerpt.text)
+                    .line_start(excerpt.line)
+                    .path(printable(place.file()))
+                    .annotation(AnnotationKind::Primary.span(excerpt.marked)),
+            );
+        }
+        for (heading, lines) in notes {
+            let lines = std::iter::once(heading).chain(lines).map(|line| printable(line));
+            group = group.element(Level::NOTE.message(lines.collect::<Vec<_>>().join("\n")));
+        }
+        if let Some(help) = help {
+            group = group.element(Level::HELP.message(textwrap::fill(&printable(help), 86)));
+        }
+        f.write_str(&Renderer::plain().term_width(100).render(&[group]))
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(place) = &self.0.place {
+            write!(f, "{}: ", printable(&place.to_string()))?;
+        }
+        f.write_str(&printable(&self.0.message))?;
+        match &self.0.help {
+            Some(help) => write!(f, "; {}", printable(help)),
+            None => Ok(()),
+        }
+    }
+}
+
+impl serde::Serialize for Warning {
+    fn serialize<S: serde::Serializer>(&self, out: S) -> std::result::Result<S::Ok, S::Error> {
+        out.collect_str(self)
+    }
+}

@@ -1,0 +1,117 @@
+//! Source texts, and ranges within them.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use crate::text::printable;
+
+/// A decoded input file, or the text of an option.
+pub(crate) struct Source {
+    pub name: String,
+    pub text: String,
+    line_starts: OnceLock<Vec<usize>>,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
+        Arc::new(Self { name: name.into(), text: text.into(), line_starts: OnceLock::new() })
+    }
+
+    pub fn place(self: &Arc<Self>, range: Range<usize>) -> Place {
+        Place { source: Arc::clone(self), range }
+    }
+
+    pub fn whole(self: &Arc<Self>) -> Place {
+        self.place(0..self.text.len())
+    }
+
+    /// The number, from 1, and the start of the line that holds a byte.
+    fn line_at(&self, offset: usize) -> (usize, usize) {
+        let starts = self.line_starts.get_or_init(|| {
+            std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect()
+        });
+        let line = starts.partition_point(|&start| start <= offset);
+        (line, starts[line - 1])
+    }
+}
+
+/// A range of bytes in a source.
+#[derive(Clone)]
+pub(crate) struct Place {
+    source: Arc<Source>,
+    range: Range<usize>,
+}
+
+/// The first line of a place, safe to print.
+pub(super) struct Excerpt {
+    pub line: usize,
+    pub text: String,
+    pub marked: Range<usize>,
+}
+
+impl Place {
+    pub fn file(&self) -> &str {
+        &self.source.name
+    }
+
+    pub fn line(&self) -> usize {
+        self.source.line_at(self.start()).0
+    }
+
+    /// The place of `part` of `value`, the text that was read here. Where escapes or folded lines
+    /// make the two differ, it is the first occurrence of that part, or else the whole.
+    pub fn within(&self, value: &str, part: Range<usize>) -> Place {
+        let written = self.source.text.get(self.range.clone()).unwrap_or_default();
+        let found = match written.find(value) {
+            Some(at) => Some(at + part.start),
+            None => value.get(part.clone()).and_then(|part| written.find(part)),
+        };
+        found.map_or_else(
+            || self.clone(),
+            |at| self.source.place(self.range.start + at..self.range.start + at + part.len()),
+        )
+    }
+
+    /// A place at the very end of a text belongs to its last line.
+    fn start(&self) -> usize {
+        self.boundary(self.range.start.min(self.source.text.trim_end().len()))
+    }
+
+    fn boundary(&self, offset: usize) -> usize {
+        (0..=offset).rev().find(|&at| self.source.text.is_char_boundary(at)).unwrap_or(0)
+    }
+
+    pub(super) fn excerpt(&self) -> Excerpt {
+        let text = &self.source.text;
+        let start = self.start();
+        let (line, line_start) = self.source.line_at(start);
+        let line_end = text[start..].find(['\r', '\n']).map_or(text.len(), |at| start + at);
+        let end = self.boundary(self.range.end.clamp(start, line_end));
+        let [before, marked, after] =
+            [line_start..start, start..end, end..line_end].map(|part| printable(&text[part]));
+        Excerpt {
+            line,
+            marked: before.len()..before.len() + marked.len(),
+            text: format!("{before}{marked}{after}"),
+        }
+    }
+}
+
+impl PartialEq for Place {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.source, &other.source) && self.range == other.range
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.file(), self.line())
+    }
+}
+
+impl fmt::Debug for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,139 @@
+//! The LTS of a statechart in Graphviz's DOT language.
+
+use std::fmt::Write;
+
+use crate::diagnostic::{Error, Result};
+use crate::lts::FaultSets;
+use crate::lts::graph::{Graph, Link, LinkKind, NodeId};
+use crate::model::{Model, Structure};
+use crate::semantics::System;
+use crate::semantics::chart::{Program, Stepper};
+use crate::text::{enumerate, exact_number, printable};
+
+const LEGEND: &str = "Solid box: time can pass. Dashed box: it cannot. Double border: the hazard. \
+                      Bold arrow: a fault. Dashed arrow: a step that takes no time.";
+
+/// Which LTS of a statechart to draw. Each method returns the changed settings.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Drawing {
+    hazard: Option<String>,
+    enhanced: bool,
+    max_states: usize,
+}
+
+impl Default for Drawing {
+    fn default() -> Self {
+        Self { hazard: None, enhanced: false, max_states: 10_000 }
+    }
+}
+
+impl Drawing {
+    /// The plain LTS, up to the model's only hazard.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the hazard at which runs end.
+    pub fn hazard(self, name: impl Into<String>) -> Self {
+        Self { hazard: Some(name.into()), ..self }
+    }
+
+    /// Sets whether each configuration is paired with the faults that have fired.
+    pub fn enhanced(self, enhanced: bool) -> Self {
+        Self { enhanced, ..self }
+    }
+
+    /// Sets how many nodes the drawing may have. The default is 10,000.
+    pub fn max_states(self, max_states: usize) -> Self {
+        Self { max_states, ..self }
+    }
+}
+
+impl Model {
+    /// The LTS, or the path-history enhanced LTS, as a Graphviz graph.
+    pub fn to_dot(&self, drawing: &Drawing) -> Result<String> {
+        let Structure::Chart(chart) = &self.structure else {
+            return Err(
+                Error::input("a fault tree has no LTS to draw").help("give a model with a `chart`")
+            );
+        };
+        let [hazard] = self.hazards_named(drawing.hazard.as_slice())?[..] else {
+            let names = self.hazards.iter().map(|hazard| format!("`{}`", hazard.name));
+            return Err(Error::input("each hazard has an LTS of its own")
+                .help(format!("choose {} with --hazard", enumerate(names, "or"))));
+        };
+        let program = Program::new(chart, self.faults.len());
+        let mut stepper = Stepper::new(&program, Some((hazard, &self.hazards[hazard].place)));
+        let mut graph =
+            Graph::new(&stepper, drawing.enhanced.then(|| FaultSets::new(self.faults.len())));
+        while let Some(node) = graph.next() {
+            graph
+                .expand(&mut stepper, node, |_| true)
+                .map_err(|error| graph.with_run(error, &mut stepper, node))?;
+            if graph.nodes.len() > drawing.max_states {
+                return Err(Error::limit(format!(
+                    "the LTS has more than {} nodes",
+                    drawing.max_states
+                ))
+                .help("raise --max-states, or draw a smaller model"));
+            }
+        }
+        let title = [format!("{}: {}", self.name, self.hazards[hazard].name), LEGEND.to_owned()];
+        let mut dot = format!("digraph lts {{\n  label={};\n  labelloc=t;\n", quoted(&title));
+        dot += "  fontname=Helvetica;\n  node [shape=box, fontname=Helvetica, fontsize=11];\n";
+        dot += "  edge [fontname=Helvetica, fontsize=10];\n  start [shape=point];\n  start -> 0;\n";
+        for node in 0..graph.nodes.len() as NodeId {
+            _ = writeln!(dot, "  {node} [{}];", self.node_attributes(&graph, &stepper, node));
+        }
+        for link in &graph.links {
+            _ = writeln!(
+                dot,
+                "  {} -> {} [{}];",
+                link.from,
+                link.to,
+                link_attributes(&graph, &mut stepper, link)?
+            );
+        }
+        Ok(dot + "}\n")
+    }
+
+    fn node_attributes(&self, graph: &Graph, system: &impl System, node: NodeId) -> String {
+        let mut lines = system.describe(graph.configuration(node));
+        if let Some(sets) = &graph.histories {
+            let names: Vec<&str> =
+                sets.get(graph.history(node)).ones().map(|f| &*self.faults[f].name).collect();
+            lines.push(format!("history {{{}}}", names.join(", ")));
+        }
+        let style = match graph.nodes[node as usize].options.unwrap_or_default() {
+            options if options.hazard => "peripheries=2, style=filled, fillcolor=\"#fbd9bf\"",
+            options if options.rests => "style=solid",
+            _ => "style=dashed",
+        };
+        format!("label={}, {style}", quoted(&lines))
+    }
+}
+
+fn link_attributes(graph: &Graph, system: &mut impl System, link: &Link) -> Result<String> {
+    let explanation = graph.explain(system, link)?;
+    let (lines, style) = match link.kind {
+        LinkKind::Step => (vec![explanation.to_string()], "dashed"),
+        LinkKind::RunOut { rate } => {
+            (vec![explanation.to_string(), format!("rate {}", exact_number(rate))], "solid")
+        }
+        LinkKind::Phase { rate } => {
+            let name = explanation.trigger.unwrap_or_default();
+            (vec![format!("a phase of {name}"), format!("rate {}", exact_number(rate))], "solid")
+        }
+    };
+    let width = if link.fault.is_some() { 2.5 } else { 1.0 };
+    Ok(format!("label={}, style={style}, penwidth={width}", quoted(&lines)))
+}
+
+/// Graphviz reads backslashes and HTML entities in a string, so both are escaped.
+fn quoted(lines: &[String]) -> String {
+    let escape = |line: &String| {
+        printable(line).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    };
+    format!("\"{}\"", lines.iter().map(escape).collect::<Vec<_>>().join("\\n"))
+}

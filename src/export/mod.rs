@@ -1,0 +1,5 @@
+//! Models written for other tools.
+
+mod dot;
+
+pub use dot::Drawing;

@@ -1,0 +1,65 @@
+//! The words and signs of an expression.
+
+use std::ops::Range;
+
+use winnow::ascii::{digit0, digit1};
+use winnow::combinator::{alt, delimited, opt};
+use winnow::prelude::*;
+use winnow::token::{any, one_of, take_till, take_while};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Token<'a> {
+    Number(f64),
+    /// A keyword, a function or a name.
+    Word(&'a str),
+    /// A name in quotes, which is never a keyword.
+    Quoted(&'a str),
+    Sign(&'a str),
+    End,
+}
+
+const KEYWORDS: [&str; 5] = ["and", "or", "not", "true", "false"];
+
+fn starts_word(c: char) -> bool {
+    c.is_alphabetic() || c == '_'
+}
+
+fn continues_word(c: char) -> bool {
+    c.is_alphanumeric() || matches!(c, '_' | '.' | '\u{300}'..='\u{36f}')
+}
+
+/// Whether a name can stand in an expression without quotes.
+pub(crate) fn is_identifier(name: &str) -> bool {
+    name.starts_with(starts_word) && name.chars().all(continues_word) && !KEYWORDS.contains(&name)
+}
+
+fn number(input: &mut &str) -> winnow::Result<f64> {
+    let digits = alt(((digit1, opt(('.', digit0))).void(), ('.', digit1).void()));
+    let exponent = opt((one_of(['e', 'E']), opt(one_of(['+', '-'])), digit1));
+    (digits, exponent).take().parse_to().parse_next(input)
+}
+
+fn token<'a>(input: &mut &'a str) -> winnow::Result<Token<'a>> {
+    let quoted = |mark: char| delimited(mark, take_till(1.., mark), mark);
+    alt((
+        number.map(Token::Number),
+        (one_of(starts_word), take_while(0.., continues_word)).take().map(Token::Word),
+        alt((quoted('\''), quoted('"'), quoted('`'))).map(Token::Quoted),
+        alt((":=", "==", "!=", "<=", ">=", "&&", "||", any.take())).map(Token::Sign),
+    ))
+    .parse_next(input)
+}
+
+/// The tokens with their ranges. The last is `End`; a stray character is a `Sign`.
+pub(super) fn tokens(text: &str) -> Vec<(Token<'_>, Range<usize>)> {
+    let (mut rest, mut tokens) = (text.trim_start(), Vec::new());
+    let mut start = text.len() - rest.len();
+    while let Ok(token) = token(&mut rest) {
+        tokens.push((token, start..text.len() - rest.len()));
+        rest = rest.trim_start();
+        start = text.len() - rest.len();
+    }
+    let end = text.trim_end().len();
+    tokens.push((Token::End, end..end));
+    tokens
+}

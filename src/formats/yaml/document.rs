@@ -1,0 +1,159 @@
+//! YAML text as a tree of nodes that know their place.
+//!
+//! Scalars stay text: the key above a scalar decides what it means, so a state may be called
+//! `No`, `Null` or `1`.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use granit_parser::{Event, Parser, ScalarStyle, ScanError};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::diagnostic::{Error, Place, Result, Source};
+
+/// How many nodes aliases may add to those that are written out.
+const MAX_ALIASED_NODES: usize = 2_000_000;
+const MAX_DEPTH: usize = 255;
+
+#[derive(Clone)]
+pub(super) struct Node {
+    pub value: Value,
+    pub place: Place,
+    /// The number of nodes here and below, with aliases expanded, and how deep they go.
+    size: usize,
+    depth: usize,
+}
+
+#[derive(Clone)]
+pub(super) enum Value {
+    Scalar { text: Rc<str>, quoted: bool },
+    List(Rc<[Node]>),
+    Map(Rc<[Entry]>),
+}
+
+#[derive(Clone)]
+pub(super) struct Entry {
+    pub key: Rc<str>,
+    pub place: Place,
+    pub value: Node,
+}
+
+/// A list or map whose end has not been reached. A map's keys and values alternate.
+struct Open {
+    start: Place,
+    anchor: usize,
+    items: Vec<Node>,
+}
+
+pub(super) fn parse(source: &Arc<Source>) -> Result<Node> {
+    let (mut open, mut anchors) = (Vec::<Open>::new(), FxHashMap::<usize, Node>::default());
+    let (mut root, mut aliased) = (None, 0);
+    for event in Parser::new_from_str(&source.text) {
+        let (event, span) = event.map_err(|error| syntax_error(source, &error))?;
+        let place = source.place(span.byte_range().unwrap_or_default());
+        let (node, anchor) = match event {
+            Event::Scalar { tag: Some(_), .. }
+            | Event::SequenceStart { tag: Some(_), .. }
+            | Event::MappingStart { tag: Some(_), .. } => {
+                return Err(place
+                    .error("a YAML tag (text that starts with `!`) has no meaning in a model")
+                    .help("remove it; to negate a condition, write `not`"));
+            }
+            Event::Scalar { value, style, anchor_id, .. } => {
+                let absent = matches!(style, ScalarStyle::Plain { implicit: true, .. });
+                let quoted = !matches!(style, ScalarStyle::Plain { .. });
+                let text = if absent { "".into() } else { value.as_ref().into() };
+                let value = Value::Scalar { text, quoted };
+                (Node { value, place, size: 1, depth: 0 }, anchor_id)
+            }
+            Event::SequenceStart { anchor_id, .. } | Event::MappingStart { anchor_id, .. } => {
+                open.push(Open { start: place, anchor: anchor_id, items: Vec::new() });
+                continue;
+            }
+            Event::SequenceEnd { .. } | Event::MappingEnd { .. } => {
+                let ended = open.pop().expect("the parser pairs starts with ends");
+                let anchor = ended.anchor;
+                (ended.close(matches!(event, Event::MappingEnd { .. }))?, anchor)
+            }
+            Event::Alias { anchor_id, .. } => {
+                let node = anchors.get(&anchor_id).ok_or_else(|| {
+                    place.error("this alias stands inside its own anchor").help("write it out")
+                })?;
+                aliased += node.size;
+                if aliased > MAX_ALIASED_NODES {
+                    let message = format!("aliases expand to more than {MAX_ALIASED_NODES} nodes");
+                    return Err(place.error(message).help("nest fewer aliases"));
+                }
+                (node.clone(), 0)
+            }
+            _ => continue,
+        };
+        if anchor != 0 {
+            anchors.insert(anchor, node.clone());
+        }
+        match open.last_mut() {
+            Some(parent) => parent.items.push(node),
+            None if node.is_null() => {}
+            None if root.is_none() => root = Some(node),
+            None => {
+                let message = "a second YAML document starts here";
+                return Err(node.place.error(message).help("a file holds one model"));
+            }
+        }
+    }
+    root.ok_or_else(|| {
+        Error::input(format!("{} is empty", source.name))
+            .help("a model needs at least `faults` and `hazards`")
+    })
+}
+
+impl Open {
+    fn close(self, is_map: bool) -> Result<Node> {
+        let size = 1 + self.items.iter().map(|item| item.size).sum::<usize>();
+        let depth = 1 + self.items.iter().map(|item| item.depth).max().unwrap_or(0);
+        if depth > MAX_DEPTH {
+            let message = format!("this is nested more than {MAX_DEPTH} deep");
+            return Err(self.start.error(message).help("flatten the model"));
+        }
+        let value =
+            if is_map { Value::Map(entries(self.items)?) } else { Value::List(self.items.into()) };
+        Ok(Node { value, place: self.start, size, depth })
+    }
+}
+
+/// Pairs keys with values, refuses a repeated key, and applies the merge key `<<`.
+fn entries(items: Vec<Node>) -> Result<Rc<[Entry]>> {
+    let (mut entries, mut merged) = (Vec::<Entry>::new(), Vec::new());
+    let mut seen = FxHashSet::default();
+    let mut items = items.into_iter();
+    while let (Some(key), Some(value)) = (items.next(), items.next()) {
+        let Value::Scalar { text, quoted } = key.value else {
+            return Err(key.place.error("a key must be a name").help("look for a stray bracket"));
+        };
+        if &*text == "<<" && !quoted {
+            for map in value.one_or_many() {
+                merged.extend_from_slice(map.entries("the value of `<<`")?);
+            }
+        } else if seen.insert(Rc::clone(&text)) {
+            entries.push(Entry { key: text, place: key.place, value });
+        } else {
+            let first = entries.iter().find(|entry| entry.key == text).map(|e| e.place.line());
+            return Err(key
+                .place
+                .error(format!("`{text}` is given twice, first on line {}", first.unwrap_or(0)))
+                .help("remove or rename one of them"));
+        }
+    }
+    entries.extend(merged.into_iter().filter(|entry| seen.insert(Rc::clone(&entry.key))));
+    Ok(entries.into())
+}
+
+fn syntax_error(source: &Arc<Source>, error: &ScanError) -> Error {
+    let start = error.marker().byte_offset().unwrap_or(source.text.len());
+    let rest = source.text.get(start..).unwrap_or_default();
+    let end = start + rest.chars().next().map_or(0, char::len_utf8);
+    source
+        .place(start..end)
+        .error(format!("this is not valid YAML: {}", error.info()))
+        .help("check the indentation (spaces, not tabs) and the brackets, and quote text with `: `")
+}

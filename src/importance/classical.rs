@@ -1,0 +1,222 @@
+//! One formula for each measure, over the exact top probability F of a diagram.
+
+use super::barlow_proschan::completions;
+use super::{Figure, Measure};
+use crate::boolean::{Diagram, Exhausted, Family, Involvement, Sensitivity, Valuation};
+use crate::model::{Chance, Distribution};
+
+/// A difference below this share of its terms has lost too many digits, and is computed afresh.
+const CANCELLED: f64 = 1e-2;
+
+pub(crate) struct Request<'a> {
+    pub diagram: &'a Diagram,
+    /// All minimal cut sets. Needed for the two Fussell-Vesely measures only.
+    pub family: Option<&'a Family>,
+    pub distributions: &'a [Distribution],
+    /// What is to be scored: each a sorted set of faults.
+    pub groups: &'a [Vec<usize>],
+    pub times: &'a [f64],
+    pub measures: &'a [Measure],
+    pub precision: f64,
+}
+
+/// How the top probability depends on one group.
+#[derive(Clone, Copy)]
+struct Influence {
+    /// The chance that one of its faults has occurred.
+    failed: f64,
+    birnbaum: f64,
+    top_if_failed: f64,
+    top_if_working: f64,
+}
+
+struct Scorer<'a> {
+    request: &'a Request<'a>,
+    sensitivity: Sensitivity<'a>,
+}
+
+/// The figures by time, then by group, then by measure.
+pub(crate) fn scores(request: &Request<'_>) -> Result<Vec<Vec<Vec<Figure>>>, Exhausted> {
+    let Request { diagram, distributions, groups, times, measures, .. } = *request;
+    let mut scorer = Scorer { request, sensitivity: Sensitivity::new(diagram) };
+    let mut scores = vec![vec![Vec::new(); groups.len()]; times.len()];
+    let chances: Vec<Vec<Chance>> =
+        times.iter().map(|&t| distributions.iter().map(|d| d.chance(t)).collect()).collect();
+    let valuations: Vec<Valuation> =
+        chances.iter().map(|chances| diagram.evaluate(chances)).collect();
+    let mut influences: Vec<Option<Vec<Influence>>> = vec![None; times.len()];
+    for &measure in measures {
+        let mut columns = match measure {
+            Measure::Structural => vec![scorer.structural()?; times.len()],
+            Measure::FussellVesely => scorer.fussell_vesely(&valuations),
+            _ => Vec::new(),
+        };
+        for at in columns.len()..times.len() {
+            columns.push(match measure {
+                Measure::BarlowProschan => scorer.barlow_proschan(times[at])?,
+                Measure::FussellVeselyRareEvent => scorer.rare_event(&chances[at]),
+                _ => {
+                    let known = match influences[at].take() {
+                        Some(known) => known,
+                        None => scorer.influences(&chances[at], &valuations[at])?,
+                    };
+                    let top = valuations[at].top().yes;
+                    influences[at]
+                        .insert(known)
+                        .iter()
+                        .map(|influence| influence.figure(measure, top))
+                        .collect()
+                }
+            });
+        }
+        for (rows, column) in scores.iter_mut().zip(columns) {
+            rows.iter_mut().zip(column).for_each(|(row, figure)| row.push(figure));
+        }
+    }
+    Ok(scores)
+}
+
+impl Influence {
+    fn figure(&self, measure: Measure, top: f64) -> Figure {
+        Figure::of(match measure {
+            Measure::Criticality if top == 0.0 => f64::NAN,
+            Measure::Criticality => self.birnbaum * self.failed / top,
+            Measure::Diagnostic if self.failed == 0.0 => 0.0 / top,
+            Measure::Diagnostic => self.top_if_failed * self.failed / top,
+            Measure::Raw => self.top_if_failed / top,
+            Measure::Rrw => top / self.top_if_working,
+            _ => self.birnbaum,
+        })
+    }
+}
+
+impl Scorer<'_> {
+    fn structural(&mut self) -> Result<Vec<Figure>, Exhausted> {
+        let halves = vec![Chance::of(0.5); self.request.distributions.len()];
+        let birnbaums = self.birnbaums(&halves, &self.request.diagram.evaluate(&halves))?;
+        Ok(birnbaums.into_iter().map(Figure::of).collect())
+    }
+
+    /// F given that a group has failed, less F given that it has not.
+    fn birnbaums(
+        &mut self,
+        chances: &[Chance],
+        valuation: &Valuation,
+    ) -> Result<Vec<f64>, Exhausted> {
+        let Request { diagram, groups, precision, .. } = *self.request;
+        let single =
+            self.sensitivity.precisely(precision, |_| true, |s| s.derivatives(valuation))?;
+        let mut of_group = |group: &Vec<usize>| {
+            if let [fault] = group[..] {
+                return Ok(single[fault]);
+            }
+            // Removing its faults one by one takes from F a sum of terms that do not cancel.
+            let (mut lowered, mut removed) =
+                (chances.to_vec(), chances[group[0]].yes * single[group[0]]);
+            for pair in group.windows(2) {
+                lowered[pair[0]] = Chance::NEVER;
+                let valuation = diagram.evaluate(&lowered);
+                let derivatives = self.sensitivity.precisely(
+                    precision,
+                    |f| f == pair[1],
+                    |s| s.derivatives(&valuation),
+                )?;
+                removed += chances[pair[1]].yes * derivatives[pair[1]];
+            }
+            Ok(removed / any_of(group, chances).yes)
+        };
+        groups.iter().map(&mut of_group).collect()
+    }
+
+    fn influences(
+        &mut self,
+        chances: &[Chance],
+        valuation: &Valuation,
+    ) -> Result<Vec<Influence>, Exhausted> {
+        let Request { diagram, groups, measures, .. } = *self.request;
+        let top = valuation.top().yes;
+        let wants = |wanted: &[Measure]| wanted.iter().any(|measure| measures.contains(measure));
+        let influence = |(group, birnbaum): (&Vec<usize>, f64)| {
+            let failed = any_of(group, chances);
+            // F with the faults before `first` absent and that one, if there is one, present.
+            let top_if_first = |first: usize| {
+                let mut changed = chances.to_vec();
+                group[..first].iter().for_each(|&fault| changed[fault] = Chance::NEVER);
+                group.get(first).into_iter().for_each(|&fault| changed[fault] = Chance::CERTAIN);
+                diagram.evaluate(&changed).top().yes
+            };
+            let mut top_if_working =
+                if failed.yes == 0.0 { top } else { top - failed.yes * birnbaum };
+            if top_if_working < CANCELLED * top && wants(&[Measure::Rrw]) {
+                top_if_working = top_if_first(group.len());
+            }
+            let mut top_if_failed = top + failed.no * birnbaum;
+            if top_if_failed < CANCELLED * top && wants(&[Measure::Raw, Measure::Diagnostic]) {
+                let weight = |first: usize| match group.len() {
+                    1 => 1.0,
+                    _ => {
+                        any_of(&group[..first], chances).no * chances[group[first]].yes / failed.yes
+                    }
+                };
+                top_if_failed =
+                    (0..group.len()).map(|first| weight(first) * top_if_first(first)).sum();
+            }
+            Influence { failed: failed.yes, birnbaum, top_if_failed, top_if_working }
+        };
+        Ok(groups.iter().zip(self.birnbaums(chances, valuation)?).map(influence).collect())
+    }
+
+    fn barlow_proschan(&mut self, time: f64) -> Result<Vec<Figure>, Exhausted> {
+        let Request { diagram, distributions, groups, precision, .. } = *self.request;
+        let completions =
+            completions(diagram, &mut self.sensitivity, distributions, time, precision)?;
+        let total: f64 = completions.iter().sum();
+        let share = |group: &Vec<usize>| match total {
+            0.0 => Figure::Undefined,
+            _ => Figure::of(group.iter().map(|&fault| completions[fault]).sum::<f64>() / total),
+        };
+        Ok(groups.iter().map(share).collect())
+    }
+
+    fn family(&self) -> &Family {
+        self.request.family.expect("a request for Fussell-Vesely comes with the cut sets")
+    }
+
+    fn fussell_vesely(&self, valuations: &[Valuation]) -> Vec<Vec<Figure>> {
+        let mut involvement = Involvement::new(self.request.diagram, self.family(), valuations);
+        let single = involvement.of_events();
+        let mut columns = vec![Vec::new(); valuations.len()];
+        for group in self.request.groups {
+            let shares = if let [fault] = group[..] {
+                single[fault].clone()
+            } else {
+                involvement.of_group(group)
+            };
+            for ((column, (low, high)), valuation) in columns.iter_mut().zip(shares).zip(valuations)
+            {
+                column.push(match valuation.top().yes {
+                    0.0 => Figure::Undefined,
+                    _ if high - low <= self.request.precision * low => {
+                        Figure::of(low.midpoint(high))
+                    }
+                    _ => Figure::Bounds(low, high),
+                });
+            }
+        }
+        columns
+    }
+
+    fn rare_event(&self, chances: &[Chance]) -> Vec<Figure> {
+        let probabilities: Vec<f64> = chances.iter().map(|chance| chance.yes).collect();
+        let (total, holding) = self.family().sums(&probabilities);
+        let sum = |group: &Vec<usize>| match group[..] {
+            [fault] => holding[fault],
+            _ => self.family().sum_holding_any(group, &probabilities),
+        };
+        self.request.groups.iter().map(|group| Figure::of(sum(group) / total)).collect()
+    }
+}
+
+fn any_of(faults: &[usize], chances: &[Chance]) -> Chance {
+    faults.iter().fold(Chance::NEVER, |any, &fault| chances[fault].blend(Chance::CERTAIN, any))
+}

@@ -1,0 +1,157 @@
+//! The measures by name, and the figures that they take.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::diagnostic::{Error, suggestion};
+
+/// An importance measure.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Measure {
+    /// Birnbaum's measure with every probability at one half.
+    Structural,
+    /// The derivative of the top probability by the event's.
+    Birnbaum,
+    /// The share of top events that this event's failure completes.
+    BarlowProschan,
+    /// The chance, given the top event, that a minimal cut set with this event has failed.
+    FussellVesely,
+    /// The share of this event's cut sets in the sum of all products.
+    FussellVeselyRareEvent,
+    /// The share of the top probability that goes if this event cannot happen.
+    Criticality,
+    /// The chance that this event has happened, given the top event.
+    Diagnostic,
+    /// Risk achievement worth: the factor on the top probability if this event has happened.
+    Raw,
+    /// Risk reduction worth: the divisor of the top probability if this event cannot happen.
+    Rrw,
+}
+
+impl Measure {
+    /// Every measure.
+    pub const ALL: &'static [Measure] = &[
+        Measure::Structural,
+        Measure::Birnbaum,
+        Measure::BarlowProschan,
+        Measure::FussellVesely,
+        Measure::FussellVeselyRareEvent,
+        Measure::Criticality,
+        Measure::Diagnostic,
+        Measure::Raw,
+        Measure::Rrw,
+    ];
+
+    /// The four that are computed unless others are asked for.
+    pub(crate) const CLASSICAL: [Measure; 4] =
+        [Measure::Structural, Measure::Birnbaum, Measure::BarlowProschan, Measure::FussellVesely];
+
+    /// The name in JSON and on the command line.
+    pub fn name(self) -> &'static str {
+        self.texts()[0]
+    }
+
+    pub(crate) fn title(self) -> &'static str {
+        self.texts()[1]
+    }
+
+    pub(crate) fn definition(self) -> &'static str {
+        self.texts()[2]
+    }
+
+    fn texts(self) -> [&'static str; 3] {
+        match self {
+            Measure::Structural => [
+                "structural",
+                "Structural",
+                "Birnbaum with every probability at 1/2: weight in the logic alone.",
+            ],
+            Measure::Birnbaum => [
+                "birnbaum",
+                "Birnbaum",
+                "How much likelier the top event is with it failed than with it working.",
+            ],
+            Measure::BarlowProschan => [
+                "barlow_proschan",
+                "Barlow-Proschan",
+                "The share of top events that its failure completes.",
+            ],
+            Measure::FussellVesely => [
+                "fussell_vesely",
+                "Fussell-Vesely",
+                "The chance, given the top event, that a minimal cut set with it has failed.",
+            ],
+            Measure::FussellVeselyRareEvent => [
+                "fussell_vesely_rare_event",
+                "FV rare event",
+                "The share of its cut sets in the sum of all cut sets' products.",
+            ],
+            Measure::Criticality => [
+                "criticality",
+                "Criticality",
+                "The share of the top probability that goes if it cannot fail.",
+            ],
+            Measure::Diagnostic => {
+                ["diagnostic", "Diagnostic", "The chance that it has failed, given the top event."]
+            }
+            Measure::Raw => {
+                ["raw", "RAW", "The factor by which the top probability grows once it has failed."]
+            }
+            Measure::Rrw => {
+                ["rrw", "RRW", "The factor by which the top probability shrinks if it cannot fail."]
+            }
+        }
+    }
+}
+
+impl fmt::Display for Measure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Measure {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Measure::ALL.iter().copied().find(|measure| measure.name() == name).ok_or_else(|| {
+            let names = Measure::ALL.iter().map(|measure| measure.name());
+            Error::input(format!("unknown measure `{name}`"))
+                .help(suggestion(name, "measures", names))
+        })
+    }
+}
+
+/// The value of a measure.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Figure {
+    /// The value, which may be infinite.
+    Exact(f64),
+    /// A lower and an upper bound, where the value would cost too much.
+    Bounds(f64, f64),
+    /// The definition gives no value, as with 0 / 0.
+    Undefined,
+}
+
+impl Figure {
+    pub(crate) fn of(value: f64) -> Self {
+        // Adding zero turns -0 into 0.
+        if value.is_nan() { Figure::Undefined } else { Figure::Exact(value + 0.0) }
+    }
+
+    /// The value, if it is known exactly.
+    pub fn exact(self) -> Option<f64> {
+        if let Figure::Exact(value) = self { Some(value) } else { None }
+    }
+
+    /// The least and the most that the value can be.
+    pub(crate) fn range(self) -> Option<(f64, f64)> {
+        match self {
+            Figure::Exact(value) => Some((value, value)),
+            Figure::Bounds(low, high) => Some((low, high)),
+            Figure::Undefined => None,
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The classical importance measures, for faults and for components. `docs/measures.md` defines
+//! them.
+//!
+//! A component has failed when at least one of its faults has. With that, each measure has one
+//! formula, and a fault is a component of one.
+
+mod barlow_proschan;
+mod classical;
+mod measure;
+mod quadrature;
+
+pub(crate) use classical::{Request, scores};
+pub use measure::{Figure, Measure};

@@ -1,0 +1,60 @@
+//! Ranks the fault combinations, and the components, that drive a hazard.
+//!
+//! A fault tree multiplies fault probabilities, which ignores order, repair and monitoring. Given
+//! a statechart instead, cutrank finds the minimal cut sets in its behaviour and computes what
+//! each really contributes, beside the product. It analyses ordinary fault trees exactly too.
+//!
+//! Load a [`Model`], analyse it with some [`Options`], and read or write the [`Results`]:
+//!
+//! ```
+//! use cutrank::{Loader, Options};
+//!
+//! let model = Loader::new().set("wear", 0.002).parse("pump.yaml", "
+//!   parameters: {wear: 0.001}
+//!   faults:
+//!     alarm_dies: {rate: 0.001}
+//!     pump_leaks: {rate: wear}
+//!   chart:
+//!     states: [Watched, Unwatched, Stopped, Flooded]
+//!     transitions:
+//!       - {from: Watched, to: Stopped, after: pump_leaks}
+//!       - {from: Watched, to: Unwatched, after: alarm_dies}
+//!       - {from: Unwatched, to: Flooded, after: pump_leaks}
+//!   hazards:
+//!     flood: in(Flooded)
+//! ")?;
+//! let results = model.analyze(&Options::new().time(100.0))?;
+//!
+//! let cut_set = &results.hazards[0].results[0].cut_sets[0];
+//! assert_eq!(cut_set.events, ["alarm_dies", "pump_leaks"]);
+//! // The alarm must die first, so the product overstates the risk about twofold.
+//! assert!(cut_set.probability < 0.51 * cut_set.naive);
+//! println!("{}", results.to_text());
+//! # Ok::<(), cutrank::Error>(())
+//! ```
+
+mod analysis;
+mod boolean;
+mod diagnostic;
+mod export;
+mod expr;
+mod formats;
+mod importance;
+mod lts;
+mod markov;
+mod model;
+mod report;
+mod semantics;
+mod text;
+
+pub use analysis::results::{
+    Count, CutSetResults, HazardResults, Importance, Method, MissionResults, Results, Scenario,
+    Step, Transition,
+};
+pub use analysis::{Options, Scheduler};
+pub use diagnostic::{Error, ErrorKind, Warning};
+pub use export::Drawing;
+pub use formats::Loader;
+pub use importance::{Figure, Measure};
+pub use model::Model;
+pub use report::Chart;

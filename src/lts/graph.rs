@@ -1,0 +1,199 @@
+//! The LTS with every configuration and step, explored in order of distance from the start.
+
+use std::collections::VecDeque;
+
+use super::interner::Interner;
+use super::{FaultSets, SetId};
+use crate::diagnostic::{Error, Result};
+use crate::semantics::{Explanation, FaultId, Moves, Options, System};
+
+pub(crate) type NodeId = u32;
+
+pub(crate) struct Graph {
+    /// A configuration, and as a last word its history if histories are kept.
+    keys: Interner<u64>,
+    pub nodes: Vec<Node>,
+    pub links: Vec<Link>,
+    /// With histories, this is the path-history enhanced LTS.
+    pub histories: Option<FaultSets>,
+    queue: VecDeque<NodeId>,
+    moves: Moves,
+    key: Vec<u64>,
+}
+
+pub(crate) struct Node {
+    /// `None` until the node is expanded.
+    pub options: Option<Options>,
+    /// The number of steps from the start; the early phases of a delay do not count.
+    distance: u32,
+    via: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Link {
+    pub from: NodeId,
+    pub to: NodeId,
+    pub fault: Option<FaultId>,
+    pub kind: LinkKind,
+    /// Its position among the steps, or among the delays' moves, of `from`.
+    index: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum LinkKind {
+    Step,
+    Phase { rate: f64 },
+    RunOut { rate: f64 },
+}
+
+impl Graph {
+    pub fn new(system: &impl System, histories: Option<FaultSets>) -> Self {
+        let mut keys = Interner::default();
+        keys.insert(&[system.initial(), vec![u64::from(SetId::EMPTY.0)]].concat());
+        Self {
+            keys,
+            nodes: vec![Node { options: None, distance: 0, via: None }],
+            links: Vec::new(),
+            histories,
+            queue: [0].into(),
+            moves: Moves::default(),
+            key: Vec::new(),
+        }
+    }
+
+    pub fn configuration(&self, node: NodeId) -> &[u64] {
+        let key = self.keys.get(node);
+        &key[..key.len() - 1]
+    }
+
+    pub fn history(&self, node: NodeId) -> SetId {
+        SetId(self.keys.get(node)[self.configuration(node).len()] as u32)
+    }
+
+    /// The nearest node that has not been expanded. Its distance is final.
+    pub fn next(&mut self) -> Option<NodeId> {
+        std::iter::from_fn(|| self.queue.pop_front())
+            .find(|&node| self.nodes[node as usize].options.is_none())
+    }
+
+    /// Adds the links out of a node, leaving out the faults that are not `allowed`.
+    pub fn expand(
+        &mut self,
+        system: &mut impl System,
+        from: NodeId,
+        allowed: impl Fn(FaultId) -> bool,
+    ) -> Result<Options> {
+        let mut moves = std::mem::take(&mut self.moves);
+        self.nodes[from as usize].options = Some(Options::default());
+        let options = system.steps(self.configuration(from), &mut moves)?;
+        self.nodes[from as usize].options = Some(options);
+        for index in (0..moves.len()).filter(|&index| moves.get(index).0.is_none_or(&allowed)) {
+            self.link(from, LinkKind::Step, &moves, index);
+        }
+        if options.rests {
+            system.delays(self.configuration(from), &mut moves)?;
+            for race in moves.races.iter().filter(|race| race.fault.is_none_or(&allowed)) {
+                let rate = race.rate;
+                let kind = if race.runs_out {
+                    LinkKind::RunOut { rate }
+                } else {
+                    LinkKind::Phase { rate }
+                };
+                race.moves.clone().for_each(|index| self.link(from, kind, &moves, index));
+            }
+        }
+        self.moves = moves;
+        Ok(options)
+    }
+
+    fn link(&mut self, from: NodeId, kind: LinkKind, moves: &Moves, index: usize) {
+        let (fault, target) = moves.get(index);
+        let mut history = self.history(from);
+        if let Some(sets) = &mut self.histories {
+            let fired = sets.single(fault);
+            history = sets.union(history, fired);
+        }
+        target.clone_into(&mut self.key);
+        self.key.push(u64::from(history.0));
+        let (to, is_new) = self.keys.insert(&self.key);
+        if is_new {
+            self.nodes.push(Node { options: None, distance: u32::MAX, via: None });
+        }
+        let is_free = matches!(kind, LinkKind::Phase { .. });
+        let distance = self.nodes[from as usize].distance + u32::from(!is_free);
+        let node = &mut self.nodes[to as usize];
+        if distance < node.distance {
+            (node.distance, node.via) = (distance, Some(self.links.len()));
+            if is_free { self.queue.push_front(to) } else { self.queue.push_back(to) }
+        }
+        self.links.push(Link { from, to, fault, kind, index: index as u32 });
+    }
+
+    pub fn explain(&self, system: &mut impl System, link: &Link) -> Result<Explanation> {
+        let (from, mut moves) = (self.configuration(link.from), Moves::explained());
+        match link.kind {
+            LinkKind::Step => _ = system.steps(from, &mut moves)?,
+            _ => system.delays(from, &mut moves)?,
+        }
+        Ok(moves.explanations.unwrap_or_default().swap_remove(link.index as usize))
+    }
+
+    /// A shortest run from the start to a node, without the early phases of delays.
+    pub fn run_to(&self, system: &mut impl System, node: NodeId) -> Result<Vec<Explanation>> {
+        let via = |node: NodeId| self.nodes[node as usize].via.map(|link| &self.links[link]);
+        let mut links: Vec<&Link> =
+            std::iter::successors(via(node), |link| via(link.from)).collect();
+        links.retain(|link| !matches!(link.kind, LinkKind::Phase { .. }));
+        links.iter().rev().map(|link| self.explain(system, link)).collect()
+    }
+
+    /// Adds to an error where it happens, and a shortest run to there.
+    pub fn with_run(&self, error: Error, system: &mut impl System, node: NodeId) -> Error {
+        const MOST_SHOWN: usize = 60;
+        let error = error
+            .note("it happens in this configuration:", system.describe(self.configuration(node)));
+        match self.run_to(system, node) {
+            Ok(run) if run.is_empty() => error.note("that is the first configuration", Vec::new()),
+            Ok(run) => error.note("a shortest run to there:", numbered(&run, MOST_SHOWN)),
+            Err(_) => error,
+        }
+    }
+
+    /// Searches for the configuration of an error, going round any wrong steps that lie nearer.
+    pub(super) fn locate(
+        error: Error,
+        system: &mut impl System,
+        at: &[u64],
+        max_states: usize,
+    ) -> Error {
+        let mut graph = Graph::new(system, None);
+        while let Some(node) = graph.next().filter(|_| graph.nodes.len() <= max_states) {
+            if graph.configuration(node) == at {
+                return graph.with_run(error, system, node);
+            }
+            _ = graph.expand(system, node, |_| true);
+        }
+        error
+    }
+}
+
+/// Marks every node that can be reached from a marked one.
+pub(super) fn spread<I: Iterator<Item = NodeId>>(
+    marked: &mut [bool],
+    successors: impl Fn(NodeId) -> I,
+) {
+    let mut pending: Vec<NodeId> =
+        (0..marked.len() as NodeId).filter(|&n| marked[n as usize]).collect();
+    while let Some(node) = pending.pop() {
+        pending.extend(
+            successors(node).filter(|&next| !std::mem::replace(&mut marked[next as usize], true)),
+        );
+    }
+}
+
+/// The last `most` steps of a run, as numbered lines.
+pub(super) fn numbered(run: &[Explanation], most: usize) -> Vec<String> {
+    let skipped = run.len().saturating_sub(most);
+    let lines = (1..).zip(run).skip(skipped).map(|(number, step)| format!("{number}. {step}"));
+    (skipped > 0).then(|| format!("({skipped} earlier steps)")).into_iter().chain(lines).collect()
+}

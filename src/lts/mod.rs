@@ -1,0 +1,99 @@
+//! The labelled transition system of a model, its path histories and its minimal cut sets.
+//!
+//! [`Lts`] stores only the configurations in which time passes. The steps between them are folded
+//! into choices: sets of outcomes, each a state to rest in, or the hazard, with the faults that
+//! fire on the way. [`graph::Graph`] keeps every step, for whatever is shown to people.
+
+pub(crate) mod cut_sets;
+mod explore;
+mod fault_sets;
+pub(crate) mod graph;
+mod history;
+mod interner;
+pub(crate) mod witness;
+
+use crate::diagnostic::Error;
+use crate::semantics::FaultId;
+pub(crate) use explore::explore;
+pub(crate) use fault_sets::{FaultSets, SetId};
+use interner::Interner;
+
+pub(crate) type StateId = u32;
+pub(crate) type ChoiceId = u32;
+
+/// Where an outcome leads when the run ends.
+pub(crate) const HAZARD: StateId = StateId::MAX;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Outcome {
+    pub state: StateId,
+    pub faults: SetId,
+}
+
+/// The end of a delay or of one of its phases.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Edge {
+    pub rate: f64,
+    pub faults: SetId,
+    pub choice: ChoiceId,
+}
+
+pub(crate) struct Lts {
+    pub initial: ChoiceId,
+    pub fault_sets: FaultSets,
+    /// Sorted outcomes. A choice holds all that a change of inputs can reach from its outcomes.
+    choices: Interner<Outcome>,
+    /// For each state, what a change of inputs can reach from it, itself included.
+    exits: Vec<ChoiceId>,
+    edge_starts: Vec<usize>,
+    edges: Vec<Edge>,
+}
+
+impl Lts {
+    fn new(fault_count: usize) -> Self {
+        Self {
+            initial: 0,
+            fault_sets: FaultSets::new(fault_count),
+            choices: Interner::default(),
+            exits: Vec::new(),
+            edge_starts: vec![0],
+            edges: Vec::new(),
+        }
+    }
+
+    fn add_choice(&mut self, outcomes: &mut Vec<Outcome>) -> ChoiceId {
+        outcomes.sort_unstable();
+        outcomes.dedup();
+        self.choices.insert(outcomes).0
+    }
+
+    /// Adds the next state, whose edges are those pushed since the last.
+    fn close_state(&mut self, exits: ChoiceId) {
+        self.exits.push(exits);
+        self.edge_starts.push(self.edges.len());
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.exits.len()
+    }
+
+    pub fn outcomes(&self, choice: ChoiceId) -> &[Outcome] {
+        self.choices.get(choice)
+    }
+
+    pub fn exits(&self, state: StateId) -> ChoiceId {
+        self.exits[state as usize]
+    }
+
+    pub fn edges(&self, state: StateId) -> &[Edge] {
+        &self.edges[self.edge_starts[state as usize]..self.edge_starts[state as usize + 1]]
+    }
+}
+
+/// The faults of a minimal cut set, in the model's order.
+pub(crate) type CutSet = Vec<FaultId>;
+
+fn too_large(what: &str, max_states: usize) -> Error {
+    Error::limit(format!("the model has more than {max_states} {what}"))
+        .help("raise --max-states, or use smaller ranges, fewer phases or fewer regions")
+}

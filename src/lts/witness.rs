@@ -1,0 +1,80 @@
+//! How a minimal cut set happens: a shortest run, and the orders that its faults must keep.
+//!
+//! Both come from the LTS in which no other fault fires. The cut set is minimal, so every run to
+//! the hazard there has exactly its faults.
+
+use super::graph::{Graph, Link, NodeId, spread};
+use crate::diagnostic::Result;
+use crate::semantics::{Explanation, FaultId, System};
+
+/// The orders of a larger cut set would be too many to read.
+const MAX_ORDERED_FAULTS: usize = 64;
+
+/// Each part is `None` if it lay beyond the limits.
+pub(crate) struct Witness {
+    pub run: Option<Vec<Explanation>>,
+    /// The pairs (a, b) such that in every run some firing of a comes before some firing of b.
+    pub orders: Option<Vec<(FaultId, FaultId)>>,
+}
+
+pub(crate) fn witness(
+    system: &mut impl System,
+    cut_set: &[FaultId],
+    max_states: usize,
+) -> Result<Witness> {
+    let needs_all_runs = (2..=MAX_ORDERED_FAULTS).contains(&cut_set.len());
+    let (mut graph, mut run) = (Graph::new(system, None), None);
+    while let Some(node) = graph.next() {
+        if graph.nodes.len() > max_states {
+            return Ok(Witness { run, orders: None });
+        }
+        let options = graph.expand(system, node, |fault| cut_set.binary_search(&fault).is_ok())?;
+        if options.hazard && run.is_none() {
+            run = Some(graph.run_to(system, node)?);
+            if !needs_all_runs {
+                return Ok(Witness { run, orders: (cut_set.len() < 2).then(Vec::new) });
+            }
+        }
+    }
+    Ok(Witness { run, orders: Some(orders(&graph, cut_set)) })
+}
+
+/// b can be over before a begins if some node is reached without a and leads on without b.
+fn orders(graph: &Graph, cut_set: &[FaultId]) -> Vec<(FaultId, FaultId)> {
+    let start = (0..graph.nodes.len()).map(|node| node == 0).collect();
+    let hazards = graph.nodes.iter().map(|node| node.options.is_some_and(|o| o.hazard)).collect();
+    let reached = avoiding_each(graph, cut_set, start, |link| (link.from, link.to));
+    let leading_on = avoiding_each(graph, cut_set, hazards, |link| (link.to, link.from));
+    let mut orders = Vec::new();
+    for (&a, without_a) in cut_set.iter().zip(&reached) {
+        for (&b, without_b) in cut_set.iter().zip(&leading_on) {
+            if a != b && !without_a.iter().zip(without_b).any(|(x, y)| *x && *y) {
+                orders.push((a, b));
+            }
+        }
+    }
+    orders
+}
+
+/// For each fault, the nodes that links in one direction reach from `seeds` without it.
+fn avoiding_each(
+    graph: &Graph,
+    faults: &[FaultId],
+    seeds: Vec<bool>,
+    direction: fn(&Link) -> (NodeId, NodeId),
+) -> Vec<Vec<bool>> {
+    let mut links: Vec<&Link> = graph.links.iter().collect();
+    links.sort_unstable_by_key(|link| direction(link).0);
+    let starts: Vec<usize> = (0..=seeds.len() as NodeId)
+        .map(|node| links.partition_point(|link| direction(link).0 < node))
+        .collect();
+    let avoiding = |&fault: &FaultId| {
+        let mut marked = seeds.clone();
+        spread(&mut marked, |node| {
+            let leaving = links[starts[node as usize]..starts[node as usize + 1]].iter();
+            leaving.filter(|link| link.fault != Some(fault)).map(|link| direction(link).1)
+        });
+        marked
+    };
+    faults.iter().map(avoiding).collect()
+}

@@ -1,0 +1,121 @@
+//! How long fixed options stay optimal.
+//!
+//! After x expected jumps, a rival's lead over the option held is Σ Poisson(k; x) d(k), where d(k)
+//! is its lead in the k-th iterate. If every partial sum of that series is at most zero, then by
+//! Abel summation the whole is at most zero for every shorter stretch too. Divided by its last
+//! Poisson weight, a partial sum follows s(k) = s(k-1) k / x + d(k), which needs no exponential.
+
+use super::Objective;
+use super::kernel::{Kernel, with_block};
+use super::process::Link;
+use crate::lts::SetId;
+
+/// A lead counts once it exceeds `relative` times the sum of the held value and `floor`.
+#[derive(Clone, Copy)]
+pub(super) struct Tolerance {
+    pub relative: f64,
+    pub floor: f64,
+}
+
+pub(super) struct Stretch {
+    /// In expected jumps.
+    pub length: f64,
+    /// Whether a rival led in any iterate. If none did, the options held are exactly optimal.
+    pub contested: bool,
+}
+
+/// A value that must not overtake that of a stop or choice row.
+struct Rivalry {
+    held: Link,
+    rival: Link,
+    /// 1 where the rival is resting on, whose worth shows one jump later; else 0.
+    delay: usize,
+}
+
+pub(super) struct Regret<'a> {
+    kernel: &'a Kernel<'a>,
+    sign: f64,
+    rivalries: Vec<Rivalry>,
+}
+
+impl<'a> Regret<'a> {
+    pub fn new(kernel: &'a Kernel<'a>, objective: Objective) -> Self {
+        let process = kernel.process;
+        let link = |row: u32| Link { row, label: SetId::EMPTY };
+        let mut rivalries = Vec::new();
+        for (decision, (row, options)) in process.decisions().enumerate() {
+            let held = link(row as u32);
+            let rivals = options
+                .iter()
+                .map(|&option| process.value_of(option))
+                .filter(|&rival| rival != held);
+            rivalries.extend(rivals.map(|rival| Rivalry { held, rival, delay: 0 }));
+            rivalries.extend(process.stops.get(decision).map(|&state| Rivalry {
+                held,
+                rival: link(state),
+                delay: 1,
+            }));
+        }
+        Self { kernel, sign: objective.sign(), rivalries }
+    }
+
+    /// The longest stretch, up to `attempt`, over which no rival can be shown to lead.
+    pub fn safe_stretch(&self, iterates: &[f64], attempt: f64, tolerance: Tolerance) -> Stretch {
+        with_block!(self.kernel, self.scan(iterates, attempt, tolerance))
+    }
+
+    #[inline(always)]
+    fn scan<const BLOCK: usize>(
+        &self,
+        iterates: &[f64],
+        attempt: f64,
+        tolerance: Tolerance,
+    ) -> Stretch {
+        let (kernel, size) = (self.kernel, self.kernel.size());
+        let count = iterates.len() / size - 1;
+        let mut stretch = Stretch { length: attempt, contested: false };
+        let mut excesses = vec![[0.0; BLOCK]; count];
+        for Rivalry { held, rival, delay } in &self.rivalries {
+            for block in 0..kernel.lanes.width / BLOCK {
+                let mut largest = [0.0; BLOCK];
+                for (excess, values) in
+                    excesses.iter_mut().zip(iterates[delay * size..].chunks_exact(size))
+                {
+                    let held = kernel.read::<BLOCK>(values, *held, block);
+                    let rival = kernel.read::<BLOCK>(values, *rival, block);
+                    for lane in 0..BLOCK {
+                        let lead = self.sign * (rival[lane] - held[lane]);
+                        largest[lane] = if lead > largest[lane] { lead } else { largest[lane] };
+                        excess[lane] = lead - tolerance.relative * (held[lane] + tolerance.floor);
+                    }
+                }
+                for lane in (0..BLOCK).filter(|&lane| largest[lane] > 0.0) {
+                    stretch.contested = true;
+                    stretch.length =
+                        longest_safe(excesses.iter().map(|excess| excess[lane]), stretch.length);
+                }
+            }
+        }
+        stretch
+    }
+}
+
+/// Bisects on the bits of the length, since a switch may come at any scale.
+fn longest_safe(excesses: impl Iterator<Item = f64> + Clone, most: f64) -> f64 {
+    let is_safe = |length: f64| {
+        let (mut sum, per_jump) = (0.0, 1.0 / length);
+        excesses.clone().enumerate().all(|(k, excess)| {
+            sum = sum * (k as f64 * per_jump) + excess;
+            sum <= 0.0
+        })
+    };
+    if most <= f64::MIN_POSITIVE || is_safe(most) {
+        return most;
+    }
+    let (mut safe, mut unsafe_from) = (f64::MIN_POSITIVE.to_bits(), most.to_bits());
+    while unsafe_from - safe > 1 {
+        let middle = safe.midpoint(unsafe_from);
+        *if is_safe(f64::from_bits(middle)) { &mut safe } else { &mut unsafe_from } = middle;
+    }
+    f64::from_bits(safe)
+}

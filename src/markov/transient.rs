@@ -1,0 +1,25 @@
+//! Uniformisation, for a process without choices. One pass gives every time.
+
+use super::poisson::Poisson;
+use super::{Solution, TAIL_SHARE, Task, rounding};
+
+pub(super) fn solve(task: &Task<'_>) -> Solution {
+    let tail = TAIL_SHARE * task.precision * task.floor;
+    let weights: Vec<Poisson> =
+        task.horizons.iter().map(|&mean| Poisson::new(mean, tail)).collect();
+    let jumps = weights.iter().map(|poisson| poisson.counts().end).max().unwrap_or(0);
+    let mut sums = vec![vec![0.0; weights.len()]; task.roots.len()];
+    let (mut values, mut next) = (task.kernel.start(), task.kernel.start());
+    for count in 0..jumps {
+        for (time, poisson) in
+            weights.iter().enumerate().filter(|(_, p)| p.counts().contains(&count))
+        {
+            for (sum, &root) in sums.iter_mut().zip(&task.roots) {
+                sum[time] += poisson.weight(count) * values[root];
+            }
+        }
+        task.kernel.jump(&values, &mut next);
+        std::mem::swap(&mut values, &mut next);
+    }
+    Solution { values: sums, relative_error: TAIL_SHARE * task.precision + rounding(jumps) }
+}

@@ -1,0 +1,55 @@
+//! Figures as people read them.
+
+use crate::importance::Figure;
+use crate::text::{exact_number, round_down, round_up};
+
+/// Six digits, or as many as the error leaves standing.
+pub(super) fn probability(value: f64, relative_error: f64) -> String {
+    let digits = (-relative_error.log10()).round().clamp(1.0, 6.0) as usize;
+    if value == 0.0 { "0".to_owned() } else { format!("{value:.*e}", digits - 1) }
+}
+
+/// Some significant digits, with an exponent only where zeros would pile up.
+pub(super) fn short(value: f64, digits: usize) -> String {
+    if value == 0.0 || !value.is_finite() {
+        return value.to_string();
+    }
+    let scientific = format!("{value:.*e}", digits - 1);
+    match scientific.split_once('e').and_then(|(_, exponent)| exponent.parse::<i32>().ok()) {
+        Some(exponent @ -3..) if exponent < digits as i32 => {
+            format!("{value:.*}", (digits as i32 - 1 - exponent) as usize)
+        }
+        _ => scientific,
+    }
+}
+
+pub(super) fn figure(figure: Figure, digits: usize) -> String {
+    match figure {
+        Figure::Exact(value) => short(value, digits),
+        Figure::Bounds(low, high) => {
+            let digits = digits - 1;
+            format!(
+                "{} to {}",
+                short(round_down(low, digits), digits),
+                short(round_up(high, digits), digits)
+            )
+        }
+        Figure::Undefined => "n/a".to_owned(),
+    }
+}
+
+/// " at 1000 h", or nothing where nothing depends on time.
+pub(super) fn at_time(time: Option<f64>, unit: &str) -> String {
+    time.map_or(String::new(), |time| format!(" at {} {unit}", exact_number(time)))
+}
+
+pub(super) fn ordinal(rank: usize) -> String {
+    let ending = match (rank % 10, rank % 100) {
+        (_, 11..=13) => "th",
+        (1, _) => "st",
+        (2, _) => "nd",
+        (3, _) => "rd",
+        _ => "th",
+    };
+    format!("{rank}{ending}")
+}

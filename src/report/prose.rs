@@ -1,0 +1,119 @@
+//! The sentences beside the tables.
+
+use std::cmp::Reverse;
+
+use super::numbers::ordinal;
+use crate::analysis::Scheduler;
+use crate::analysis::results::{CutSetResults, HazardResults, Method, MissionResults, Scenario};
+use crate::text::{counted, enumerate};
+
+pub(super) fn cut_set(events: &[String]) -> String {
+    if events.is_empty() { "(no fault)".to_owned() } else { events.join(", ") }
+}
+
+/// How many cut sets there are, and what none, or an empty one, means.
+pub(super) fn census(hazard: &HazardResults) -> String {
+    let orders =
+        hazard.cut_sets_by_order.iter().enumerate().filter(|(_, count)| count.to_u64() != Some(0));
+    let orders: Vec<_> = orders.collect();
+    let total = counted(&hazard.cut_set_count, "minimal cut set");
+    let census = match orders[..] {
+        [] if hazard.max_order.is_some() => {
+            "There is no cut set within the limit on order.".to_owned()
+        }
+        [] => "There is no cut set: nothing can lead to this hazard.".to_owned(),
+        [(0, _)] => {
+            "The one minimal cut set is empty: the hazard can happen with no fault at all, so no \
+                     fault is needed for it and the classical measures cannot rank any."
+                .to_owned()
+        }
+        [(order, _)] => format!("{total}, of order {order}."),
+        [(least, _), .., (most, _)] if orders.len() > 8 => {
+            format!("{total}, of orders {least} to {most}.")
+        }
+        _ => format!(
+            "{total}: {}.",
+            enumerate(orders.iter().map(|(order, n)| format!("{n} of order {order}")), "and")
+        ),
+    };
+    match hazard.max_order {
+        Some(most) => format!(
+            "{census} Any of more than {} is left out of the count and the list; all other figures cover them.",
+            counted(most, "fault")
+        ),
+        None => census,
+    }
+}
+
+/// Names the largest shift between the two rankings, if there is one.
+pub(super) fn disagreement(mission: &MissionResults) -> Option<String> {
+    let shift = |row: &&CutSetResults| (Reverse(row.rank.abs_diff(row.naive_rank)), row.naive_rank);
+    let moved =
+        mission.cut_sets.iter().filter(|row| row.rank != row.naive_rank).min_by_key(shift)?;
+    let placed = |row: &CutSetResults| {
+        let (by_model, naive) = (ordinal(row.rank), ordinal(row.naive_rank));
+        format!(
+            "{{{}}} is {by_model} in the model but {naive} by the naive product",
+            cut_set(&row.events)
+        )
+    };
+    let first = mission
+        .cut_sets
+        .first()
+        .filter(|first| first.naive_rank != 1 && first.events != moved.events);
+    Some(format!(
+        "The two rankings differ: {}.",
+        enumerate(first.into_iter().chain([moved]).map(placed), "and")
+    ))
+}
+
+/// "a before b; c before d", without the pairs that follow from two others.
+pub(super) fn order(scenario: &Scenario) -> Option<String> {
+    let Some(pairs) = &scenario.before else {
+        return Some(
+            "Which orders matter was not worked out: the search reached its limit.".to_owned(),
+        );
+    };
+    let has = |a: &str, b: &str| pairs.iter().any(|pair| pair.0 == a && pair.1 == b);
+    let only = |a: &str, b: &str| has(a, b) && !has(b, a);
+    let direct =
+        pairs.iter().filter(|(a, c)| !scenario.events.iter().any(|b| only(a, b) && only(b, c)));
+    let direct: Vec<String> = direct.map(|(a, b)| format!("{a} before {b}")).collect();
+    match scenario.events.len() {
+        0 | 1 => None,
+        _ if direct.is_empty() => Some("No fault has to come before any given other.".to_owned()),
+        _ => Some(format!("Order matters: {}.", direct.join("; "))),
+    }
+}
+
+/// What the figures of a hazard mean.
+pub(super) fn notes(hazard: &HazardResults, scheduler: Scheduler) -> Vec<String> {
+    let Some(mission) = hazard.results.first() else { return Vec::new() };
+    let error = mission.relative_error;
+    if hazard.method == Method::Bdd {
+        return vec![
+            "The hazard's probability is exact, from a binary decision diagram. A cut set's is the product \
+             of its faults' probabilities. Cut sets overlap, so they do not add up to the hazard."
+                .to_owned(),
+        ];
+    }
+    let choices = match (scheduler, mission.best_case) {
+        (Scheduler::Step, _) => {
+            "Choices are made for the worst by the step scheduler, which counts jumps and cannot \
+                                 see the clock; the true worst case can be higher."
+        }
+        (_, Some(_)) => {
+            "The model leaves choices open. Each figure is its own worst case over them, and each best case its own minimum."
+        }
+        _ => "The model leaves no choice open, so there is no separate best case.",
+    };
+    vec![
+        "Model-based: the probability of reaching the hazard in time, by a run in which all faults of the cut \
+         set have occurred. One run can include several cut sets, so these overlap and do not add up to the hazard."
+            .to_owned(),
+        "Naive: what a fault-tree tool gives for the same cut sets, with independent faults and no order, repair \
+         or monitoring. Ratio: model-based over naive. The importance measures belong to that fault tree."
+            .to_owned(),
+        format!("{choices} Each probability has a relative error of at most {error:e}."),
+    ]
+}

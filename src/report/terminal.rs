@@ -1,0 +1,93 @@
+//! The outline as plain text, at most 100 columns wide.
+
+use textwrap::{Options, WordSplitter, WrapAlgorithm};
+use unicode_width::UnicodeWidthStr;
+
+use super::outline::Block;
+use super::tables::{Column, Table};
+use crate::text::printable;
+
+const WIDTH: usize = 100;
+const INDENT: &str = "  ";
+const GAP: usize = 2;
+
+pub(super) fn render(blocks: &[Block]) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    let mut previous: Option<&Block> = None;
+    for block in blocks {
+        let follows_on = matches!(previous, None | Some(Block::Heading(3, _)))
+            || matches!((previous, block), (Some(Block::Steps(_)), Block::Paragraph(_)));
+        lines.extend((!follows_on).then(String::new));
+        match block {
+            Block::Heading(level, text) => {
+                let heading = wrap(text, WIDTH, "", "");
+                let width = heading.iter().map(|line| line.width()).max().unwrap_or(0);
+                lines.extend(heading);
+                lines.extend((*level == 2).then(|| "=".repeat(width)));
+            }
+            Block::Paragraph(text) | Block::Finding(text) => {
+                lines.extend(wrap(text, WIDTH, INDENT, INDENT))
+            }
+            Block::Table(table) => lines.extend(table_lines(table)),
+            Block::Steps(steps) => {
+                for (number, step) in (1..).zip(steps) {
+                    let lead = format!("{INDENT}{number:>2}. ");
+                    lines.extend(wrap(step, WIDTH, &lead, &" ".repeat(lead.len())));
+                }
+            }
+            Block::Picture(_) => {}
+        }
+        previous = Some(block);
+    }
+    lines.join("\n") + "\n"
+}
+
+fn wrap(text: &str, width: usize, first_indent: &str, later_indent: &str) -> Vec<String> {
+    let options = Options::new(width)
+        .initial_indent(first_indent)
+        .subsequent_indent(later_indent)
+        .word_separator(textwrap::WordSeparator::AsciiSpace)
+        .word_splitter(WordSplitter::NoHyphenation)
+        .wrap_algorithm(WrapAlgorithm::FirstFit);
+    textwrap::wrap(&printable(text), options).into_iter().map(String::from).collect()
+}
+
+/// Each column's own width, with the widest narrowed, text first, until all fit.
+fn widths(columns: &[Column]) -> Vec<usize> {
+    const NARROWEST_TEXT: usize = 12;
+    let widest = |column: &Column| {
+        column.cells.iter().chain([&column.title]).map(|cell| printable(cell).width()).max()
+    };
+    let mut widths: Vec<usize> =
+        columns.iter().map(|column| widest(column).unwrap_or(0).min(WIDTH)).collect();
+    while INDENT.len() + widths.iter().sum::<usize>() + GAP * (widths.len() - 1) > WIDTH {
+        let give = |&at: &usize| (columns[at].is_text && widths[at] > NARROWEST_TEXT, widths[at]);
+        let at = (0..widths.len()).max_by_key(give).unwrap_or(0);
+        widths[at] -= 1;
+    }
+    widths
+}
+
+fn table_lines(table: &Table) -> Vec<String> {
+    let (columns, widths) = (&table.columns, widths(&table.columns));
+    let mut lines = Vec::new();
+    for row in 0..=table.row_count() {
+        let text = |column: &'_ Column| {
+            row.checked_sub(1).map_or(&column.title, |row| &column.cells[row]).clone()
+        };
+        let cells: Vec<Vec<String>> =
+            columns.iter().zip(&widths).map(|(c, &width)| wrap(&text(c), width, "", "")).collect();
+        for part in 0..cells.iter().map(Vec::len).max().unwrap_or(0) {
+            let padded = cells.iter().zip(columns).zip(&widths).map(|((cell, column), &width)| {
+                let text = cell.get(part).map_or("", String::as_str);
+                let padding = " ".repeat(width.saturating_sub(text.width()));
+                if column.is_text { format!("{text}{padding}") } else { format!("{padding}{text}") }
+            });
+            lines.push(format!(
+                "{INDENT}{}",
+                padded.collect::<Vec<_>>().join(&" ".repeat(GAP)).trim_end()
+            ));
+        }
+    }
+    lines
+}

@@ -1,0 +1,65 @@
+//! Small pieces of wording that messages and reports share.
+
+use std::borrow::Cow;
+
+/// Replaces what a terminal or an XML parser would act on instead of showing.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    fn acts(c: char) -> bool {
+        c.is_control()
+            || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    }
+    if !text.contains(acts) {
+        return Cow::Borrowed(text);
+    }
+    let shown = |c: char| match c {
+        '\n' | '\t' | '\r' => ' ',
+        c if acts(c) => '\u{fffd}',
+        c => c,
+    };
+    Cow::Owned(text.chars().map(shown).collect())
+}
+
+/// "a", "a and b", "a, b and c".
+pub(crate) fn enumerate<T: AsRef<str>>(items: impl IntoIterator<Item = T>, last: &str) -> String {
+    let items: Vec<T> = items.into_iter().collect();
+    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    match items.split_last() {
+        None => String::new(),
+        Some((only, [])) => (*only).to_owned(),
+        Some((end, rest)) => format!("{} {last} {end}", rest.join(", ")),
+    }
+}
+
+/// "1 fault", "2 faults".
+pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
+    let count = count.to_string();
+    let plural = if count == "1" { "" } else { "s" };
+    format!("{count} {noun}{plural}")
+}
+
+/// A number as a person would type it: all its digits, with an exponent only at the extremes.
+pub(crate) fn exact_number(value: f64) -> String {
+    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}
+
+/// The least number of `digits` significant digits that is not below a non-negative value.
+pub(crate) fn round_up(value: f64, digits: usize) -> f64 {
+    round_outwards(value, digits, 1.0)
+}
+
+/// The greatest number of `digits` significant digits that is not above a non-negative value.
+pub(crate) fn round_down(value: f64, digits: usize) -> f64 {
+    round_outwards(value, digits, -1.0)
+}
+
+fn round_outwards(value: f64, digits: usize, direction: f64) -> f64 {
+    let nearest = |value: f64| format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    if (nearest(value) - value) * direction >= 0.0 {
+        return nearest(value);
+    }
+    nearest(value + direction * 0.5 * 10f64.powf(value.log10().floor() + 1.0 - digits as f64))
+}

@@ -1,0 +1,7 @@
+//! A second, plain reading of `docs/semantics.md`, which shares no code with the library. It keeps
+//! sets of states, builds the whole enhanced LTS, and integrates the Bellman equation on a grid.
+
+pub mod chart;
+pub mod enhanced;
+mod generate;
+mod step;
