@@ -1,19 +1,28 @@
 //! The loops that the solvers spend their time in.
 //!
-//! `pulp` picks the widest SIMD instructions at run time. Each value is the same sum, in the same
-//! order and without fused multiply-adds, whatever the instructions or the number of threads.
+//! Each value is the same sum, in the same order and without fused multiply-adds, whatever the
+//! instructions or the number of threads.
 
+use aligned_vec::{AVec, ConstAlign};
 use pulp::Arch;
 use rayon::prelude::*;
 
 use super::Objective;
-use super::lanes::Lanes;
+use super::lanes::{Lanes, Shift};
 use super::process::{Link, Process};
+use super::simd::{self, BLOCK, Instructions, Loop};
 use crate::diagnostic::{Error, Result};
 
 /// About this many multiplications make a job worth handing to another thread.
-const JOB_SIZE: usize = 1 << 17;
+const JOB_SIZE: usize = 1 << 19;
 const MAX_VALUES: usize = 1 << 28;
+
+/// Each block lies in one cache line.
+pub(super) type Vector = AVec<f64, ConstAlign<64>>;
+
+pub(super) fn zeros(length: usize) -> Vector {
+    AVec::from_iter(0, std::iter::repeat_n(0.0, length))
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Kernel<'a> {
@@ -23,27 +32,52 @@ pub(super) struct Kernel<'a> {
     rows_per_job: usize,
 }
 
-/// Calls a method whose const parameter is the block size, compiled for this processor.
-macro_rules! with_block {
-    ($kernel:expr, $receiver:ident.$method:ident($($argument:expr),*)) => {
-        $kernel.simd(
-            #[inline(always)]
-            || match $kernel.lanes.block {
-                1 => $receiver.$method::<1>($($argument),*),
-                4 => $receiver.$method::<4>($($argument),*),
-                _ => $receiver.$method::<8>($($argument),*),
-            },
-        )
-    };
+/// The block that a link leads to, ready to be read from any vector.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    block: usize,
+    shift: &'a Shift,
 }
-pub(super) use with_block;
+
+impl<'a> Source<'a> {
+    /// `shifts` are those of the block that reads; a row has `blocks` blocks.
+    #[inline(always)]
+    pub fn new<const N: usize>(link: Link, shifts: &'a [Shift], blocks: usize) -> Self {
+        if N == 1 {
+            return Self { block: link.row as usize, shift: &shifts[0] };
+        }
+        let shift = &shifts[link.label.0 as usize];
+        Self { block: link.row as usize * blocks + shift.block, shift }
+    }
+
+    #[inline(always)]
+    pub fn read<const N: usize>(
+        self,
+        values: &[[f64; N]],
+        instructions: impl Instructions,
+    ) -> [f64; N] {
+        let block = values[self.block];
+        if N == 1 {
+            return block;
+        }
+        let permuted =
+            instructions.permute(std::array::from_fn(|lane| block[lane % N]), self.shift.lanes);
+        std::array::from_fn(|lane| permuted[lane])
+    }
+
+    #[inline(always)]
+    pub fn lane<const N: usize>(self, values: &[[f64; N]], lane: usize) -> f64 {
+        values[self.block][self.shift.lanes[lane] as usize % N]
+    }
+}
 
 impl<'a> Kernel<'a> {
     pub fn new(process: &'a Process, lanes: &'a Lanes) -> Result<Self> {
         if process.row_count() * lanes.width > MAX_VALUES {
             return Err(too_many_values(process.row_count() * lanes.width));
         }
-        let work_per_row = process.entries.len() * lanes.width / process.goal_row().max(1);
+        let work_per_row =
+            process.entries.len() * lanes.width.max(BLOCK) / process.goal_row().max(1);
         Ok(Self {
             process,
             lanes,
@@ -53,8 +87,8 @@ impl<'a> Kernel<'a> {
     }
 
     #[inline(always)]
-    pub fn simd<R>(&self, work: impl FnOnce() -> R) -> R {
-        self.arch.dispatch(work)
+    pub fn run<L: Loop>(&self, work: L) -> L::Output {
+        simd::dispatch(self.arch, self.lanes.width, work)
     }
 
     /// The length of a vector.
@@ -65,104 +99,113 @@ impl<'a> Kernel<'a> {
     /// Where in a vector a link leads from a lane.
     #[inline(always)]
     pub fn index(&self, link: Link, lane: usize) -> usize {
-        let lane = self.lanes.shift(link.label).map_or(lane, |shift| shift[lane].into());
-        link.row as usize * self.lanes.width + lane
+        let shift = &self.lanes.shifts[lane / BLOCK][link.label.0 as usize];
+        link.row as usize * self.lanes.width
+            + shift.block * BLOCK
+            + shift.lanes[lane % BLOCK] as usize
     }
 
     /// The values at time zero, with the stop and choice rows still open.
-    pub fn start(&self) -> Vec<f64> {
-        let mut values = vec![0.0; self.size()];
+    pub fn start(&self) -> Vector {
+        let mut values = zeros(self.size());
         self.set_goal(&mut values, 1.0);
         values
     }
 
+    /// Reaching the hazard counts in lane 0 only. Nothing writes the rest of that row.
     pub fn set_goal(&self, values: &mut [f64], worth: f64) {
-        let row = &mut values[self.process.goal_row() * self.lanes.width..];
-        row.iter_mut().zip(&self.lanes.goal).for_each(|(value, counts)| *value = worth * counts);
+        values[self.process.goal_row() * self.lanes.width] = worth;
     }
 
     /// One jump: fills the timed rows of `next` from `values`.
+    #[inline]
     pub fn jump(&self, values: &[f64], next: &mut [f64]) {
-        let width = self.lanes.width;
-        let timed = &mut next[..self.process.goal_row() * width];
-        if timed.len() < 2 * self.rows_per_job * width {
-            return with_block!(self, self.multiply(0, values, timed));
+        let job_length = self.rows_per_job * self.lanes.width;
+        let rows = &mut next[..self.process.goal_row() * self.lanes.width];
+        if rows.len() < 2 * job_length {
+            return self.run(Jump { kernel: self, first_row: 0, values, rows });
         }
-        timed.par_chunks_mut(self.rows_per_job * width).enumerate().for_each(|(job, rows)| {
-            with_block!(self, self.multiply(job * self.rows_per_job, values, rows));
+        rows.par_chunks_mut(job_length).enumerate().for_each(|(job, rows)| {
+            self.run(Jump { kernel: self, first_row: job * self.rows_per_job, values, rows });
         });
     }
 
+    /// Gives each stop and choice row the value of its best option.
+    pub fn decide(&self, objective: Objective, values: &mut [f64]) {
+        self.run(Decide { kernel: self, objective, values });
+    }
+
+    /// Adds `weight` times `values` to `sum`.
+    pub fn accumulate(&self, weight: f64, values: &[f64], sum: &mut [f64]) {
+        self.arch.dispatch(
+            #[inline(always)]
+            || sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value),
+        );
+    }
+}
+
+struct Jump<'a> {
+    kernel: &'a Kernel<'a>,
+    first_row: usize,
+    values: &'a [f64],
+    rows: &'a mut [f64],
+}
+
+impl Loop for Jump<'_> {
+    type Output = ();
+
     #[inline(always)]
-    fn multiply<const BLOCK: usize>(&self, first_row: usize, values: &[f64], rows: &mut [f64]) {
-        for (row, out) in (first_row..).zip(rows.chunks_exact_mut(self.lanes.width)) {
-            let entries = self.process.row(row);
-            for (block, out) in out.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
-                let mut sum = [0.0; BLOCK];
+    fn run<const N: usize>(self, instructions: impl Instructions) {
+        let Kernel { process, lanes, .. } = self.kernel;
+        let (values, shifts) = (self.values.as_chunks::<N>().0, &lanes.shifts[..]);
+        let rows = self.rows.as_chunks_mut::<N>().0.chunks_exact_mut(shifts.len());
+        for (out, ends) in rows.zip(process.entry_starts[self.first_row..].windows(2)) {
+            let entries = &process.entries[ends[0]..ends[1]];
+            for (out, own_shifts) in out.iter_mut().zip(shifts) {
+                let mut sum = [0.0; N];
                 for entry in entries {
-                    let source = self.read::<BLOCK>(values, entry.link, block);
-                    for lane in 0..BLOCK {
-                        sum[lane] += entry.probability * source[lane];
-                    }
+                    let source = Source::new::<N>(entry.link, own_shifts, shifts.len())
+                        .read(values, instructions);
+                    sum = std::array::from_fn(|lane| sum[lane] + entry.probability * source[lane]);
                 }
                 *out = sum;
             }
         }
     }
+}
 
-    /// One block of the values that a link leads to.
-    #[inline(always)]
-    pub fn read<const BLOCK: usize>(
-        &self,
-        values: &[f64],
-        link: Link,
-        block: usize,
-    ) -> [f64; BLOCK] {
-        if BLOCK == 1 {
-            return [values[link.row as usize]; BLOCK];
-        }
-        let row = &values[link.row as usize * self.lanes.width..][..self.lanes.width];
-        match self.lanes.shift(link.label) {
-            None => row.as_chunks::<BLOCK>().0[block],
-            Some(shift) => {
-                let lanes = &shift.as_chunks::<BLOCK>().0[block];
-                std::array::from_fn(|lane| row[usize::from(lanes[lane])])
-            }
-        }
-    }
+struct Decide<'a> {
+    kernel: &'a Kernel<'a>,
+    objective: Objective,
+    values: &'a mut [f64],
+}
 
-    /// Gives each stop and choice row the value of its best option.
-    pub fn decide(&self, objective: Objective, values: &mut [f64]) {
-        with_block!(self, self.decide_blocks(objective, values));
-    }
+impl Loop for Decide<'_> {
+    type Output = ();
 
     #[inline(always)]
-    fn decide_blocks<const BLOCK: usize>(&self, objective: Objective, values: &mut [f64]) {
-        for (row, options) in self.process.decisions() {
-            for block in 0..self.lanes.width / BLOCK {
-                let mut best = self.read::<BLOCK>(values, self.process.value_of(options[0]), block);
-                for &option in &options[1..] {
-                    let rival = self.read::<BLOCK>(values, self.process.value_of(option), block);
-                    for lane in 0..BLOCK {
-                        best[lane] = if objective.prefers(rival[lane], best[lane]) {
-                            rival[lane]
-                        } else {
-                            best[lane]
-                        };
-                    }
+    fn run<const N: usize>(self, instructions: impl Instructions) {
+        let Kernel { process, lanes, .. } = self.kernel;
+        let (values, blocks, sign) =
+            (self.values.as_chunks_mut::<N>().0, lanes.shifts.len(), self.objective.sign());
+        for (row, options) in process.decisions() {
+            for (block, shifts) in lanes.shifts.iter().enumerate() {
+                let mut best = [f64::NEG_INFINITY; N];
+                for &option in options {
+                    let rival = Source::new::<N>(process.value_of(option), shifts, blocks)
+                        .read(values, instructions);
+                    best = std::array::from_fn(|lane| larger(sign * rival[lane], best[lane]));
                 }
-                values[row * self.lanes.width + block * BLOCK..][..BLOCK].copy_from_slice(&best);
+                values[row * blocks + block] = best.map(|value| sign * value);
             }
         }
     }
+}
 
-    /// Adds `weight` times `values` to `sum`.
-    pub fn accumulate(&self, weight: f64, values: &[f64], sum: &mut [f64]) {
-        self.simd(
-            #[inline(always)]
-            || sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value),
-        );
-    }
+/// Unlike `f64::max`, this is one instruction.
+#[inline(always)]
+pub(super) fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 pub(super) fn too_many_values(count: usize) -> Error {

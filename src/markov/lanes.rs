@@ -1,41 +1,66 @@
 //! The vector lanes of some cut sets: one for each set of faults that can still be missing.
+//!
+//! A missing set has an inner part, which picks one of the eight lanes of a block, and an outer
+//! part, which picks the block. So when a fault fires, a block is read from one other block with
+//! its lanes permuted, which is a single instruction.
 
 use indexmap::IndexSet;
 
-use crate::lts::{CutSet, FaultSets, SetId};
+use super::simd::{BLOCK, Permutation};
+use crate::lts::{CutSet, FaultSets};
+
+/// The faults whose subsets fill a block.
+const INNER_FAULTS: usize = BLOCK.ilog2() as usize;
+/// More blocks would push a process of middling size out of the cache.
+const MOST_BLOCKS: usize = 4;
 
 pub(super) struct Lanes {
-    /// The number of lanes, a multiple of `block`. Lane 0 misses nothing; padding stays 0.
+    /// The number of lanes: 1 for the hazard alone, or else a multiple of `BLOCK`.
     pub width: usize,
-    /// The lanes that one SIMD operation covers.
-    pub block: usize,
-    /// The lane of each cut set, in which all its faults are missing.
+    /// The lane of each cut set, in which all its faults are missing. Lane 0 misses nothing.
     pub roots: Vec<usize>,
-    /// 1 in the lanes where reaching the hazard counts.
-    pub goal: Vec<f64>,
-    /// For each label, where its shift starts in `shifts`; 0 if it changes no lane.
-    shift_starts: Vec<u32>,
-    /// For each distinct shift, the lane that each lane becomes. The first is the identity.
-    shifts: Vec<u16>,
+    /// For each block and then each label, where the lanes go when the label fires.
+    pub shifts: Vec<Vec<Shift>>,
 }
 
-fn subsets(cut_set: &CutSet) -> impl Iterator<Item = CutSet> {
-    let subset = |mask: usize| {
-        (0..cut_set.len()).filter(|bit| mask >> bit & 1 == 1).map(|bit| cut_set[bit]).collect()
-    };
-    (0..1 << cut_set.len()).map(subset)
+#[derive(Clone, Copy)]
+pub(super) struct Shift {
+    pub lanes: Permutation,
+    pub block: usize,
 }
 
-/// Splits cut sets into runs that share at most `most_lanes` lanes, or that stand alone. The split
-/// does not depend on the number of threads, so neither do the figures.
-pub(super) fn batches(cut_sets: &[CutSet], most_lanes: usize, max_order: usize) -> Vec<&[CutSet]> {
+/// The inner and the outer parts of all subsets of some cut sets.
+#[derive(Default)]
+struct Parts([IndexSet<CutSet>; 2]);
+
+fn split(cut_set: &[usize]) -> [&[usize]; 2] {
+    cut_set.split_at(cut_set.len().min(INNER_FAULTS)).into()
+}
+
+impl Parts {
+    fn add(&mut self, cut_set: &[usize]) {
+        for (known, faults) in self.0.iter_mut().zip(split(cut_set)) {
+            let subset = |mask: usize| {
+                (0..faults.len())
+                    .filter(|bit| mask >> bit & 1 == 1)
+                    .map(|bit| faults[bit])
+                    .collect()
+            };
+            known.extend((0..1 << faults.len()).map(subset));
+        }
+    }
+}
+
+/// Splits cut sets into runs that share lanes, or that stand alone. The split does not depend on
+/// the number of threads, so neither do the figures.
+pub(super) fn batches(cut_sets: &[CutSet], max_order: usize) -> Vec<&[CutSet]> {
     let (mut batches, mut rest) = (Vec::new(), cut_sets);
     while !rest.is_empty() {
-        let mut missing = IndexSet::new();
+        let mut parts = Parts::default();
         let fits = |cut_set: &&CutSet| {
             cut_set.len() <= max_order && {
-                missing.extend(subsets(cut_set));
-                missing.len() <= most_lanes
+                parts.add(cut_set);
+                parts.0[0].len() <= BLOCK && parts.0[1].len() <= MOST_BLOCKS
             }
         };
         let (batch, later) = rest.split_at(rest.iter().take_while(fits).count().max(1));
@@ -46,40 +71,37 @@ pub(super) fn batches(cut_sets: &[CutSet], most_lanes: usize, max_order: usize) 
 }
 
 impl Lanes {
-    pub fn new(cut_sets: &[CutSet], labels: &FaultSets) -> Self {
-        let missing: IndexSet<CutSet> = cut_sets.iter().flat_map(subsets).collect();
-        let block = match missing.len() {
-            1 => 1,
-            2..=4 => 4,
-            _ => 8,
+    pub fn new(batch: &[CutSet], labels: &FaultSets) -> Self {
+        let mut parts = Parts::default();
+        batch.iter().for_each(|cut_set| parts.add(cut_set));
+        let [inner, outer] = &parts.0;
+        let position = |known: &IndexSet<CutSet>, set: &[usize]| {
+            known.get_index_of(set).expect("every subset is known")
         };
-        let width = missing.len().next_multiple_of(block);
-        let lane_of = |set: &CutSet| missing.get_index_of(set).expect("lanes hold every subset");
-        let mut shifts = IndexSet::<Vec<u16>>::new();
-        let shift_starts = labels.iter().map(|label| {
-            let shifted = |lane: usize| match missing.get_index(lane) {
-                Some(set) => {
-                    lane_of(&set.iter().copied().filter(|&fault| !label.contains(fault)).collect())
+        let shifts_of = |block: usize| {
+            let shift = |label: &fixedbitset::FixedBitSet| {
+                let after = |known: &IndexSet<CutSet>, at: usize| match known.get_index(at) {
+                    Some(set) => position(
+                        known,
+                        &set.iter().copied().filter(|&f| !label.contains(f)).collect::<Vec<_>>(),
+                    ),
+                    None => at,
+                };
+                Shift {
+                    lanes: std::array::from_fn(|lane| after(inner, lane) as u64),
+                    block: after(outer, block),
                 }
-                None => lane,
             };
-            (shifts.insert_full((0..width).map(|lane| shifted(lane) as u16).collect()).0 * width)
-                as u32
-        });
+            labels.iter().map(shift).collect()
+        };
+        let root = |cut_set: &CutSet| {
+            let [within, beyond] = split(cut_set);
+            position(outer, beyond) * BLOCK + position(inner, within)
+        };
         Self {
-            width,
-            block,
-            roots: cut_sets.iter().map(lane_of).collect(),
-            goal: (0..width).map(|lane| f64::from(lane == 0)).collect(),
-            shift_starts: shift_starts.collect(),
-            shifts: shifts.into_iter().flatten().collect(),
+            width: if inner.len() == 1 { 1 } else { outer.len() * BLOCK },
+            roots: batch.iter().map(root).collect(),
+            shifts: (0..outer.len()).map(shifts_of).collect(),
         }
-    }
-
-    /// The lane that each lane becomes when `label` fires, or `None` if none changes.
-    #[inline(always)]
-    pub fn shift(&self, label: SetId) -> Option<&[u16]> {
-        let start = self.shift_starts[label.0 as usize] as usize;
-        (start != 0).then(|| &self.shifts[start..start + self.width])
     }
 }

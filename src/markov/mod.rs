@@ -10,6 +10,7 @@ mod lanes;
 mod poisson;
 mod process;
 mod regret;
+mod simd;
 mod step;
 mod support;
 mod timed;
@@ -107,10 +108,6 @@ impl<'a> Solver<'a> {
         objective: Objective,
         question: Question<'_>,
     ) -> Result<Vec<Answer>> {
-        // Every lane pays for the switching times of the others, so choices make batches narrow.
-        let switches = self.has_choices() && self.knowledge == Knowledge::Clock;
-        let most_lanes =
-            if switches { 8 } else { ((1 << 22) / self.process.row_count()).clamp(8, 128) };
         let solve_batch = |batch: &[CutSet]| match batch {
             [large] if large.len() > MAX_LANE_ORDER => {
                 let lts = self.lts.requiring(large, self.max_states)?;
@@ -122,7 +119,7 @@ impl<'a> Solver<'a> {
             }
             _ => self.solve_lanes(&Lanes::new(batch, &self.process.labels), objective, question),
         };
-        let batches = lanes::batches(cut_sets, most_lanes, MAX_LANE_ORDER);
+        let batches = lanes::batches(cut_sets, MAX_LANE_ORDER);
         let answers: Vec<Result<_>> = batches.into_par_iter().map(solve_batch).collect();
         Ok(answers.into_iter().collect::<Result<Vec<_>>>()?.concat())
     }
@@ -185,11 +182,6 @@ impl Objective {
     /// +1 where larger values are sought, -1 where smaller ones are.
     fn sign(self) -> f64 {
         if self == Objective::Worst { 1.0 } else { -1.0 }
-    }
-
-    #[inline(always)]
-    fn prefers(self, a: f64, b: f64) -> bool {
-        if self == Objective::Worst { a > b } else { a < b }
     }
 }
 

@@ -6,8 +6,9 @@
 //! Poisson weight, a partial sum follows s(k) = s(k-1) k / x + d(k), which needs no exponential.
 
 use super::Objective;
-use super::kernel::{Kernel, with_block};
+use super::kernel::{Kernel, Source, larger};
 use super::process::Link;
+use super::simd::{Instructions, Loop};
 use crate::lts::SetId;
 
 /// A lead counts once it exceeds `relative` times the sum of the held value and `floor`.
@@ -61,38 +62,49 @@ impl<'a> Regret<'a> {
 
     /// The longest stretch, up to `attempt`, over which no rival can be shown to lead.
     pub fn safe_stretch(&self, iterates: &[f64], attempt: f64, tolerance: Tolerance) -> Stretch {
-        with_block!(self.kernel, self.scan(iterates, attempt, tolerance))
+        self.kernel.run(Scan { regret: self, iterates, attempt, tolerance })
     }
+}
+
+struct Scan<'a> {
+    regret: &'a Regret<'a>,
+    iterates: &'a [f64],
+    attempt: f64,
+    tolerance: Tolerance,
+}
+
+impl Loop for Scan<'_> {
+    type Output = Stretch;
 
     #[inline(always)]
-    fn scan<const BLOCK: usize>(
-        &self,
-        iterates: &[f64],
-        attempt: f64,
-        tolerance: Tolerance,
-    ) -> Stretch {
-        let (kernel, size) = (self.kernel, self.kernel.size());
-        let count = iterates.len() / size - 1;
-        let mut stretch = Stretch { length: attempt, contested: false };
-        let mut excesses = vec![[0.0; BLOCK]; count];
-        for Rivalry { held, rival, delay } in &self.rivalries {
-            for block in 0..kernel.lanes.width / BLOCK {
-                let mut largest = [0.0; BLOCK];
-                for (excess, values) in
-                    excesses.iter_mut().zip(iterates[delay * size..].chunks_exact(size))
-                {
-                    let held = kernel.read::<BLOCK>(values, *held, block);
-                    let rival = kernel.read::<BLOCK>(values, *rival, block);
-                    for lane in 0..BLOCK {
-                        let lead = self.sign * (rival[lane] - held[lane]);
-                        largest[lane] = if lead > largest[lane] { lead } else { largest[lane] };
-                        excess[lane] = lead - tolerance.relative * (held[lane] + tolerance.floor);
-                    }
+    fn run<const N: usize>(self, instructions: impl Instructions) -> Stretch {
+        let (Regret { kernel, sign, rivalries }, Tolerance { relative, floor }) =
+            (self.regret, self.tolerance);
+        let (iterates, size, blocks) =
+            (self.iterates.as_chunks::<N>().0, kernel.size() / N, kernel.lanes.shifts.len());
+        let mut stretch = Stretch { length: self.attempt, contested: false };
+        for Rivalry { held, rival, delay } in rivalries {
+            let iterates = iterates[delay * size..][..iterates.len() - size].chunks_exact(size);
+            for shifts in &kernel.lanes.shifts {
+                let [held, rival] =
+                    [held, rival].map(|&link| Source::new::<N>(link, shifts, blocks));
+                let mut largest = [0.0; N];
+                for values in iterates.clone() {
+                    let (held, rival) =
+                        (held.read(values, instructions), rival.read(values, instructions));
+                    largest = std::array::from_fn(|lane| {
+                        larger(sign * (rival[lane] - held[lane]), largest[lane])
+                    });
                 }
-                for lane in (0..BLOCK).filter(|&lane| largest[lane] > 0.0) {
-                    stretch.contested = true;
-                    stretch.length =
-                        longest_safe(excesses.iter().map(|excess| excess[lane]), stretch.length);
+                for lane in (0..N).filter(|&lane| largest[lane] > 0.0) {
+                    let excess = |values: &[[f64; N]]| {
+                        let (held, rival) = (held.lane(values, lane), rival.lane(values, lane));
+                        sign * (rival - held) - relative * (held + floor)
+                    };
+                    stretch = Stretch {
+                        length: longest_safe(iterates.clone().map(excess), stretch.length),
+                        contested: true,
+                    };
                 }
             }
         }

@@ -4,6 +4,7 @@
 
 use rayon::prelude::*;
 
+use super::kernel::zeros;
 use super::poisson::Poisson;
 use super::{Solution, TAIL_SHARE, Task, rounding};
 
@@ -21,7 +22,7 @@ pub(super) fn solve(task: &Task<'_>) -> Solution {
 fn pass(task: &Task<'_>, mean: f64) -> (Vec<f64>, usize) {
     let kernel = &task.kernel;
     let poisson = Poisson::new(mean, TAIL_SHARE * task.precision * task.floor);
-    let (mut values, mut next) = (vec![0.0; kernel.size()], vec![0.0; kernel.size()]);
+    let (mut values, mut next) = (zeros(kernel.size()), zeros(kernel.size()));
     let mut at_least = 0.0;
     for count in (0..poisson.counts().end).rev() {
         at_least += poisson.weight(count);

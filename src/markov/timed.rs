@@ -5,7 +5,7 @@
 //! tolerance; then it chooses again. Each decision of a run can lose that tolerance at most, which
 //! bounds the error. One pass gives every time.
 
-use super::kernel::{Kernel, too_many_values};
+use super::kernel::{Kernel, too_many_values, zeros};
 use super::poisson::Poisson;
 use super::regret::{Regret, Tolerance};
 use super::{Objective, Solution, Task, rounding};
@@ -37,7 +37,7 @@ pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
     let mut policy = Policy::new(kernel, task.objective);
     let mut results = vec![vec![f64::NAN; task.horizons.len()]; task.roots.len()];
     let mut open: Vec<usize> = (0..task.horizons.len()).collect();
-    let (mut values, mut iterates) = (kernel.start(), Vec::new());
+    let (mut values, mut iterates) = (kernel.start(), zeros(0));
     let (mut done, mut attempt, mut error) = (0.0, SHORTEST_ATTEMPT, 2.0 * relative);
     for _ in 0..MAX_STRETCHES {
         // Values only grow with time, so those reached so far are a floor for the results.
@@ -48,7 +48,9 @@ pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
         if count * size > MAX_STORED_VALUES {
             return Err(too_many_values(count * size));
         }
-        iterates.resize(iterates.len().max(count * size), 0.0);
+        if iterates.len() < count * size {
+            iterates = zeros(count * size);
+        }
         let iterates = &mut iterates[..count * size];
         policy.iterate(&values, iterates);
         let stretch = regret.safe_stretch(iterates, attempt, Tolerance { relative, floor });

@@ -8,7 +8,7 @@ use crate::oracle::enhanced::{Enhanced, History};
 use crate::support::assert_close;
 
 const TIME: f64 = 2.0;
-const MOST_NODES: usize = 1200;
+const MOST_NODES: usize = 1500;
 
 /// What a chart turned out to exercise.
 #[derive(PartialEq, Debug)]
@@ -26,7 +26,7 @@ fn history(events: &[String]) -> History {
 
 #[test]
 fn agree_with_the_full_enhanced_lts() {
-    let seeds: u64 = std::env::var("CUTRANK_SEEDS").map_or(500, |count| count.parse().unwrap());
+    let seeds: u64 = std::env::var("CUTRANK_SEEDS").map_or(1500, |count| count.parse().unwrap());
     let features: Vec<Feature> = (0..seeds).into_par_iter().flat_map(check).collect();
     for wanted in [
         Feature::Timelock,

@@ -8,7 +8,7 @@ impl Chart {
     pub fn random(seed: u64) -> Chart {
         let rng = &mut Rng::with_seed(seed);
         let root = State { parent: None, children: Vec::new(), is_parallel: true, initial: 0 };
-        let (fault_count, delay_count) = (rng.usize(2..=4), rng.usize(5..=6));
+        let (fault_count, delay_count) = (rng.usize(3..=6), rng.usize(7..=8));
         let mut chart = Chart {
             states: vec![root],
             transitions: Vec::new(),
@@ -101,8 +101,8 @@ impl Chart {
                 0..=7 if position < chain.len() => {
                     Some(Label::Delay(rng.usize(..self.fault_count)))
                 }
-                0..=3 => Some(Label::Delay(rng.usize(..delay_count))),
-                4 | 5 => Some(Label::Named(rng.usize(..2))),
+                0..=4 => Some(Label::Delay(rng.usize(..delay_count))),
+                5 | 6 => Some(Label::Named(rng.usize(..2))),
                 _ => None,
             };
             let is_timed = matches!(label, Some(Label::Delay(_)));

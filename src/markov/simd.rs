@@ -1,0 +1,49 @@
+//! The instructions that the kernel runs on, chosen at run time through `pulp`.
+//!
+//! Loops are written once, over arrays, and compiled for each instruction set. Only the
+//! permutation of a block is spelt out, because a compiler does not find it.
+
+pub(super) const BLOCK: usize = 8;
+
+/// For each lane, the lane that it is read from.
+pub(super) type Permutation = [u64; BLOCK];
+
+pub(super) trait Instructions: Copy {
+    #[inline(always)]
+    fn permute(self, block: [f64; BLOCK], from: Permutation) -> [f64; BLOCK] {
+        from.map(|lane| block[lane as usize % BLOCK])
+    }
+}
+
+/// A loop over blocks of `N` lanes, where `N` is 1 or `BLOCK`.
+pub(super) trait Loop {
+    type Output;
+
+    fn run<const N: usize>(self, instructions: impl Instructions) -> Self::Output;
+}
+
+impl Instructions for pulp::Scalar {}
+
+#[cfg(target_arch = "x86_64")]
+impl Instructions for pulp::x86::V4 {
+    #[inline(always)]
+    fn permute(self, block: [f64; BLOCK], from: Permutation) -> [f64; BLOCK] {
+        pulp::cast(self.avx512f._mm512_permutexvar_pd(pulp::cast(from), pulp::cast(block)))
+    }
+}
+
+#[inline(always)]
+pub(super) fn dispatch<L: Loop>(arch: pulp::Arch, width: usize, work: L) -> L::Output {
+    match arch {
+        _ if width == 1 => work.run::<1>(pulp::Scalar),
+        #[cfg(target_arch = "x86_64")]
+        pulp::Arch::V4(avx512) => avx512.vectorize(
+            #[inline(always)]
+            || work.run::<BLOCK>(avx512),
+        ),
+        _ => arch.dispatch(
+            #[inline(always)]
+            || work.run::<BLOCK>(pulp::Scalar),
+        ),
+    }
+}
