@@ -73,6 +73,11 @@ impl Place {
         )
     }
 
+    /// From the start of this place to the end of a later one.
+    pub fn through(&self, later: &Place) -> Place {
+        self.source.place(self.range.start..later.range.end.max(self.range.end))
+    }
+
     /// A place at the very end of a text belongs to its last line.
     fn start(&self) -> usize {
         self.boundary(self.range.start.min(self.source.text.trim_end().len()))

@@ -12,7 +12,7 @@ pub(super) fn completions(
     time: f64,
     precision: f64,
 ) -> Result<Vec<f64>, Exhausted> {
-    if time == 0.0 || !distributions.iter().any(Distribution::depends_on_time) {
+    if time == 0.0 || distributions.iter().all(|each| each.time_scale().is_none()) {
         return Ok(vec![0.0; distributions.len()]);
     }
     let breaks = breaks(distributions, time);

@@ -52,17 +52,14 @@ pub(super) fn disagreement(mission: &MissionResults) -> Option<String> {
         mission.cut_sets.iter().filter(|row| row.rank != row.naive_rank).min_by_key(shift)?;
     let placed = |row: &CutSetResults| {
         let (by_model, naive) = (ordinal(row.rank), ordinal(row.naive_rank));
-        format!(
-            "{{{}}} is {by_model} in the model but {naive} by the naive product",
-            cut_set(&row.events)
-        )
+        format!("{{{}}} {by_model} instead of {naive}", cut_set(&row.events))
     };
     let first = mission
         .cut_sets
         .first()
         .filter(|first| first.naive_rank != 1 && first.events != moved.events);
     Some(format!(
-        "The two rankings differ: {}.",
+        "The two rankings differ: unlike the naive product, the model puts {}.",
         enumerate(first.into_iter().chain([moved]).map(placed), "and")
     ))
 }

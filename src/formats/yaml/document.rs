@@ -73,7 +73,7 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<Node> {
             Event::SequenceEnd { .. } | Event::MappingEnd { .. } => {
                 let ended = open.pop().expect("the parser pairs starts with ends");
                 let anchor = ended.anchor;
-                (ended.close(matches!(event, Event::MappingEnd { .. }))?, anchor)
+                (ended.close(&place, matches!(event, Event::MappingEnd { .. }))?, anchor)
             }
             Event::Alias { anchor_id, .. } => {
                 let node = anchors.get(&anchor_id).ok_or_else(|| {
@@ -108,7 +108,7 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<Node> {
 }
 
 impl Open {
-    fn close(self, is_map: bool) -> Result<Node> {
+    fn close(self, end: &Place, is_map: bool) -> Result<Node> {
         let size = 1 + self.items.iter().map(|item| item.size).sum::<usize>();
         let depth = 1 + self.items.iter().map(|item| item.depth).max().unwrap_or(0);
         if depth > MAX_DEPTH {
@@ -117,7 +117,7 @@ impl Open {
         }
         let value =
             if is_map { Value::Map(entries(self.items)?) } else { Value::List(self.items.into()) };
-        Ok(Node { value, place: self.start, size, depth })
+        Ok(Node { value, place: self.start.through(end), size, depth })
     }
 }
 

@@ -16,7 +16,7 @@ const MOST_ROWS: usize = 15;
 const MOST_PANELS: usize = 4;
 const HEAD_HEIGHT: i32 = 28;
 const AXIS_HEIGHT: i32 = 46;
-const PANEL_GAP: i32 = 18;
+const PANEL_GAP: i32 = 22;
 
 /// A title, and a figure for each name.
 type Panel = (&'static str, Vec<Figure>);
@@ -112,10 +112,10 @@ fn plot(area: &Area<'_>, (title, figures): &Panel, row_height: i32) -> Drawn {
     }
     for (row, &figure) in (0..).zip(figures) {
         let y = HEAD_HEIGHT + row * row_height + row_height / 2;
-        SMALL.right().draw(
+        SMALL.draw(
             area,
-            &SMALL.lines(&numbers::figure(figure, 3), value_width + 4, 2),
-            (width, y),
+            &SMALL.lines(&numbers::figure(figure, 3), value_width + 8, 2),
+            (x(axis.range.end) + 9, y),
         )?;
         match figure {
             Figure::Bounds(low, high) => {

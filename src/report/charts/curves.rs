@@ -114,6 +114,22 @@ fn stroke(
     }
 }
 
+/// Points lie on whole pixels, which makes a gentle slope a staircase. This drops those that a
+/// straight line passes within that rounding.
+fn straightened(points: &[(i32, i32)]) -> Vec<(i32, i32)> {
+    let is_straight = |run: &[(i32, i32)]| {
+        let ((x0, y0), (x1, y1)) = (run[0], run[run.len() - 1]);
+        let length = f64::from(x1 - x0).hypot(f64::from(y1 - y0));
+        run.iter().all(|(x, y)| {
+            f64::from((x - x0) * (y1 - y0) - (y - y0) * (x1 - x0)).abs() <= 0.9 * length
+        })
+    };
+    let next = |&start: &usize| {
+        (start + 1..points.len()).rev().find(|&end| is_straight(&points[start..=end]))
+    };
+    std::iter::successors(Some(0), next).filter_map(|at| points.get(at).copied()).collect()
+}
+
 fn plot(area: &Area<'_>, [x, y]: [&Axis; 2], times: &[f64], curve: &Curve) -> Drawn {
     let mut chart = ChartBuilder::on(area)
         .margin_top(4)
@@ -141,7 +157,7 @@ fn plot(area: &Area<'_>, [x, y]: [&Axis; 2], times: &[f64], curve: &Curve) -> Dr
         } else if points.len() < 2 {
             zeros.push(format!("{}: below the scale", series.1));
         }
-        stroke(area, series, points)?;
+        stroke(area, series, straightened(&points))?;
     }
     // A curve rises, so its panel has room at the top left or else at the bottom right.
     let middle = curve

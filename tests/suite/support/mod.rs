@@ -33,3 +33,68 @@ pub fn assert_close(found: f64, expected: f64, relative: f64, what: impl std::fm
         || expected.is_finite() && (found - expected).abs() <= relative * expected.abs();
     assert!(is_close, "{what:?}: found {found:e}, expected {expected:e}");
 }
+
+/// The real program in a scratch folder.
+pub struct Scratch(pub tempfile::TempDir);
+
+pub struct Run {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Scratch {
+    pub fn with(name: &str, content: impl AsRef<[u8]>) -> Self {
+        let scratch = Self(tempfile::tempdir().unwrap());
+        scratch.write(name, content);
+        scratch
+    }
+
+    pub fn with_copy_of(path: &str) -> Self {
+        Self::with("model.yaml", std::fs::read(project(path)).unwrap())
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.0.path().join(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    pub fn files(&self, folder: &str) -> Vec<String> {
+        let entries = std::fs::read_dir(self.0.path().join(folder)).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// `arguments` are separated by spaces.
+    pub fn command(&self, arguments: &str) -> std::process::Command {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_cutrank"));
+        command.current_dir(self.0.path()).args(arguments.split_whitespace());
+        command
+    }
+
+    pub fn run(&self, arguments: &str) -> Run {
+        let output = self.command(arguments).output().unwrap();
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Run { status: output.status.code().unwrap(), out, err }
+    }
+
+    pub fn json(&self, arguments: &str) -> serde_json::Value {
+        let run = self.run(&format!("{arguments} --format json"));
+        assert_eq!(run.status, 0, "{}", run.err);
+        serde_json::from_str(&run.out).unwrap()
+    }
+}
+
+#[track_caller]
+pub fn assert_mentions(text: &str, parts: &[&str]) {
+    let flowed = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    for part in parts {
+        assert!(flowed.contains(part), "`{part}` is not in:\n{text}");
+    }
+}

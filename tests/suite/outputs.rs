@@ -1,0 +1,129 @@
+//! What people read: the terminal, CSV, the report, the charts and DOT.
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::support::{Scratch, assert_mentions};
+
+const HOSTILE: &str = r#"
+name: "</title><script>alert(1)</script>\e[31m"
+mission_times: [1]
+faults:
+  "=1+1": {rate: 1, component: "a,\"b\" & <i>"}
+  "Überdruck 弁 \\N &lt; and a name that goes on and on and on and on, well beyond the width of any terminal": {rate: 2}
+chart:
+  states: [Up, "<b>\"x\"\a", Down]
+  transitions:
+    - {from: Up, to: "<b>\"x\"\a", after: "=1+1"}
+    - {from: "<b>\"x\"\a", to: Down, after: "Überdruck 弁 \\N &lt; and a name that goes on and on and on and on, well beyond the width of any terminal"}
+hazards: {"../<top>": in(Down), "../[top]": in(Down)}
+"#;
+
+#[test]
+fn the_terminal_leads_with_the_answer_and_names_a_changed_ranking() {
+    let slow = Scratch::with_copy_of("models/odometer-slow-repair.yaml")
+        .run("analyze model.yaml --time 100")
+        .out;
+    let lines: Vec<&str> = slow.lines().collect();
+    assert_mentions(&lines[..8].join(" "), &["100 h 2.46858e-1 1.91558e-1"]);
+    assert_mentions(
+        &slow,
+        &[
+            "1 WAIT_MON_FAIL, WAIT_R_FAIL 2.34347e-1 1.65928e-1 6.20543e-1 0.378 2",
+            "the model puts {WAIT_MON_FAIL, WAIT_R_FAIL} 1st instead of 2nd",
+            "WAIT_MON_FAIL before WAIT_R_FAIL",
+            "overlap and do not add up",
+        ],
+    );
+    let fast =
+        Scratch::with_copy_of("models/odometer.yaml").run("analyze model.yaml --time 100").out;
+    assert!(fast.contains("Cut sets at 100 h") && !fast.contains("rankings differ"));
+}
+
+#[test]
+fn the_terminal_fits_100_columns_and_gets_no_control_characters() {
+    let run = Scratch::with("model.yaml", HOSTILE).run("analyze model.yaml --measures all");
+    assert_mentions(&run.out, &["Überdruck 弁", "RRW"]);
+    assert!(
+        run.out.lines().all(|line| line.width() <= 100 && !line.contains(char::is_control)),
+        "{}",
+        run.out
+    );
+    let error = Scratch::with("model.yaml", "hazards: {a: \"\\e[2J\"} # \u{9b}\u{202e}")
+        .run("check model.yaml")
+        .err;
+    assert!(
+        error.starts_with("error") && !error.contains(['\u{1b}', '\u{9b}', '\u{202e}']),
+        "{error:?}"
+    );
+}
+
+#[test]
+fn csv_has_every_figure_and_no_formula() {
+    let run = Scratch::with("model.yaml", HOSTILE)
+        .run("analyze model.yaml --format csv --hazard ../<top>");
+    let rows: Vec<std::collections::HashMap<String, String>> =
+        csv::Reader::from_reader(run.out.as_bytes()).deserialize().map(Result::unwrap).collect();
+    let kinds: Vec<&str> = rows.iter().map(|row| &*row["kind"]).collect();
+    assert_eq!(kinds, ["hazard", "cut_set", "component", "component", "fault", "fault"]);
+    assert_eq!(
+        [&rows[2]["name"], &rows[4]["name"], &rows[4]["structural"]],
+        ["a,\"b\" & <i>", "'=1+1", "0.5"]
+    );
+    // One fault of rate 1 and then one of rate 2, within 1 h.
+    crate::support::assert_close(
+        rows[1]["probability"].parse().unwrap(),
+        (-1f64).exp_m1().powi(2),
+        1e-8,
+        "cut set",
+    );
+}
+
+#[test]
+fn names_stay_text_in_the_report_and_the_charts() {
+    let scratch = Scratch::with("model.yaml", HOSTILE);
+    assert_eq!(scratch.run("analyze model.yaml --report out/report.html --charts out").status, 0);
+    let report = scratch.read("out/report.html");
+    assert!(
+        report.contains("&lt;script&gt;")
+            && ["<script", "<b>", "<i>", "\u{1b}", "src="]
+                .iter()
+                .all(|part| !report.contains(part))
+    );
+    assert_eq!(report.matches("<svg").count(), 6);
+    let charts: Vec<String> =
+        scratch.files("out").into_iter().filter(|name| name.ends_with(".svg")).collect();
+    assert_eq!(charts.len(), 6);
+    let texts = |name: &String| {
+        let svg = scratch.read(&format!("out/{name}"));
+        let document = roxmltree::Document::parse(&svg).unwrap();
+        document
+            .descendants()
+            .filter(|node| node.is_text())
+            .filter_map(|node| node.text())
+            .collect::<String>()
+    };
+    assert_mentions(
+        &charts.iter().map(texts).collect::<String>(),
+        &["a,\"b\" & <i>", "../<top>: the two rankings", "Barlow-Proschan"],
+    );
+}
+
+#[test]
+fn dot_draws_each_configuration_once_or_once_for_each_history() {
+    let model = "
+        faults: {a: {rate: 1}, b: {rate: 2}}
+        chart:
+          states: [Up, 'Worn \"\\N', Down]
+          transitions:
+            - {from: Up, to: 'Worn \"\\N', after: a}
+            - {from: Up, to: 'Worn \"\\N', after: b}
+            - {from: 'Worn \"\\N', to: Down}
+        hazards: {down: in(Down)}";
+    let scratch = Scratch::with("model.yaml", model);
+    let [plain, enhanced] = ["", "--enhanced"]
+        .map(|option| scratch.run(&format!("export model.yaml --to dot {option}")).out);
+    let hazards = |dot: &str| dot.matches("peripheries=2").count();
+    assert_eq!((hazards(&plain), hazards(&enhanced)), (1, 2));
+    assert_mentions(&plain, &[r#"0 -> 1 [label="b: Up -> Worn \"\\N\nrate 2""#]);
+    assert_mentions(&enhanced, &[r"Down\nhistory {a}", r"Down\nhistory {b}"]);
+}
