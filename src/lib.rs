@@ -29,8 +29,8 @@
 //! assert_eq!(cut_set.events, ["alarm_dies", "pump_leaks"]);
 //! // The alarm must die first, so the product overstates the risk about twofold.
 //! assert!(cut_set.probability < 0.51 * cut_set.naive);
-//! println!("{}", results.to_text());
-//! # Ok::<(), cutrank::Error>(())
+//! results.write_text(std::io::stdout())?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod analysis;
@@ -40,6 +40,7 @@ mod export;
 mod expr;
 mod formats;
 mod importance;
+mod law;
 mod lts;
 mod markov;
 mod model;
@@ -48,8 +49,9 @@ mod semantics;
 mod text;
 
 pub use analysis::results::{
-    Count, CutSetResults, HazardResults, Importance, Method, MissionResults, Results, Scenario,
-    Step, Transition,
+    Bin, Count, CutSetResults, EndState, EndStateResults, HazardResults, Importance, LeftOut,
+    Method, MissionResults, PhaseResults, Results, SafetyIntegrity, Scenario, Step, Transition,
+    Uncertainty,
 };
 pub use analysis::{Options, Scheduler};
 pub use diagnostic::{Error, ErrorKind, Warning};

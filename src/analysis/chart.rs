@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 
-use super::classical::{self, Rankings};
+use super::classical::{self, Classical, Rankings};
 use super::curves::{self, Grid};
 use super::ranking::{ROUNDING, ranks};
-use super::results::{Count, Curve, CutSetResults, HazardResults, Method, MissionResults};
+use super::results::{Curve, CutSetResults, HazardResults, Method, MissionResults};
 use super::{Scheduler, Study, add_new, scenario};
-use crate::boolean::{Diagram, Formula};
+use crate::boolean::{Diagram, Family, Formula};
 use crate::diagnostic::{Result, Warning};
+use crate::importance::Measure;
 use crate::lts::{self, CutSet, cut_sets::minimal_cut_sets};
 use crate::markov::{Answer, Knowledge, Objective, Question, SMALLEST_FIGURE, Solver};
 use crate::model::chart::Chart;
@@ -71,7 +72,7 @@ pub(super) fn analyze(
         (0..study.times.len()).map(|at| figures.most_probable(at)).collect();
     let shown: IndexSet<usize> =
         listed[study.last()].iter().chain(listed.iter().flatten()).copied().collect();
-    if knowledge == Knowledge::Clock && solver.has_choices() {
+    if knowledge == Knowledge::Clock && lts.offers_choices {
         figures.best = Some(Answers::new(
             &solver,
             Objective::Best,
@@ -82,58 +83,63 @@ pub(super) fn analyze(
     }
     let relative_error = figures.relative_error(&model.hazards[hazard].name, warnings);
 
-    let diagram = generated_tree(&all_cut_sets, model.faults.len())?;
+    let (diagram, rankings) = classical_view(study, &all_cut_sets, warnings)?;
     let mission = |(at, Rankings { faults, components }): (usize, Rankings)| MissionResults {
-        time: study.shown_time(at),
-        probability: figures.worst.hazard.values[at],
         best_case: figures.best_case(None, at),
-        naive: Some(classical::top_probability(study, &diagram, study.times[at])),
-        relative_error,
+        naive: Some(diagram.evaluate(&study.chances[at]).top().yes),
         cut_sets: figures.rows(&listed[at], at, relative_error),
         importance: faults,
         components,
+        ..MissionResults::new(study.shown_time(at), figures.worst.hazard.values[at], relative_error)
     };
     let of_cut_set = |&index: &usize| {
-        let naive = grid.sample(|time| study.product(&cut_sets[index], time));
-        (study.names(&cut_sets[index]), figures.curve(Some(index), naive))
+        (
+            study.names(&cut_sets[index]),
+            figures.curve(Some(index), grid.of_product(&cut_sets[index])),
+        )
     };
-    let by_order = (0..cut_sets.last().map_or(0, |largest| largest.len() + 1)).map(|order| {
-        Count(cut_sets.iter().filter(|cut_set| cut_set.len() == order).count().into())
-    });
+    let by_order = (0..cut_sets.last().map_or(0, |largest| largest.len() + 1))
+        .map(|order| cut_sets.iter().filter(|cut_set| cut_set.len() == order).count().into());
     Ok(HazardResults {
-        name: model.hazards[hazard].name.clone(),
-        method: Method::Uctmdp,
-        cut_set_count: Count(cut_sets.len().into()),
-        cut_sets_by_order: by_order.collect(),
-        max_order: options.max_order,
-        results: classical::rankings(study, &diagram, None)?
-            .into_iter()
-            .enumerate()
-            .map(mission)
-            .collect(),
+        results: rankings.into_iter().enumerate().map(mission).collect(),
         scenarios: scenario::scenarios(
             study,
             stepper,
             shown.iter().map(|&index| &cut_sets[index]).collect(),
         )?,
         curves: grid.curves(
-            figures
-                .curve(None, grid.sample(|time| classical::top_probability(study, &diagram, time))),
+            figures.curve(None, grid.of_top(&diagram)),
             listed[study.last()].iter().take(curves::CUT_SETS).map(of_cut_set).collect(),
         ),
+        ..study.hazard_results(hazard, Method::Uctmdp, Some(by_order.collect()))
     })
 }
 
-/// The union of the cut sets, with independent faults that are never repaired.
-fn generated_tree(cut_sets: &[CutSet], fault_count: usize) -> Result<Diagram> {
+/// The tree of the cut sets, with independent faults that are never repaired, and its rankings.
+fn classical_view(
+    study: &Study<'_>,
+    cut_sets: &[CutSet],
+    warnings: &mut Vec<Warning>,
+) -> Result<(Diagram, Vec<Rankings>)> {
+    let (fault_count, measures) = (study.model.faults.len(), &study.options.measures[..]);
     let mut formula = Formula::new(fault_count);
-    let mut product = |cut_set: &CutSet| {
-        let events: Vec<_> = cut_set.iter().map(|&fault| formula.event(fault)).collect();
-        formula.and(events)
+    let top = formula.union(cut_sets);
+    let diagram = Diagram::new(&formula, top, study.options.budget)?;
+    let family =
+        classical::need_cut_sets(measures).then(|| Family::new(&diagram, None)).transpose()?;
+    let over_time = measures
+        .contains(&Measure::BarlowProschan)
+        .then(|| classical::over_time(study, &diagram, warnings));
+    let over_time = &over_time.transpose()?.unwrap_or_default();
+    let view = Classical {
+        diagram: &diagram,
+        family: family.as_ref(),
+        over_time,
+        faults: (0..fault_count).collect(),
+        measures,
     };
-    let products: Vec<_> = cut_sets.iter().map(&mut product).collect();
-    let top = formula.or(products);
-    Ok(Diagram::new(&formula, top)?)
+    let rankings = view.rankings(study)?;
+    Ok((diagram, rankings))
 }
 
 impl Answers {
@@ -177,9 +183,10 @@ impl<'a> Figures<'a> {
         question: Question<'_>,
     ) -> Result<Self> {
         let limit = study.options.limit;
-        let products =
-            |&time: &f64| cut_sets.iter().map(|cut_set| study.product(cut_set, time)).collect();
-        let naive: Vec<Vec<f64>> = study.times.iter().map(products).collect();
+        let products = |factors: &Vec<f64>| {
+            cut_sets.iter().map(|cut_set| super::product(cut_set, factors)).collect()
+        };
+        let naive: Vec<Vec<f64>> = study.factors.iter().map(products).collect();
         let leading = naive.iter().flat_map(|naive| {
             let mut order: Vec<usize> = (0..cut_sets.len()).collect();
             order.sort_by(|&a, &b| naive[b].total_cmp(&naive[a]));
@@ -234,6 +241,7 @@ impl<'a> Figures<'a> {
             ratio: Some(probability / self.naive[at][index]).filter(|ratio| ratio.is_finite()),
             rank,
             naive_rank: naive_ranks[index],
+            barlow_proschan: None,
         };
         listed
             .iter()

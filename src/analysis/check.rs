@@ -1,9 +1,10 @@
 //! The warnings of `cutrank check`: a bounded exploration finds what can never happen.
 
+use super::reachable::{Reachable, never_happening};
 use super::{add_new, lint};
 use crate::diagnostic::{ErrorKind, Warning};
 use crate::lts::{self, graph::Graph};
-use crate::model::chart::{Chart, Trigger};
+use crate::model::chart::Chart;
 use crate::model::{Model, Structure};
 use crate::semantics::chart::{Program, Stepper};
 
@@ -17,7 +18,10 @@ impl Model {
         let mut warnings = lint::warnings(self);
         let Structure::Chart(chart) = &self.structure else { return warnings };
         let program = Program::new(chart, self.faults.len());
-        warnings.extend(never_happening(self, chart, &program));
+        match by_exploring(self, chart, &program) {
+            Some(reachable) => add_new(&mut warnings, never_happening(self, chart, reachable)),
+            None => warnings.push(Warning::new("the chart could not be explored to its end, so the search for unreachable states ignored guards")),
+        }
         for (index, hazard) in self.hazards.iter().enumerate() {
             let mut stepper = Stepper::new(&program, Some((index, &hazard.place)));
             let failure = lts::explore(&mut stepper, self.faults.len(), MAX_CONFIGURATIONS).err();
@@ -32,43 +36,9 @@ impl Model {
     }
 }
 
-/// Which states can be active, and which faults can fire.
-struct Reachable {
-    states: Vec<bool>,
-    faults: Vec<bool>,
-}
-
-fn never_happening(model: &Model, chart: &Chart, program: &Program<'_>) -> Vec<Warning> {
-    let mut warnings = Vec::new();
-    let reachable = by_exploring(model, chart, program).unwrap_or_else(|| {
-        warnings.push(Warning::new(
-            "the chart could not be explored to its end, so the search for unreachable states ignored guards",
-        ));
-        by_following_transitions(model, chart)
-    });
-    for (state, _) in chart.states.iter().zip(&reachable.states).filter(|(_, reached)| !**reached) {
-        if state.parent.is_some_and(|parent| reachable.states[parent]) {
-            let warning = state.place.warning(format!("state `{}` is unreachable", state.name));
-            warnings.push(warning.help("no transition that enters it can fire"));
-        }
-    }
-    for ((fault, fires), naming) in
-        model.faults.iter().zip(reachable.faults).zip(chart.transitions_by_delay())
-    {
-        if !fires && !naming.is_empty() {
-            let warning = fault.place.warning(format!("fault `{}` is unused", fault.name));
-            warnings.push(warning.help("no transition that names it can fire"));
-        }
-    }
-    warnings
-}
-
 /// Runs go on past the hazards here, since a state behind one hazard may lead to another.
 fn by_exploring(model: &Model, chart: &Chart, program: &Program<'_>) -> Option<Reachable> {
-    let mut reachable = Reachable {
-        states: vec![false; chart.states.len()],
-        faults: vec![false; model.faults.len()],
-    };
+    let mut reachable = Reachable::nothing(model, chart);
     let mut stepper = Stepper::new(program, None);
     let (mut graph, mut is_complete) = (Graph::new(&stepper, None), true);
     while let Some(node) = graph.next() {
@@ -91,26 +61,4 @@ fn by_exploring(model: &Model, chart: &Chart, program: &Program<'_>) -> Option<R
     let has_seen_all = !reachable.states.contains(&false)
         && faults.all(|(fires, naming)| *fires || naming.is_empty());
     (is_complete || has_seen_all).then_some(reachable)
-}
-
-fn by_following_transitions(model: &Model, chart: &Chart) -> Reachable {
-    let mut outgoing = vec![Vec::new(); chart.states.len()];
-    chart.transitions.iter().for_each(|transition| outgoing[transition.source].push(transition));
-    let mut reachable = Reachable {
-        states: vec![false; chart.states.len()],
-        faults: vec![false; model.faults.len()],
-    };
-    let mut pending: Vec<usize> = [vec![0], chart.entered(0, 0)].concat();
-    while let Some(state) = pending.pop() {
-        if std::mem::replace(&mut reachable.states[state], true) {
-            continue;
-        }
-        for transition in &outgoing[state] {
-            pending.extend(chart.entered(transition.scope, transition.target));
-            if let Some(Trigger::After(delay)) = transition.trigger {
-                reachable.faults.get_mut(delay).into_iter().for_each(|fires| *fires = true);
-            }
-        }
-    }
-    reachable
 }

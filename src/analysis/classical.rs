@@ -7,9 +7,8 @@ use super::Study;
 use super::ranking::ranks;
 use super::results::Importance;
 use crate::boolean::{Diagram, Family};
-use crate::diagnostic::Result;
-use crate::importance::{self, Figure, Measure, Request};
-use crate::model::Distribution;
+use crate::diagnostic::{Result, Warning};
+use crate::importance::{self, Figure, Measure, OverTime, Request};
 
 /// The ranked faults and components at one time.
 #[derive(Clone, Default)]
@@ -18,61 +17,97 @@ pub(super) struct Rankings {
     pub components: Vec<Importance>,
 }
 
-pub(super) fn top_probability(study: &Study<'_>, diagram: &Diagram, time: f64) -> f64 {
-    let chances: Vec<_> =
-        study.model.faults.iter().map(|fault| fault.distribution.chance(time)).collect();
-    diagram.evaluate(&chances).top().yes
+/// A hazard's fault tree, and what is to be ranked in it.
+pub(super) struct Classical<'a> {
+    pub diagram: &'a Diagram,
+    /// All minimal cut sets, if a measure needs them.
+    pub family: Option<&'a Family>,
+    pub over_time: &'a [OverTime],
+    pub faults: Vec<usize>,
+    pub measures: &'a [Measure],
 }
 
-/// `family` holds all minimal cut sets, if the caller has them already.
-pub(super) fn rankings(
+pub(super) fn need_cut_sets(measures: &[Measure]) -> bool {
+    measures
+        .iter()
+        .any(|measure| matches!(measure, Measure::FussellVesely | Measure::FussellVeselyRareEvent))
+}
+
+/// The integrals up to each mission time; none if nothing depends on time.
+pub(super) fn over_time(
     study: &Study<'_>,
     diagram: &Diagram,
-    family: Option<&Family>,
-) -> Result<Vec<Rankings>> {
-    let (faults, options) = (&study.model.faults, study.options);
-    if options.measures.is_empty() {
-        return Ok(vec![Rankings::default(); study.times.len()]);
-    }
-    let mut components = IndexMap::<&str, Vec<usize>>::new();
-    if faults.iter().any(|fault| fault.component.is_some()) {
-        for (index, fault) in faults.iter().enumerate() {
-            components
-                .entry(fault.component.as_ref().unwrap_or(&fault.name))
-                .or_default()
-                .push(index);
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<OverTime>> {
+    let times = study.times.iter().filter(|_| study.depends_on_time);
+    let all: Vec<_> = times
+        .map(|&time| OverTime::new(study.model, diagram, time, study.options.precision))
+        .collect::<Result<_>>()?;
+    let doubt = "a probability is too noisy over time for Barlow-Proschan, PFDavg and PFH to reach the precision";
+    let doubt = all
+        .iter()
+        .any(|integrals| !integrals.converged)
+        .then(|| Warning::new(doubt).help("write it with a built-in law"));
+    super::add_new(warnings, doubt);
+    Ok(all)
+}
+
+impl Classical<'_> {
+    pub fn rankings(&self, study: &Study<'_>) -> Result<Vec<Rankings>> {
+        let (all, precision) = (&study.model.faults, study.options.precision);
+        if self.measures.is_empty() {
+            return Ok(vec![Rankings::default(); study.times.len()]);
         }
-    }
-    let groups: Vec<Vec<usize>> =
-        (0..faults.len()).map(|fault| vec![fault]).chain(components.values().cloned()).collect();
-    let names = || faults.iter().map(|fault| fault.name.as_str()).chain(components.keys().copied());
-    let needs_cut_sets =
-        |m: &Measure| matches!(m, Measure::FussellVesely | Measure::FussellVeselyRareEvent);
-    let is_missing = family.is_none() && options.measures.iter().any(needs_cut_sets);
-    let own_family = is_missing.then(|| Family::new(diagram, None)).transpose()?;
-    let distributions: Vec<Distribution> = faults.iter().map(|fault| fault.distribution).collect();
-    let scores = importance::scores(&Request {
-        diagram,
-        family: family.or(own_family.as_ref()),
-        distributions: &distributions,
-        groups: &groups,
-        times: &study.times,
-        measures: &options.measures,
-        precision: options.precision,
-    })?;
-    let rankings = |rows: Vec<Vec<Figure>>| {
-        let row = |(index, (name, figures)): (usize, (&str, Vec<Figure>))| Importance {
-            name: name.to_owned(),
-            rank: 0,
-            events: study.names(&groups[index]),
-            description: faults.get(index).and_then(|fault| fault.description.clone()),
-            figures: options.measures.iter().copied().zip(figures).collect(),
+        let mut components = IndexMap::<&str, Vec<usize>>::new();
+        if self.faults.iter().any(|&fault| all[fault].component.is_some()) {
+            for &fault in &self.faults {
+                components
+                    .entry(all[fault].component.as_ref().unwrap_or(&all[fault].name))
+                    .or_default()
+                    .push(fault);
+            }
+        }
+        let groups: Vec<Vec<usize>> = self
+            .faults
+            .iter()
+            .map(|&fault| vec![fault])
+            .chain(components.values().cloned())
+            .collect();
+        let names = || {
+            self.faults
+                .iter()
+                .map(|&fault| all[fault].name.as_str())
+                .chain(components.keys().copied())
         };
-        let mut rows: Vec<Importance> = names().zip(rows).enumerate().map(row).collect();
-        let components = ranked(rows.split_off(faults.len()), options.precision);
-        Rankings { faults: ranked(rows, options.precision), components }
-    };
-    Ok(scores.into_iter().map(rankings).collect())
+        let Self { diagram, family, over_time, measures, .. } = *self;
+        let (chances, factors) = (&study.chances[..], &study.factors[..]);
+        let scores = importance::scores(&Request {
+            diagram,
+            family,
+            chances,
+            factors,
+            over_time,
+            groups: &groups,
+            measures,
+            precision,
+        })?;
+        let rankings = |rows: Vec<Vec<Figure>>| {
+            let row = |(index, (name, figures)): (usize, (&str, Vec<Figure>))| Importance {
+                name: name.to_owned(),
+                rank: 0,
+                events: study.names(&groups[index]),
+                description: self
+                    .faults
+                    .get(index)
+                    .and_then(|&fault| all[fault].description.clone()),
+                figures: measures.iter().copied().zip(figures).collect(),
+            };
+            let mut rows: Vec<Importance> = names().zip(rows).enumerate().map(row).collect();
+            let components = ranked(rows.split_off(self.faults.len()), precision);
+            Rankings { faults: ranked(rows, precision), components }
+        };
+        Ok(scores.into_iter().map(rankings).collect())
+    }
 }
 
 /// A figure that is only bounded counts with its lower bound.

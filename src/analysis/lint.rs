@@ -1,9 +1,13 @@
 //! What is doubtful in a model's text, seen without exploring it.
 
+use super::reachable::{by_following_transitions, never_happening};
 use crate::diagnostic::Warning;
 use crate::model::chart::{Chart, StateKind, lineage};
 use crate::model::tree::Tree;
 use crate::model::{Model, Structure};
+
+/// A shared file of data can define hundreds of events that one tree does not use.
+const MOST_UNUSED: usize = 5;
 
 /// The reader's warnings, and then these.
 pub(super) fn warnings(model: &Model) -> Vec<Warning> {
@@ -19,7 +23,7 @@ fn delay_noun(model: &Model, delay: usize) -> &'static str {
 }
 
 fn of_chart(model: &Model, chart: &Chart) -> Vec<Warning> {
-    let mut warnings = Vec::new();
+    let mut warnings = never_happening(model, chart, by_following_transitions(model, chart));
     for (index, (delay, mut naming)) in
         chart.delays.iter().zip(chart.transitions_by_delay()).enumerate()
     {
@@ -61,7 +65,10 @@ fn are_parallel(chart: &Chart, earlier: usize, later: usize) -> bool {
 }
 
 fn of_tree(model: &Model, tree: &Tree) -> Vec<Warning> {
-    let (used_faults, used_gates) = tree.under(&tree.hazards, model.faults.len());
+    let (used_faults, used_gates) = tree.under(
+        &tree.hazards.iter().copied().chain(tree.substituted()).collect::<Vec<_>>(),
+        model.faults.len(),
+    );
     let faults = model
         .faults
         .iter()
@@ -71,10 +78,15 @@ fn of_tree(model: &Model, tree: &Tree) -> Vec<Warning> {
     let gates = gates.filter_map(|(gate, used)| {
         gate.name.as_ref().map(|(name, place)| (used, "gate", name, place))
     });
-    let unused = faults.chain(gates).filter(|(used, ..)| !used);
-    unused
+    let mut unused = faults.chain(gates).filter(|(used, ..)| !used);
+    let mut warnings: Vec<Warning> = (&mut unused)
+        .take(MOST_UNUSED)
         .map(|(_, noun, name, place)| {
             place.warning(format!("{noun} `{name}` is unused: no hazard depends on it"))
         })
-        .collect()
+        .collect();
+    if let more @ 1.. = unused.count() {
+        warnings.push(Warning::new(format!("no hazard depends on {more} more faults and gates")));
+    }
+    warnings
 }

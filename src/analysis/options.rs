@@ -2,14 +2,16 @@
 
 use serde::Serialize;
 
+use crate::boolean::Budget;
 use crate::diagnostic::{Error, Result};
 use crate::importance::Measure;
-use crate::model::Model;
+use crate::model::{Model, Structure};
 use crate::text::exact_number;
 
 const PRECISIONS: std::ops::RangeInclusive<f64> = 1e-14..=0.1;
 /// States are numbered in 32 bits, with room for the choices between them.
 const MOST_STATES: usize = 1 << 30;
+const TRIALS: std::ops::RangeInclusive<usize> = 2..=100_000_000;
 
 /// What the choices of a statechart may know.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize)]
@@ -36,6 +38,12 @@ pub struct Options {
     pub(super) measures: Vec<Measure>,
     pub(super) max_states: usize,
     pub(super) curves: bool,
+    pub(super) budget: Budget,
+    pub(super) cut_off: Option<f64>,
+    pub(super) prime_implicants: bool,
+    pub(super) cut_set_importance: bool,
+    pub(super) trials: Option<usize>,
+    pub(super) seed: u64,
 }
 
 impl Default for Options {
@@ -50,6 +58,12 @@ impl Default for Options {
             measures: Measure::CLASSICAL.to_vec(),
             max_states: 20_000_000,
             curves: true,
+            budget: Budget::of_megabytes(2000),
+            cut_off: None,
+            prime_implicants: false,
+            cut_set_importance: false,
+            trials: None,
+            seed: 0,
         }
     }
 }
@@ -113,7 +127,63 @@ impl Options {
         Self { curves, ..self }
     }
 
-    pub(super) fn validate(&self) -> Result<()> {
+    /// Sets the memory, in megabytes, that a decision diagram may take. A tree that needs more gets
+    /// bounds instead of exact figures. The default is 2000.
+    pub fn max_memory(self, megabytes: usize) -> Self {
+        Self { budget: Budget::of_megabytes(megabytes), ..self }
+    }
+
+    /// Lists only those cut sets of a fault tree that have at least this probability.
+    pub fn cut_off(self, probability: f64) -> Self {
+        Self { cut_off: Some(probability), ..self }
+    }
+
+    /// Sets whether a fault tree's prime implicants take the place of its minimal cut sets.
+    pub fn prime_implicants(self, prime_implicants: bool) -> Self {
+        Self { prime_implicants, ..self }
+    }
+
+    /// Sets whether each listed cut set of a fault tree gets its Barlow-Proschan importance.
+    pub fn cut_set_importance(self, cut_set_importance: bool) -> Self {
+        Self { cut_set_importance, ..self }
+    }
+
+    /// Samples the random deviates of a fault tree in this many trials.
+    pub fn trials(self, trials: usize) -> Self {
+        Self { trials: Some(trials), ..self }
+    }
+
+    /// Sets the seed of the trials. The default is 0.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    pub(super) fn validate(&self, model: &Model) -> Result<()> {
+        let for_trees = [
+            ("--cut-off", self.cut_off.is_some()),
+            ("--prime-implicants", self.prime_implicants),
+            ("--cut-set-importance", self.cut_set_importance),
+            ("--trials", self.trials.is_some()),
+        ];
+        if let (Some((option, _)), Structure::Chart(_)) =
+            (for_trees.into_iter().find(|option| option.1), &model.structure)
+        {
+            return Err(Error::input(format!(
+                "{option} is for fault trees, but this is a statechart"
+            ))
+            .help("`cutrank export --to yaml` writes the fault tree of its cut sets"));
+        }
+        if let Some(cut_off) = self.cut_off.filter(|cut_off| !(0.0..=1.0).contains(cut_off)) {
+            return Err(Error::input(format!("the cut-off cannot be {}", exact_number(cut_off)))
+                .help("give a probability"));
+        }
+        if let Some(trials) = self.trials.filter(|trials| !TRIALS.contains(trials)) {
+            return Err(Error::input(format!("there cannot be {trials} trials")).help(format!(
+                "give {} to {}",
+                TRIALS.start(),
+                TRIALS.end()
+            )));
+        }
         if let Some(&time) = self.times.iter().find(|time| !(0.0..f64::INFINITY).contains(*time)) {
             return Err(Error::input(format!("a mission time cannot be {}", exact_number(time)))
                 .help("give a finite time of 0 or more"));

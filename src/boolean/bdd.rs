@@ -21,20 +21,17 @@ impl Bdd {
         Ok(self.table.find_or_add(level, high ^ negated, low ^ negated)? ^ negated)
     }
 
-    pub fn and(&mut self, f: Edge, g: Edge) -> Result<Edge, Exhausted> {
-        self.and_unless_trivial(f, g)
+    /// An edge's function when the variable at `level`, at or above it, is true and when it is false.
+    #[inline(always)]
+    pub fn split(&self, edge: Edge, level: u32) -> (Edge, Edge) {
+        let node = self.table.node(edge);
+        if node.level == level { (node.high ^ edge & 1, node.low ^ edge & 1) } else { (edge, edge) }
     }
 
     #[inline(always)]
-    fn and_unless_trivial(&mut self, f: Edge, g: Edge) -> Result<Edge, Exhausted> {
+    pub fn and(&mut self, f: Edge, g: Edge) -> Result<Edge, Exhausted> {
         let (f, g) = (f.min(g), f.max(g));
-        if f == TRUE || f == g {
-            return Ok(g);
-        }
-        if f == FALSE || f == g ^ 1 {
-            return Ok(FALSE);
-        }
-        self.and_of_nodes(f, g)
+        trivial_and(f, g).map_or_else(|| self.and_of_nodes(f, g), Ok)
     }
 
     fn and_of_nodes(&mut self, f: Edge, g: Edge) -> Result<Edge, Exhausted> {
@@ -44,12 +41,9 @@ impl Bdd {
         }
         self.table.spend(1)?;
         let level = of_f.level.min(of_g.level);
-        let (f_high, f_low) =
-            if of_f.level == level { (of_f.high ^ f & 1, of_f.low ^ f & 1) } else { (f, f) };
-        let (g_high, g_low) =
-            if of_g.level == level { (of_g.high ^ g & 1, of_g.low ^ g & 1) } else { (g, g) };
-        let high = self.and_unless_trivial(f_high, g_high)?;
-        let low = self.and_unless_trivial(f_low, g_low)?;
+        let ((f_high, f_low), (g_high, g_low)) = (self.split(f, level), self.split(g, level));
+        let high = self.and(f_high, g_high)?;
+        let low = self.and(f_low, g_low)?;
         // Often one operand comes through unchanged, and then no lookup is needed.
         let result = match (high, low) {
             pair if pair == (f_high, f_low) => f,
@@ -63,9 +57,14 @@ impl Bdd {
     pub fn or(&mut self, f: Edge, g: Edge) -> Result<Edge, Exhausted> {
         Ok(self.and(f ^ 1, g ^ 1)? ^ 1)
     }
+}
 
-    pub fn xor(&mut self, f: Edge, g: Edge) -> Result<Edge, Exhausted> {
-        let (only_f, only_g) = (self.and(f, g ^ 1)?, self.and(f ^ 1, g)?);
-        self.or(only_f, only_g)
+/// The conjunction of `f` and a `g` that is not smaller, if it takes no work.
+#[inline(always)]
+pub(super) fn trivial_and(f: Edge, g: Edge) -> Option<Edge> {
+    match f {
+        _ if f == TRUE || f == g => Some(g),
+        _ if f == FALSE || f == g ^ 1 => Some(FALSE),
+        _ => None,
     }
 }

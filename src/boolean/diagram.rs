@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::Slot;
-use super::table::{Edge, TERMINAL_LEVEL, Table};
-use crate::model::Chance;
+use super::bdd::Bdd;
+use super::table::{Budget, Edge, TERMINAL_LEVEL, Table};
+use super::{Exhausted, Slot};
+use crate::law::Chance;
 
 #[derive(Clone, Copy)]
 pub(super) struct Decision {
@@ -35,6 +36,8 @@ pub(crate) struct Diagram {
     /// Each module after those that it uses. The last is the top event.
     pub(super) modules: Vec<Module>,
     pub(super) homes: Vec<Option<Home>>,
+    /// What each further diagram that is made from this one may use.
+    pub(super) budget: Budget,
 }
 
 /// The probability of every slot and edge.
@@ -55,13 +58,14 @@ impl Valuation {
 }
 
 impl Diagram {
-    pub(super) fn empty(event_count: usize) -> Self {
+    pub(super) fn empty(event_count: usize, budget: Budget) -> Self {
         let terminal = Decision { slot: 0, high: 0, low: 0 };
         Self {
             event_count,
             nodes: vec![terminal],
             modules: Vec::new(),
             homes: vec![None; event_count],
+            budget,
         }
     }
 
@@ -117,6 +121,34 @@ impl Diagram {
         (node.high ^ edge & 1, node.low ^ edge & 1)
     }
 
+    /// Builds a module's function in another table, with its levels `spacing` apart.
+    pub(super) fn copy(
+        &self,
+        module: &Module,
+        bdd: &mut Bdd,
+        spacing: u32,
+    ) -> Result<Edge, Exhausted> {
+        bdd.table.spend(module.nodes.len() as u64)?;
+        let mut copies: Vec<Edge> = Vec::with_capacity(module.nodes.len());
+        let copy = |copies: &[Edge], edge: Edge| {
+            if edge < 2 {
+                edge
+            } else {
+                copies[(edge >> 1) as usize - module.nodes.start] ^ edge & 1
+            }
+        };
+        for (index, node) in module.nodes.clone().zip(&self.nodes[module.nodes.clone()]) {
+            let level = spacing * self.level(2 * index as Edge);
+            copies.push(bdd.branch(level, copy(&copies, node.high), copy(&copies, node.low))?);
+        }
+        Ok(copy(&copies, module.root))
+    }
+
+    /// True only if no failure can end the top event.
+    pub fn is_monotone(&self) -> bool {
+        self.modules.iter().all(|module| module.is_monotone || module.nodes.is_empty())
+    }
+
     pub(super) fn widest_module(&self) -> usize {
         self.modules.iter().map(|module| module.variables.len()).max().unwrap_or(0)
     }
@@ -131,8 +163,7 @@ impl Diagram {
                 let chance = variable.blend(valuation.edge(node.high), valuation.edge(node.low));
                 valuation.edges.extend([chance.yes, chance.no]);
             }
-            let Chance { yes, no } = valuation.edge(module.root);
-            valuation.slots.push(Chance { yes: yes.min(1.0), no: no.min(1.0) });
+            valuation.slots.push(valuation.edge(module.root).clamped());
         }
         valuation
     }

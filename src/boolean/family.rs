@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::diagram::Diagram;
-use super::table::Edge;
+use super::table::{Edge, Node};
 use super::zbdd::{self, NONE, UNIT};
 use super::{Exhausted, Slot, with_stack_for};
 
@@ -34,7 +34,7 @@ pub(crate) struct Family {
 }
 
 impl Family {
-    fn empty(event_count: usize) -> Self {
+    pub(super) fn empty(event_count: usize) -> Self {
         let stand_in = Split { slot: 0, with: 0, without: 0 };
         Self { event_count, nodes: vec![stand_in; 2], roots: Vec::new(), modules: Vec::new() }
     }
@@ -43,10 +43,7 @@ impl Family {
         let max_order = max_order.filter(|&order| order < diagram.event_count);
         let family =
             with_stack_for(diagram.widest_module(), || Self::of_modules(diagram, max_order))?;
-        Ok(match max_order {
-            Some(max_order) => family.up_to(max_order),
-            None => family,
-        })
+        Ok(max_order.map(|most| family.up_to(most)).unwrap_or(family))
     }
 
     fn of_modules(diagram: &Diagram, max_order: Option<usize>) -> Result<Self, Exhausted> {
@@ -55,31 +52,36 @@ impl Family {
         let (mut least_of_slots, mut least_of_nodes) =
             (vec![1; diagram.event_count], vec![NO_SET, 0]);
         for module in &diagram.modules {
-            let (nodes, root) =
-                zbdd::minimal_solutions(diagram, module, max_order, &least_of_slots)?;
-            let first = family.nodes.len();
-            let moved =
-                |edge: Edge| if edge <= UNIT { edge } else { (edge >> 1) + first as u32 - 1 };
-            for node in &nodes[1..] {
-                let split = Split {
-                    slot: module.variables[node.level as usize],
-                    with: moved(node.high),
-                    without: moved(node.low),
-                };
+            family.add_module(
+                zbdd::minimal_solutions(diagram, module, max_order, &least_of_slots)?,
+                &module.variables,
+            );
+            for split in &family.nodes[least_of_nodes.len()..] {
                 let with =
                     least_of_slots[split.slot as usize] + least_of_nodes[split.with as usize];
                 least_of_nodes.push(with.min(least_of_nodes[split.without as usize]));
-                family.nodes.push(split);
             }
-            least_of_slots.push(least_of_nodes[moved(root) as usize]);
-            family.roots.push(moved(root));
-            family.modules.push(first..family.nodes.len());
+            least_of_slots.push(least_of_nodes[family.top()]);
         }
         Ok(family)
     }
 
+    /// Adds a ZBDD whose levels stand for these slots.
+    pub(super) fn add_module(&mut self, (nodes, root): (Vec<Node>, Edge), slots: &[Slot]) {
+        let first = self.nodes.len();
+        let moved = |edge: Edge| if edge <= UNIT { edge } else { (edge >> 1) + first as u32 - 1 };
+        let split = |node: &Node| Split {
+            slot: slots[node.level as usize],
+            with: moved(node.high),
+            without: moved(node.low),
+        };
+        self.nodes.extend(nodes[1..].iter().map(split));
+        self.roots.push(moved(root));
+        self.modules.push(first..self.nodes.len());
+    }
+
     /// The sets of at most `max_order` events. Each node is split into one for each order.
-    fn up_to(&self, max_order: usize) -> Self {
+    pub fn up_to(&self, max_order: usize) -> Self {
         let mut result = Self::empty(self.event_count);
         let mut by_order: Vec<Vec<u32>> = vec![Vec::new(), vec![UNIT]];
         for split in &self.nodes[2..] {
@@ -175,6 +177,34 @@ impl Family {
             weights[split.without as usize] += weight;
         }
         (sums[self.top()], holding)
+    }
+
+    /// The sum of the products of the sets of more than `max_order` events.
+    pub fn sum_beyond(&self, max_order: usize, probabilities: &[f64]) -> f64 {
+        // Each node's sums by order, where the last takes in all that are too large.
+        let (beyond, mut sums) = (max_order.min(self.event_count) + 1, vec![Vec::new(), vec![1.0]]);
+        for split in &self.nodes[2..] {
+            let event;
+            let mut own = sums[split.without as usize].clone();
+            let part = match self.part(split.slot) {
+                Part::Node(node) => &sums[node][..],
+                Part::Event(fault) => {
+                    event = [0.0, probabilities[fault]];
+                    &event
+                }
+            };
+            own.resize(
+                own.len().max(part.len() + sums[split.with as usize].len() - 1).min(beyond + 1),
+                0.0,
+            );
+            for (order, factor) in part.iter().enumerate() {
+                (order..)
+                    .zip(&sums[split.with as usize])
+                    .for_each(|(order, sum)| own[order.min(beyond)] += factor * sum);
+            }
+            sums.push(own);
+        }
+        sums[self.top()].get(beyond).copied().unwrap_or(0.0)
     }
 
     /// The sum of the products of the sets that hold any of some sorted events.

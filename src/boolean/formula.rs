@@ -93,6 +93,15 @@ impl Formula {
         !self.and(arguments.into_iter().map(Literal::not))
     }
 
+    /// The `or` of the `and` of each set of events.
+    pub fn union(&mut self, sets: &[Vec<usize>]) -> Literal {
+        let products: Vec<_> = sets
+            .iter()
+            .map(|set| self.and(set.iter().map(|event| Literal::of(event + 1))))
+            .collect();
+        self.or(products)
+    }
+
     pub fn xor(&mut self, a: Literal, b: Literal) -> Literal {
         let negate = a.is_negated() != b.is_negated();
         let parity = match (a.node(), b.node()) {
@@ -146,6 +155,26 @@ impl Formula {
         Literal::of(entry.get().1 as usize)
     }
 
+    /// The value of `top` when just these events have occurred.
+    pub fn holds(&self, top: Literal, events: &[usize]) -> bool {
+        let mut values = vec![false; self.nodes.len()];
+        values[0] = true;
+        events.iter().for_each(|event| values[event + 1] = true);
+        for node in self.event_count + 1..=top.node() {
+            let Node { operator, arguments } = &self.nodes[node];
+            let count = arguments
+                .iter()
+                .filter(|argument| values[argument.node()] != argument.is_negated())
+                .count();
+            values[node] = match operator {
+                Operator::And | Operator::Leaf => count == arguments.len(),
+                Operator::Xor => count == 1,
+                Operator::AtLeast(needed) => count >= *needed,
+            };
+        }
+        values[top.node()] != top.is_negated()
+    }
+
     pub(super) fn gate_nodes(&self) -> std::ops::Range<usize> {
         self.event_count + 1..self.nodes.len()
     }
@@ -160,6 +189,11 @@ impl Formula {
             }
         }
         uses
+    }
+
+    /// The number of arguments under `top`.
+    pub(super) fn size(&self, top: Literal) -> u32 {
+        self.uses(top).iter().sum()
     }
 
     /// A new formula in which `rewrite` has replaced each gate under `top`. It is given the gate's

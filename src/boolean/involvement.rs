@@ -14,10 +14,10 @@ use super::family::Family;
 use super::sensitivity::Sensitivity;
 use super::table::{Budget, Edge, Table};
 use super::{Exhausted, with_stack_for};
-use crate::model::Chance;
+use crate::law::Chance;
 
 /// The steps for all modules together.
-const BUDGET: Budget = Budget { nodes: 1 << 23, steps: 12_000_000 };
+const BUDGET: Budget = Budget { nodes: 1 << 23, steps: 6_000_000 };
 /// What a module may always spend, per variable, so that small ones are exact after a large one.
 const STEPS_PER_VARIABLE: u64 = 500;
 
@@ -90,8 +90,11 @@ impl<'a> Involvement<'a> {
             function: TRUE,
         };
         let result = unions.prepare().and_then(|()| work(self, &mut unions)).ok();
-        self.steps_left =
-            if result.is_some() { self.steps_left.min(unions.bdd.table.budget.steps) } else { 0 };
+        self.steps_left = if result.is_some() {
+            self.steps_left.saturating_sub(unions.bdd.table.steps_taken().saturating_sub(allowance))
+        } else {
+            0
+        };
         result
     }
 
@@ -224,21 +227,7 @@ impl Unions<'_> {
         }
         let module = &diagram.modules[self.module];
         if !module.is_monotone {
-            self.bdd.table.spend(module.nodes.len() as u64)?;
-            let mut copies: Vec<Edge> = Vec::with_capacity(module.nodes.len());
-            let copy = |copies: &[Edge], edge: Edge| match edge {
-                TRUE | FALSE => edge,
-                _ => copies[(edge >> 1) as usize - module.nodes.start] ^ edge & 1,
-            };
-            for node in &diagram.nodes[module.nodes.clone()] {
-                let level = self.level(node.slot as usize);
-                copies.push(self.bdd.branch(
-                    level,
-                    copy(&copies, node.high),
-                    copy(&copies, node.low),
-                )?);
-            }
-            self.function = copy(&copies, module.root);
+            self.function = diagram.copy(module, &mut self.bdd, 2)?;
         }
         Ok(())
     }

@@ -34,8 +34,11 @@ struct Search<'a> {
 }
 
 impl Family {
-    /// Up to `limit` sets with the largest products, each as its events.
-    pub fn most_probable(&self, probabilities: &[f64], limit: usize) -> Vec<Vec<usize>> {
+    /// The sets by falling product, each as its events. Memory grows with the number taken.
+    pub fn by_probability(
+        &self,
+        probabilities: &[f64],
+    ) -> impl Iterator<Item = Vec<usize>> + use<'_> {
         let logarithms: Vec<f64> = probabilities.iter().map(|q| q.ln().max(IMPOSSIBLE)).collect();
         let best = self.fold(
             [NO_SET, 0.0],
@@ -48,7 +51,7 @@ impl Family {
                 .push((Reverse(0), Branch { taken: END, node: self.top() as u32, pending: END }));
         }
         let mut search = Search { family: self, logarithms, best, cells: Vec::new(), waiting };
-        std::iter::from_fn(|| search.next()).take(limit).collect()
+        std::iter::from_fn(move || search.next())
     }
 }
 

@@ -13,13 +13,18 @@ use super::{Exhausted, Slot, with_stack_for};
 
 /// The relative rounding error to allow for in the probability of a node.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
-const MAX_PAIRS: usize = 1 << 26;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Estimate {
     pub value: f64,
     /// How far cancellation may have moved the value.
     pub noise: f64,
+}
+
+impl Estimate {
+    pub fn times(self, factor: f64) -> Self {
+        Self { value: self.value * factor, noise: self.noise * factor }
+    }
 }
 
 /// The probability of one function less that of another.
@@ -166,7 +171,7 @@ impl<'a> Sensitivity<'a> {
         if let Some(&pair) = self.known.get(&(f, g)) {
             return Ok(Difference::Pair(pair));
         }
-        if self.pairs.len() >= MAX_PAIRS {
+        if self.pairs.len() >= self.diagram.budget.nodes {
             return Err(Exhausted);
         }
         let diagram = self.diagram;

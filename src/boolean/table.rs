@@ -2,6 +2,9 @@
 //!
 //! Children are always older than their parents, so a sweep does the work of a recursion.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::Exhausted;
 
 /// A node's index times two. In a BDD the low bit negates.
@@ -21,9 +24,29 @@ pub(super) struct Node {
 
 /// What a table may use before its operations fail.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Budget {
-    pub nodes: usize,
-    pub steps: u64,
+pub(crate) struct Budget {
+    pub(super) nodes: usize,
+    pub(super) steps: u64,
+}
+
+impl Budget {
+    /// A node with its share of the buckets and the cache, and room to grow.
+    const BYTES_PER_NODE: usize = 64;
+    const FEWEST_NODES: usize = 1 << 10;
+    /// Work that makes no new nodes must end too.
+    const STEPS_PER_NODE: u64 = 6;
+
+    pub fn divided_by(self, divisor: usize) -> Self {
+        Self {
+            nodes: (self.nodes / divisor).max(self.nodes.min(Self::FEWEST_NODES)),
+            steps: (self.steps / divisor as u64).max(self.steps.min(Self::FEWEST_NODES as u64)),
+        }
+    }
+
+    pub fn of_megabytes(megabytes: usize) -> Self {
+        let nodes = (megabytes.saturating_mul(1 << 20) / Self::BYTES_PER_NODE).min(1 << 30);
+        Self { nodes, steps: nodes as u64 * Self::STEPS_PER_NODE }
+    }
 }
 
 pub(super) struct Table {
@@ -31,7 +54,12 @@ pub(super) struct Table {
     buckets: Vec<u32>,
     /// Two operands and their result. A newer entry overwrites an older one.
     cache: Vec<[Edge; 3]>,
-    pub budget: Budget,
+    budget: Budget,
+    steps: u64,
+    /// When the steps are next compared with the budget and the rival.
+    next_check: u64,
+    /// The steps in which a rival has done the same work.
+    rival: Option<Arc<AtomicU64>>,
 }
 
 #[inline(always)]
@@ -45,10 +73,30 @@ fn mix(a: u32, b: u32, c: u32) -> usize {
 impl Table {
     pub fn new(budget: Budget) -> Self {
         let terminal = Node { level: TERMINAL_LEVEL, high: 0, low: 0, next: 0 };
-        let mut table =
-            Self { nodes: vec![terminal], buckets: Vec::new(), cache: Vec::new(), budget };
+        let mut table = Self {
+            nodes: vec![terminal],
+            buckets: Vec::new(),
+            cache: Vec::new(),
+            budget,
+            steps: 0,
+            next_check: 0,
+            rival: None,
+        };
         table.rehash(INITIAL_BUCKETS);
         table
+    }
+
+    /// A table that gives up once it has taken more steps than `rival` says.
+    pub fn racing(budget: Budget, rival: &Arc<AtomicU64>) -> Self {
+        Self { rival: Some(Arc::clone(rival)), ..Self::new(budget) }
+    }
+
+    pub fn steps_taken(&self) -> u64 {
+        self.steps
+    }
+
+    pub fn node_limit(&self) -> usize {
+        self.budget.nodes
     }
 
     pub fn nodes(&self) -> &[Node] {
@@ -62,8 +110,20 @@ impl Table {
 
     #[inline(always)]
     pub fn spend(&mut self, steps: u64) -> Result<(), Exhausted> {
-        self.budget.steps = self.budget.steps.checked_sub(steps).ok_or(Exhausted)?;
-        Ok(())
+        self.steps += steps;
+        if self.steps > self.next_check { self.check_steps() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn check_steps(&mut self) -> Result<(), Exhausted> {
+        const STEPS_PER_CHECK: u64 = 2048;
+        let limit = self
+            .rival
+            .iter()
+            .map(|rival| rival.load(Ordering::Relaxed))
+            .fold(self.budget.steps, u64::min);
+        self.next_check = limit.min(self.steps + STEPS_PER_CHECK);
+        if self.steps > limit { Err(Exhausted) } else { Ok(()) }
     }
 
     #[inline(always)]

@@ -4,7 +4,6 @@ use rustc_hash::FxHashMap;
 
 use super::Exhausted;
 use super::bdd::{FALSE, TRUE};
-use super::build::BUDGET;
 use super::diagram::{Diagram, Module};
 use super::table::{Edge, Node, Table};
 
@@ -16,7 +15,7 @@ const UNSOLVED: Edge = Edge::MAX;
 struct Solver<'a> {
     diagram: &'a Diagram,
     module: &'a Module,
-    table: Table,
+    zbdd: Zbdd,
     /// By BDD edge within the module, where there is no limit on the order.
     solved: Vec<Edge>,
     limited: FxHashMap<(Edge, usize), Edge>,
@@ -32,11 +31,11 @@ pub(super) fn minimal_solutions(
     least_orders: &[usize],
 ) -> Result<(Vec<Node>, Edge), Exhausted> {
     let solved = vec![UNSOLVED; if max_order.is_some() { 0 } else { 2 * module.nodes.len() }];
-    let table = Table::new(BUDGET);
+    let zbdd = Zbdd { table: Table::new(diagram.budget) };
     let mut solver =
-        Solver { diagram, module, table, solved, limited: FxHashMap::default(), least_orders };
+        Solver { diagram, module, zbdd, solved, limited: FxHashMap::default(), least_orders };
     let root = solver.solve(module.root, max_order)?;
-    Ok(solver.table.into_nodes(root))
+    Ok(solver.zbdd.table.into_nodes(root))
 }
 
 impl Solver<'_> {
@@ -62,25 +61,34 @@ impl Solver<'_> {
             let with = self.solve(high, room.map(|room| room - needs))?;
             // In a monotone function, a minimal solution that includes one of `low` is one of them.
             let with = if self.module.is_monotone {
-                self.minus(with, result)?
+                self.zbdd.minus(with, result)?
             } else {
-                self.without(with, result)?
+                self.zbdd.without(with, result)?
             };
-            result = self.branch(self.diagram.level(f), with, result)?;
+            result = self.zbdd.branch(self.diagram.level(f), with, result)?;
         }
         match room {
             Some(room) => _ = self.limited.insert((f, room), result),
             None => self.solved[local] = result,
         }
+        if self.limited.len() > self.diagram.budget.nodes {
+            return Err(Exhausted);
+        }
         Ok(result)
     }
+}
 
-    fn branch(&mut self, level: u32, high: Edge, low: Edge) -> Result<Edge, Exhausted> {
+pub(super) struct Zbdd {
+    pub table: Table,
+}
+
+impl Zbdd {
+    pub fn branch(&mut self, level: u32, high: Edge, low: Edge) -> Result<Edge, Exhausted> {
         if high == NONE { Ok(low) } else { self.table.find_or_add(level, high, low) }
     }
 
     /// The sets of `a` that are not in `b`.
-    fn minus(&mut self, a: Edge, b: Edge) -> Result<Edge, Exhausted> {
+    pub fn minus(&mut self, a: Edge, b: Edge) -> Result<Edge, Exhausted> {
         self.remove::<false>(a, b)
     }
 
@@ -89,7 +97,7 @@ impl Solver<'_> {
         self.remove::<true>(a, b)
     }
 
-    /// Both families are antichains, so only `UNIT` holds the empty set. One solver uses one kind
+    /// Both families are antichains, so only `UNIT` holds the empty set. One table sees one kind
     /// of removal, so the two can share the cache.
     fn remove<const SUPERSETS: bool>(&mut self, a: Edge, mut b: Edge) -> Result<Edge, Exhausted> {
         if a <= UNIT {

@@ -8,6 +8,8 @@ use cutrank::{Measure, Options, Scheduler};
 use super::output::Outputs;
 use super::{Failure, ModelArguments, show_warnings};
 
+const TREES: &str = "Options for fault trees";
+
 /// Find the minimal cut sets, their probabilities, and the importance of faults and components
 #[derive(Args)]
 #[command(after_help = "\
@@ -20,7 +22,7 @@ pub struct Analyze {
     model: ModelArguments,
 
     /// A mission time, in the model's unit; repeatable. Replaces `mission_times`
-    #[arg(long = "time", value_name = "T", allow_negative_numbers = true)]
+    #[arg(long = "time", value_name = "T", allow_negative_numbers = true, value_parser = time)]
     times: Vec<f64>,
 
     /// A hazard to analyse; repeatable [default: all]
@@ -36,7 +38,7 @@ pub struct Analyze {
     precision: Option<f64>,
 
     /// How many cut sets to list, most probable first [default: 100]
-    #[arg(long, value_name = "N|all", value_parser = limit)]
+    #[arg(long, value_name = "N|all", value_parser = limit, allow_negative_numbers = true)]
     limit: Option<Limit>,
 
     /// Leave out cut sets of more than N faults
@@ -53,6 +55,30 @@ pub struct Analyze {
     #[arg(long, value_name = "N")]
     max_states: Option<usize>,
 
+    /// Give a fault tree bounds if its diagram needs more megabytes than this [default: 2000]
+    #[arg(long, value_name = "MB", help_heading = TREES)]
+    max_memory: Option<usize>,
+
+    /// List only cut sets of at least this probability, and say what that drops
+    #[arg(long, value_name = "P", allow_negative_numbers = true, help_heading = TREES)]
+    cut_off: Option<f64>,
+
+    /// Count and list prime implicants instead of minimal cut sets
+    #[arg(long, help_heading = TREES)]
+    prime_implicants: bool,
+
+    /// Give each listed cut set its Barlow-Proschan importance
+    #[arg(long, help_heading = TREES)]
+    cut_set_importance: bool,
+
+    /// Sample the random deviates this many times, for a mean, quantiles and a histogram
+    #[arg(long, value_name = "N", help_heading = TREES)]
+    trials: Option<usize>,
+
+    /// The seed of the trials
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "trials", help_heading = TREES)]
+    seed: u64,
+
     /// The form of the results
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
@@ -62,7 +88,7 @@ pub struct Analyze {
     output: Option<PathBuf>,
 
     /// Also write a self-contained HTML report
-    #[arg(long, value_name = "FILE.html")]
+    #[arg(long, value_name = "FILE.html", value_parser = report_path)]
     report: Option<PathBuf>,
 
     /// Also write each chart into this folder, as SVG
@@ -98,6 +124,18 @@ fn limit(text: &str) -> Result<Limit, &'static str> {
     }
 }
 
+fn time(text: &str) -> Result<f64, &'static str> {
+    text.parse().map_err(|_| "give one number; repeat --time for more")
+}
+
+/// With `--report *.yaml`, the shell would offer a model to be overwritten.
+fn report_path(text: &str) -> Result<PathBuf, &'static str> {
+    let is_model = [".yaml", ".yml", ".json", ".xml"]
+        .iter()
+        .any(|ending| text.to_lowercase().ends_with(ending));
+    if is_model { Err("end the name with .html") } else { Ok(text.into()) }
+}
+
 fn measures(list: &str) -> Result<Vec<Measure>, cutrank::Error> {
     match list.trim() {
         "all" => Ok(Measure::ALL.to_vec()),
@@ -110,9 +148,10 @@ impl Analyze {
     pub fn run(self) -> Result<(), Failure> {
         let options = self.options()?;
         let model = self.model.load()?;
+        let results;
         let mut outputs = Outputs::sparing(&self.model.files);
         outputs.foresee(self.output.iter().chain(&self.report), self.charts.as_deref())?;
-        let results = model.analyze(&options)?;
+        results = model.analyze(&options)?;
         show_warnings(&results.warnings);
         if let Some(path) = &self.report {
             outputs.add(Some(path), results.to_html())?;
@@ -122,12 +161,11 @@ impl Analyze {
                 outputs.add(Some(&folder.join(chart.file_name)), chart.svg)?;
             }
         }
-        let text = match self.format {
-            Format::Table => results.to_text(),
-            Format::Json => results.to_json(),
-            Format::Csv => results.to_csv(),
-        };
-        outputs.add(self.output.as_deref(), text)?;
+        outputs.add_streamed(self.output.as_deref(), |out| match self.format {
+            Format::Table => results.write_text(out),
+            Format::Json => results.write_json(out),
+            Format::Csv => results.write_csv(out),
+        })?;
         outputs.write()
     }
 
@@ -143,6 +181,12 @@ impl Analyze {
         options =
             self.limit.into_iter().fold(options, |options, Limit(limit)| options.limit(limit));
         options = self.max_order.into_iter().fold(options, Options::max_order);
+        options = self.max_memory.into_iter().fold(options, Options::max_memory);
+        options = self.cut_off.into_iter().fold(options, Options::cut_off);
+        options = self.trials.into_iter().fold(options, Options::trials).seed(self.seed);
+        options = options
+            .prime_implicants(self.prime_implicants)
+            .cut_set_importance(self.cut_set_importance);
         options = self.max_states.into_iter().fold(options, Options::max_states);
         Ok(self
             .measures

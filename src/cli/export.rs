@@ -6,12 +6,13 @@ use clap::{Args, ValueEnum};
 use cutrank::Drawing;
 
 use super::output::Outputs;
-use super::{Failure, ModelArguments};
+use super::{BAD_INPUT, Failure, ModelArguments};
 
 /// Write a model in another tool's format
 #[derive(Args)]
 #[command(after_help = "\
-Example:
+Examples:
+  cutrank export models/odometer.yaml --to open-psa -o odometer.xml
   cutrank export models/heater.yaml --to dot --enhanced | dot -Tsvg -o heater.svg")]
 pub struct Export {
     #[command(flatten)]
@@ -42,12 +43,25 @@ pub struct Export {
 enum Target {
     /// The LTS of a statechart, for Graphviz
     Dot,
+    /// The fault tree in Open-PSA XML; for a statechart, the tree of its cut sets
+    OpenPsa,
+    /// The same tree in YAML
+    Yaml,
 }
 
 impl Export {
     pub fn run(self) -> Result<(), Failure> {
         let model = self.model.load()?;
+        if !matches!(self.to, Target::Dot)
+            && (self.enhanced || self.hazard.is_some() || self.max_states.is_some())
+        {
+            let message =
+                "error: --enhanced, --hazard and --max-states go with --to dot only".to_owned();
+            return Err(Failure { message, status: BAD_INPUT });
+        }
         let text = match self.to {
+            Target::OpenPsa => model.to_open_psa()?,
+            Target::Yaml => model.to_yaml()?,
             Target::Dot => {
                 let drawing = self
                     .hazard

@@ -57,13 +57,17 @@ impl From<cutrank::Error> for Failure {
 
 #[derive(Args)]
 struct ModelArguments {
-    /// The model: a statechart or a fault tree, in YAML or JSON
+    /// The model: a statechart or fault tree in YAML or JSON, or the files of one in Open-PSA XML
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
 
-    /// Override a parameter; repeatable
+    /// Override a parameter or a house event; repeatable
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = name_and_value)]
     overrides: Vec<(String, String)>,
+
+    /// Give an initiating event its frequency; repeatable
+    #[arg(long = "frequency", value_name = "NAME=VALUE", value_parser = name_and_number)]
+    frequencies: Vec<(String, f64)>,
 }
 
 impl ModelArguments {
@@ -72,13 +76,21 @@ impl ModelArguments {
             .overrides
             .iter()
             .fold(Loader::new(), |loader, (name, value)| loader.set(name, value));
-        loader.load(&self.files)
+        self.frequencies
+            .iter()
+            .fold(loader, |loader, (name, value)| loader.frequency(name, *value))
+            .load(&self.files)
     }
 }
 
 fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, as in pump_rate=1e-4")?;
+    let (name, value) = text.split_once('=').ok_or("write NAME=VALUE")?;
     Ok((name.trim().to_owned(), value.to_owned()))
+}
+
+fn name_and_number(text: &str) -> Result<(String, f64), &'static str> {
+    let (name, value) = name_and_value(text)?;
+    Ok((name, value.trim().parse().map_err(|_| "the value must be a number")?))
 }
 
 fn show_warnings(warnings: &[Warning]) {

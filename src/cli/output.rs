@@ -5,32 +5,35 @@
 
 use std::fmt::Display;
 use std::fs;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
 use super::{BAD_INPUT, Failure, LIMIT_REACHED};
 
-pub struct Outputs {
+/// Writes the content of one output.
+type Content<'a> = Box<dyn FnOnce(&mut BufWriter<&mut dyn Write>) -> io::Result<()> + 'a>;
+
+pub struct Outputs<'a> {
     inputs: Vec<PathBuf>,
     /// A folder to create, if a file goes there.
     folder: Option<PathBuf>,
     /// Each file as it was named, where that really is, and its content.
-    files: Vec<(PathBuf, PathBuf, String)>,
-    standard_output: String,
+    files: Vec<(PathBuf, PathBuf, Content<'a>)>,
+    standard_output: Vec<Content<'a>>,
 }
 
-impl Outputs {
+impl<'a> Outputs<'a> {
     pub fn sparing(inputs: &[PathBuf]) -> Self {
         let inputs = inputs.iter().map(|input| resolved(input)).collect();
-        Self { inputs, folder: None, files: Vec::new(), standard_output: String::new() }
+        Self { inputs, folder: None, files: Vec::new(), standard_output: Vec::new() }
     }
 
     /// Refuses now, before a long analysis, what could not be written after it.
-    pub fn foresee<'a>(
+    pub fn foresee<'b>(
         &mut self,
-        files: impl Iterator<Item = &'a PathBuf>,
+        files: impl Iterator<Item = &'b PathBuf>,
         folder: Option<&Path>,
     ) -> Result<(), Failure> {
         if let Some(file) = folder.and_then(|folder| folder.ancestors().find(|part| part.is_file()))
@@ -44,9 +47,19 @@ impl Outputs {
     }
 
     /// Queues text for a file, or with `None` for standard output.
-    pub fn add(&mut self, path: Option<&Path>, content: String) -> Result<(), Failure> {
+    pub fn add(&mut self, path: Option<&Path>, text: String) -> Result<(), Failure> {
+        self.add_streamed(path, move |out| out.write_all(text.as_bytes()))
+    }
+
+    /// The same for content that is made as it is written.
+    pub fn add_streamed(
+        &mut self,
+        path: Option<&Path>,
+        content: impl FnOnce(&mut BufWriter<&mut dyn Write>) -> io::Result<()> + 'a,
+    ) -> Result<(), Failure> {
+        let content = Box::new(content);
         let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-            self.standard_output += &content;
+            self.standard_output.push(content);
             return Ok(());
         };
         let place = resolved(path);
@@ -58,7 +71,10 @@ impl Outputs {
             _ if self.files.iter().any(|file| file.1 == place) && !is_stream(path) => {
                 "two outputs have this name"
             }
-            _ if place.is_dir() || self.folder.as_ref() == Some(&place) => {
+            _ if place.is_dir()
+                || path.to_string_lossy().ends_with(std::path::is_separator)
+                || self.folder.as_ref() == Some(&place) =>
+            {
                 "it is a folder; give a file name"
             }
             Some(parent) if !will_exist(parent) => "its folder does not exist; create it first",
@@ -75,23 +91,34 @@ impl Outputs {
             fs::create_dir_all(folder).map_err(|cause| io_failure(folder, &cause))?;
         }
         let (streams, files): (Vec<_>, Vec<_>) =
-            self.files.iter().partition(|file| is_stream(&file.0));
-        let staged = files.iter().map(|(path, place, content)| {
-            stage(place, content).map_err(|cause| io_failure(path, &cause))
-        });
-        let staged: Vec<NamedTempFile> = staged.collect::<Result<_, _>>()?;
-        for (temporary, (path, place, _)) in staged.into_iter().zip(files) {
-            temporary.persist(place).map_err(|cause| io_failure(path, &cause.error))?;
+            self.files.into_iter().partition(|file| is_stream(&file.0));
+        let stage = |(path, place, content): (PathBuf, PathBuf, _)| match stage(&place, content) {
+            Ok(temporary) => Ok((temporary, path, place)),
+            Err(cause) => Err(io_failure(&path, &cause)),
+        };
+        for (temporary, path, place) in
+            files.into_iter().map(stage).collect::<Result<Vec<_>, _>>()?
+        {
+            temporary.persist(place).map_err(|cause| io_failure(&path, &cause.error))?;
         }
         for (path, _, content) in streams {
-            unless_reader_left(fs::write(path, content), path)?;
+            unless_reader_left(
+                fs::File::create(&path).and_then(|mut file| pour(content, &mut file)),
+                &path,
+            )?;
         }
-        let mut out = io::stdout().lock();
-        unless_reader_left(
-            out.write_all(self.standard_output.as_bytes()).and_then(|()| out.flush()),
-            Path::new("standard output"),
-        )
+        let poured = self
+            .standard_output
+            .into_iter()
+            .try_for_each(|content| pour(content, &mut io::stdout().lock()));
+        unless_reader_left(poured, Path::new("standard output"))
     }
+}
+
+fn pour(content: Content<'_>, sink: &mut dyn Write) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, sink);
+    content(&mut out)?;
+    out.flush()
 }
 
 /// A device or a pipe, which is written in place.
@@ -110,7 +137,7 @@ fn resolved(path: &Path) -> PathBuf {
     path.ancestors().find_map(real).unwrap_or_else(|| path.clone())
 }
 
-fn stage(place: &Path, content: &str) -> io::Result<NamedTempFile> {
+fn stage(place: &Path, content: Content<'_>) -> io::Result<NamedTempFile> {
     let create = |path: &Path| fs::File::create_new(path);
     let mut file = tempfile::Builder::new()
         .prefix(".cutrank")
@@ -118,7 +145,7 @@ fn stage(place: &Path, content: &str) -> io::Result<NamedTempFile> {
     if let Ok(existing) = fs::metadata(place) {
         file.as_file().set_permissions(existing.permissions())?;
     }
-    file.write_all(content.as_bytes())?;
+    pour(content, &mut file)?;
     Ok(file)
 }
 

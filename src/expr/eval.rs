@@ -1,12 +1,24 @@
 //! Evaluation of checked expressions. `and` and `or` stop at the first operand that decides them.
 
-use super::{Atom, Comparison, Expr, Operator};
+use super::{Atom, Comparison, Expr, Function, Operator};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct DivisionByZero;
 
 pub(crate) trait Environment {
     fn read(&self, atom: Atom) -> f64;
+
+    fn time(&self) -> f64 {
+        f64::NAN
+    }
+
+    fn parameter(&self, _index: usize, point_value: f64) -> f64 {
+        point_value
+    }
+
+    fn deviate(&self, function: Function, arguments: &[f64]) -> f64 {
+        function.apply(arguments)
+    }
 }
 
 struct NoAtoms;
@@ -18,9 +30,33 @@ impl Environment for NoAtoms {
 }
 
 impl Expr {
-    /// The value of an expression that reads no atom.
+    /// The value of an expression that reads neither an atom nor the time.
     pub fn constant(&self) -> Option<Result<f64, DivisionByZero>> {
-        self.atoms().is_empty().then(|| self.value(&NoAtoms))
+        (self.atoms().is_empty() && !self.depends_on_time()).then(|| self.value(&NoAtoms))
+    }
+
+    /// That value, or else not a number.
+    pub fn point_value(&self) -> f64 {
+        self.constant().and_then(Result::ok).unwrap_or(f64::NAN)
+    }
+
+    /// The value, which after a division by zero is not a number.
+    pub fn number(&self, env: &impl Environment) -> f64 {
+        self.value(env).unwrap_or(f64::NAN)
+    }
+
+    /// What is wrong with the constant arguments of a function here. The branches of an `if` are
+    /// left to evaluation, since the condition may guard them.
+    pub fn objection(&self) -> Option<String> {
+        let is_guarded = self.parts().any(|part| matches!(part, Expr::Call(Function::If, _)));
+        self.parts().find_map(|part| {
+            let Expr::Call(function, arguments) = part else { return None };
+            let values: Vec<f64> = arguments.iter().map(Expr::point_value).collect();
+            let is_checked =
+                !is_guarded || function.is_deviate() || function.law(&values).is_some();
+            let objection = function.objection(&values).filter(|_| is_checked)?;
+            Some(format!("wrong arguments for `{}`: {objection}", function.signature().name))
+        })
     }
 
     #[inline]
@@ -35,6 +71,22 @@ impl Expr {
     pub fn value(&self, env: &impl Environment) -> Result<f64, DivisionByZero> {
         Ok(match self {
             Expr::Constant(value) => *value,
+            Expr::Parameter { index, value } => env.parameter(*index, *value),
+            Expr::Time => env.time(),
+            Expr::Call(Function::If, parts) => {
+                parts[if parts[0].holds(env)? { 1 } else { 2 }].value(env)?
+            }
+            Expr::Call(function, arguments) => {
+                let values = arguments
+                    .iter()
+                    .map(|argument| argument.value(env))
+                    .collect::<Result<Vec<_>, _>>()?;
+                if function.is_deviate() {
+                    env.deviate(*function, &values)
+                } else {
+                    function.apply(&values)
+                }
+            }
             Expr::Atom(atom) => env.read(*atom),
             Expr::Not(inner) => f64::from(!inner.holds(env)?),
             Expr::All(parts) => f64::from(!any_is(false, parts, env)?),

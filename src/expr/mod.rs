@@ -5,18 +5,28 @@
 //! Chains of one operator are flat and nesting is limited, so recursion over an `Expr` is bounded.
 
 mod eval;
+mod function;
 mod parse;
+mod slope;
 mod token;
 
 use std::sync::Arc;
 
 pub(crate) use eval::{DivisionByZero, Environment};
-pub(crate) use parse::{Scope, parse_assignments, parse_expression};
+pub(crate) use function::{Function, MAX_PHASES, SIGNATURES, bins};
+pub(crate) use parse::{MAX_NESTING, Scope, parse_assignments, parse_expression};
 pub(crate) use token::is_identifier;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Expr {
     Constant(f64),
+    /// `value` is its value with deviates at their means, or not a number if it depends on time.
+    Parameter {
+        index: usize,
+        value: f64,
+    },
+    Time,
+    Call(Function, Vec<Expr>),
     Atom(Atom),
     Not(Box<Expr>),
     All(Vec<Expr>),
@@ -35,6 +45,7 @@ pub(crate) enum Atom {
     State(usize),
     Fault(usize),
     Gate(usize),
+    House(usize),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -71,6 +82,12 @@ pub(crate) struct Assignment {
     pub value: Expr,
 }
 
+/// The whole number that a value is but for rounding, as in 0.3 / 0.1.
+pub(crate) fn whole(value: f64) -> Option<f64> {
+    Some(value.round())
+        .filter(|whole| (value - whole).abs() <= 8.0 * f64::EPSILON * whole.abs().clamp(1.0, 1e9))
+}
+
 impl Type {
     pub fn noun(&self) -> &'static str {
         match self {
@@ -82,24 +99,49 @@ impl Type {
 }
 
 impl Expr {
-    /// Every atom that the expression reads, with repeats.
-    pub fn atoms(&self) -> Vec<Atom> {
-        let (mut atoms, mut pending) = (Vec::new(), vec![self]);
-        while let Some(expr) = pending.pop() {
+    /// The expression and everything in it.
+    pub fn parts(&self) -> impl Iterator<Item = &Expr> {
+        let (mut pending, mut first) = (Vec::new(), Some(self));
+        std::iter::from_fn(move || {
+            let expr = first.take().or_else(|| pending.pop())?;
             match expr {
-                Expr::Constant(_) => {}
-                Expr::Atom(atom) => atoms.push(*atom),
-                Expr::Not(inner) => pending.push(inner),
-                Expr::All(parts) | Expr::Any(parts) | Expr::AtLeast(_, parts) => {
-                    pending.extend(parts);
-                }
+                Expr::Constant(_) | Expr::Parameter { .. } | Expr::Time | Expr::Atom(_) => {}
+                Expr::Not(inner) => pending.push(&**inner),
+                Expr::All(parts)
+                | Expr::Any(parts)
+                | Expr::AtLeast(_, parts)
+                | Expr::Call(_, parts) => pending.extend(parts),
                 Expr::Compare(_, sides) => pending.extend(sides.iter()),
                 Expr::Chain(first, rest) => {
-                    pending.push(first);
-                    pending.extend(rest.iter().map(|(_, operand)| operand));
+                    pending.extend(rest.iter().map(|(_, operand)| operand).chain([&**first]))
                 }
             }
+            Some(expr)
+        })
+    }
+
+    /// Every atom that the expression reads, with repeats.
+    pub fn atoms(&self) -> Vec<Atom> {
+        self.parts()
+            .filter_map(|part| if let Expr::Atom(atom) = part { Some(*atom) } else { None })
+            .collect()
+    }
+
+    pub fn depends_on_time(&self) -> bool {
+        self.parts().any(|part| {
+            *part == Expr::Time || matches!(part, Expr::Parameter { value, .. } if value.is_nan())
+        })
+    }
+
+    pub fn combined(self, operator: Operator, operand: Expr) -> Expr {
+        match self {
+            Expr::Chain(first, mut rest)
+                if rest.iter().all(|(earlier, _)| *earlier == operator) =>
+            {
+                rest.push((operator, operand));
+                Expr::Chain(first, rest)
+            }
+            first => Expr::Chain(Box::new(first), vec![(operator, operand)]),
         }
-        atoms
     }
 }

@@ -4,10 +4,10 @@
 use std::ops::Range;
 
 use super::token::{Token, tokens};
-use super::{Assignment, Atom, Comparison, Expr, Operator, Type};
+use super::{Assignment, Atom, Comparison, Expr, Function, Operator, SIGNATURES, Type};
 use crate::diagnostic::{Error, Place, Result, suggestion};
 
-const MAX_NESTING: usize = 100;
+pub(crate) const MAX_NESTING: usize = 100;
 const FUNCTIONS: [&str; 4] = ["min", "max", "atleast", "in"];
 
 /// What the names in an expression stand for. An error comes back without a place.
@@ -29,6 +29,11 @@ pub(crate) fn parse_expression(
         parser.expect(Token::End, "an operator or the end")?;
         if let Some(expected) = expected {
             parser.require(&operand, expected)?;
+        }
+        if let Some(objection) = operand.expr.objection() {
+            return Err(parser
+                .error(operand.range, objection)
+                .help("check them, and the parameters they use"));
         }
         Ok((operand.expr, operand.kind))
     })
@@ -223,10 +228,17 @@ impl<'a> Parser<'a> {
     }
 
     fn call(&mut self, function: &str, range: Range<usize>) -> Result<(Expr, Type)> {
+        if let Some(signature) = SIGNATURES.iter().find(|signature| signature.name == function) {
+            return Ok((self.numeric_call(signature.function, range)?, Type::Number));
+        }
         if !FUNCTIONS.contains(&function) {
-            return Err(self
-                .error(range, format!("unknown function `{function}`"))
-                .help(suggestion(function, "functions", FUNCTIONS)));
+            return Err(self.error(range, format!("unknown function `{function}`")).help(
+                suggestion(
+                    function,
+                    "functions",
+                    FUNCTIONS.into_iter().chain(SIGNATURES.map(|s| s.name)),
+                ),
+            ));
         }
         if function == "in" {
             return Ok((Expr::Atom(Atom::State(self.state()?)), Type::Bool));
@@ -253,6 +265,30 @@ impl<'a> Parser<'a> {
         let operator = if function == "min" { Operator::Min } else { Operator::Max };
         let rest = rest.into_iter().map(|argument| (operator, argument)).collect();
         Ok((Expr::Chain(Box::new(first.expr), rest), kind))
+    }
+
+    fn numeric_call(&mut self, function: Function, range: Range<usize>) -> Result<Expr> {
+        let mut arguments = Vec::new();
+        while arguments.is_empty() || self.accept(Token::Sign(",")) {
+            let argument = self.nested(Self::any)?;
+            let is_condition = matches!((function, arguments.len()), (Function::If, 0))
+                || function == Function::PeriodicTest && argument.kind == Type::Bool;
+            arguments.push(
+                self.of_type(argument, if is_condition { &Type::Bool } else { &Type::Number })?,
+            );
+        }
+        self.expect(Token::Sign(")"), "`,` or `)`")?;
+        match function.refuses_count(arguments.len()) {
+            None => Ok(Expr::Call(function, arguments)),
+            Some(wanted) => {
+                let message = format!(
+                    "`{}` takes {wanted} arguments, not {}",
+                    function.signature().name,
+                    arguments.len()
+                );
+                Err(self.error(range, message).help("the manual's page on fault trees lists them"))
+            }
+        }
     }
 
     /// All that stands before `)` is the state's name, so any name can be written without quotes.
@@ -298,7 +334,9 @@ impl<'a> Parser<'a> {
         };
         let help = match (&operand.kind, expected) {
             (Type::Number | Type::Names(_), Type::Bool) => "compare it with a value, as in x == 1",
-            (Type::Bool, Type::Number) => "to count conditions, use atleast(k, a, b, c)",
+            (Type::Bool, Type::Number) => {
+                "give a number; to count conditions, use atleast(k, a, b, c)"
+            }
             _ => "check the declared types of both sides",
         };
         Err(self.error(operand.range.clone(), message).help(help))
@@ -344,6 +382,12 @@ impl<'a> Parser<'a> {
             }
             Token::Sign("==" | "!=" | "<" | "<=" | ">" | ">=") => "join comparisons with `and`",
             Token::Sign(",") => "a number takes a decimal point, not a comma",
+            _ if self.next > 0
+                && matches!(self.tokens[self.next - 1].0, Token::Number(_))
+                && token != Token::End =>
+            {
+                "write a number like 2e-5, with no unit and no separator"
+            }
             Token::End => "complete it; inside { }, an expression that has a comma needs quotes",
             _ => "the operators are or, and, not, == != < <= > >= and + - * /",
         };

@@ -31,11 +31,19 @@ pub(super) fn read(path: &Path, warnings: &mut Vec<Warning>) -> Result<Arc<Sourc
     Ok(Source::new(name, text))
 }
 
+/// The encoding that an XML declaration names, if it is one in which that can be read as ASCII.
+fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let declaration = start.strip_prefix("<?xml")?.split("?>").next()?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
+}
+
 fn decode(name: &str, bytes: &[u8], warnings: &mut Vec<Warning>) -> Result<String> {
     let marked = Encoding::for_bom(bytes).or(match bytes {
         [1..=255, 0, _, 0, ..] => Some((UTF_16LE, 0)),
         [0, 1..=255, 0, ..] => Some((UTF_16BE, 0)),
-        _ => None,
+        _ => declared_in_xml(bytes).map(|encoding| (encoding, 0)),
     });
     let (encoding, mark_length) = marked.unwrap_or((UTF_8, 0));
     let body = &bytes[mark_length..];

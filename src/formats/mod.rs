@@ -1,6 +1,8 @@
 //! Model files, from bytes to a checked [`Model`].
 
 mod decode;
+pub(crate) mod open_psa;
+mod overrides;
 mod yaml;
 
 use std::path::Path;
@@ -8,11 +10,12 @@ use std::sync::Arc;
 
 use crate::diagnostic::{Error, Result, Source, Warning};
 use crate::model::Model;
+use overrides::Overrides;
 
 /// Reads models, with parameters overridden as asked.
 #[derive(Debug, Clone, Default)]
 pub struct Loader {
-    overrides: Vec<(String, String)>,
+    overrides: Overrides,
 }
 
 impl Loader {
@@ -21,11 +24,16 @@ impl Loader {
         Self::default()
     }
 
-    /// Overrides a parameter with a number or a constant expression. The last value given counts.
+    /// Overrides a parameter or a house event with a value or a constant expression. The last
+    /// value given counts.
     pub fn set(mut self, name: impl Into<String>, value: impl ToString) -> Self {
-        let name = name.into();
-        self.overrides.retain(|(earlier, _)| *earlier != name);
-        self.overrides.push((name, value.to_string()));
+        self.overrides.values.insert(name.into(), value.to_string());
+        self
+    }
+
+    /// Gives an initiating event its frequency, so that its sequences get frequencies too.
+    pub fn frequency(mut self, initiating_event: impl Into<String>, frequency: f64) -> Self {
+        self.overrides.frequencies.insert(initiating_event.into(), frequency);
         self
     }
 
@@ -43,16 +51,25 @@ impl Loader {
     }
 
     fn read(&self, sources: &[Arc<Source>], warnings: Vec<Warning>) -> Result<Model> {
-        match sources {
+        let is_xml = |source: &Arc<Source>| source.text.trim_start().starts_with('<');
+        let mut model = match sources {
             [] => Err(Error::input("no model file was given")),
+            _ if sources.iter().all(is_xml) => open_psa::read(sources, &self.overrides, warnings),
             [source] => yaml::read(source, &self.overrides, warnings),
             [first, second, ..] => Err(Error::input(format!(
                 "{} and {} cannot make one model: a YAML model is a single file",
                 first.name, second.name
             ))
-            .help("give one file at a time")),
-        }
+            .help("only Open-PSA models can be split over files")),
+        }?;
+        self.overrides.set_frequencies(&mut model)?;
+        Ok(model)
     }
+}
+
+/// The name of a model that does not give one.
+fn file_stem(source: &Source) -> String {
+    Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 impl Model {

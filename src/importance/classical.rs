@@ -1,9 +1,8 @@
 //! One formula for each measure, over the exact top probability F of a diagram.
 
-use super::barlow_proschan::completions;
-use super::{Figure, Measure};
+use super::{Figure, Measure, OverTime};
 use crate::boolean::{Diagram, Exhausted, Family, Involvement, Sensitivity, Valuation};
-use crate::model::{Chance, Distribution};
+use crate::law::Chance;
 
 /// A difference below this share of its terms has lost too many digits, and is computed afresh.
 const CANCELLED: f64 = 1e-2;
@@ -12,10 +11,14 @@ pub(crate) struct Request<'a> {
     pub diagram: &'a Diagram,
     /// All minimal cut sets. Needed for the two Fussell-Vesely measures only.
     pub family: Option<&'a Family>,
-    pub distributions: &'a [Distribution],
+    /// For each time, the chance of each fault.
+    pub chances: &'a [Vec<Chance>],
+    /// For each time, what each fault counts for in a product.
+    pub factors: &'a [Vec<f64>],
+    /// For each time, unless nothing depends on time. Needed for Barlow-Proschan only.
+    pub over_time: &'a [OverTime],
     /// What is to be scored: each a sorted set of faults.
     pub groups: &'a [Vec<usize>],
-    pub times: &'a [f64],
     pub measures: &'a [Measure],
     pub precision: f64,
 }
@@ -37,24 +40,22 @@ struct Scorer<'a> {
 
 /// The figures by time, then by group, then by measure.
 pub(crate) fn scores(request: &Request<'_>) -> Result<Vec<Vec<Vec<Figure>>>, Exhausted> {
-    let Request { diagram, distributions, groups, times, measures, .. } = *request;
+    let Request { diagram, chances, groups, measures, .. } = *request;
     let mut scorer = Scorer { request, sensitivity: Sensitivity::new(diagram) };
-    let mut scores = vec![vec![Vec::new(); groups.len()]; times.len()];
-    let chances: Vec<Vec<Chance>> =
-        times.iter().map(|&t| distributions.iter().map(|d| d.chance(t)).collect()).collect();
+    let mut scores = vec![vec![Vec::new(); groups.len()]; chances.len()];
     let valuations: Vec<Valuation> =
         chances.iter().map(|chances| diagram.evaluate(chances)).collect();
-    let mut influences: Vec<Option<Vec<Influence>>> = vec![None; times.len()];
+    let mut influences: Vec<Option<Vec<Influence>>> = vec![None; chances.len()];
     for &measure in measures {
         let mut columns = match measure {
-            Measure::Structural => vec![scorer.structural()?; times.len()],
+            Measure::Structural => vec![scorer.structural()?; chances.len()],
             Measure::FussellVesely => scorer.fussell_vesely(&valuations),
             _ => Vec::new(),
         };
-        for at in columns.len()..times.len() {
+        for at in columns.len()..chances.len() {
             columns.push(match measure {
-                Measure::BarlowProschan => scorer.barlow_proschan(times[at])?,
-                Measure::FussellVeselyRareEvent => scorer.rare_event(&chances[at]),
+                Measure::BarlowProschan => scorer.barlow_proschan(request.over_time.get(at)),
+                Measure::FussellVeselyRareEvent => scorer.rare_event(&request.factors[at]),
                 _ => {
                     let known = match influences[at].take() {
                         Some(known) => known,
@@ -83,6 +84,8 @@ impl Influence {
             Measure::Criticality => self.birnbaum * self.failed / top,
             Measure::Diagnostic if self.failed == 0.0 => 0.0 / top,
             Measure::Diagnostic => self.top_if_failed * self.failed / top,
+            // Either the top event cannot happen, or its probability has underflowed.
+            Measure::Raw if top == 0.0 && self.failed > 0.0 => f64::NAN,
             Measure::Raw => self.top_if_failed / top,
             Measure::Rrw => top / self.top_if_working,
             _ => self.birnbaum,
@@ -92,7 +95,7 @@ impl Influence {
 
 impl Scorer<'_> {
     fn structural(&mut self) -> Result<Vec<Figure>, Exhausted> {
-        let halves = vec![Chance::of(0.5); self.request.distributions.len()];
+        let halves = vec![Chance::of(0.5); self.request.chances[0].len()];
         let birnbaums = self.birnbaums(&halves, &self.request.diagram.evaluate(&halves))?;
         Ok(birnbaums.into_iter().map(Figure::of).collect())
     }
@@ -166,16 +169,15 @@ impl Scorer<'_> {
         Ok(groups.iter().zip(self.birnbaums(chances, valuation)?).map(influence).collect())
     }
 
-    fn barlow_proschan(&mut self, time: f64) -> Result<Vec<Figure>, Exhausted> {
-        let Request { diagram, distributions, groups, precision, .. } = *self.request;
-        let completions =
-            completions(diagram, &mut self.sensitivity, distributions, time, precision)?;
-        let total: f64 = completions.iter().sum();
-        let share = |group: &Vec<usize>| match total {
-            0.0 => Figure::Undefined,
-            _ => Figure::of(group.iter().map(|&fault| completions[fault]).sum::<f64>() / total),
+    fn barlow_proschan(&self, over_time: Option<&OverTime>) -> Vec<Figure> {
+        let total = over_time.map_or(0.0, |integrals| integrals.total(self.request.precision));
+        let share = |group: &Vec<usize>| match over_time.filter(|_| total != 0.0) {
+            Some(integrals) => Figure::of(
+                group.iter().map(|&fault| integrals.completions[fault]).sum::<f64>() / total,
+            ),
+            None => Figure::Undefined,
         };
-        Ok(groups.iter().map(share).collect())
+        self.request.groups.iter().map(share).collect()
     }
 
     fn family(&self) -> &Family {
@@ -206,12 +208,11 @@ impl Scorer<'_> {
         columns
     }
 
-    fn rare_event(&self, chances: &[Chance]) -> Vec<Figure> {
-        let probabilities: Vec<f64> = chances.iter().map(|chance| chance.yes).collect();
-        let (total, holding) = self.family().sums(&probabilities);
+    fn rare_event(&self, probabilities: &[f64]) -> Vec<Figure> {
+        let (total, holding) = self.family().sums(probabilities);
         let sum = |group: &Vec<usize>| match group[..] {
             [fault] => holding[fault],
-            _ => self.family().sum_holding_any(group, &probabilities),
+            _ => self.family().sum_holding_any(group, probabilities),
         };
         self.request.groups.iter().map(|group| Figure::of(sum(group) / total)).collect()
     }

@@ -4,10 +4,11 @@
 //! A component has failed when at least one of its faults has. With that, each measure has one
 //! formula, and a fault is a component of one.
 
-mod barlow_proschan;
 mod classical;
 mod measure;
+mod over_time;
 mod quadrature;
 
 pub(crate) use classical::{Request, scores};
 pub use measure::{Figure, Measure};
+pub(crate) use over_time::{OverTime, cut_set_completions};

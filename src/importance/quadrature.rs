@@ -18,6 +18,8 @@ const RULE: [(f64, f64, f64); 8] = [
 ];
 /// Halving a panel this often reaches the resolution of its ends.
 const MAX_ROUNDS: usize = 50;
+/// More halvings than this in one round mean that an integrand is noise.
+const MOST_HALVED: usize = 2000;
 /// Below this, underflow leaves no digits to improve.
 const NEGLIGIBLE: f64 = 1e-290;
 
@@ -49,14 +51,15 @@ impl Panel {
 }
 
 /// Integrates from the first of the sorted `breaks` to the last. The integrands are smooth
-/// between them, and no feature is much narrower than the gap that it lies in.
+/// between them, and no feature is much narrower than the gap that it lies in. Also tells whether the
+/// precision was reached.
 pub(super) fn integrate(
     breaks: &[f64],
     precision: f64,
     integrands: impl Fn(f64) -> Vec<Estimate> + Sync,
-) -> Vec<Estimate> {
+) -> (Vec<Estimate>, bool) {
     let mut open: Vec<[f64; 2]> = breaks.windows(2).map(|ends| [ends[0], ends[1]]).collect();
-    let mut panels: Vec<Panel> = Vec::new();
+    let (mut panels, mut converged) = (Vec::<Panel>::new(), true);
     for round in 1..=MAX_ROUNDS {
         panels.par_extend(open.par_drain(..).map(|ends| Panel::new(ends, &integrands)));
         let share = precision.max(1e-13) / panels.len() as f64;
@@ -65,7 +68,7 @@ pub(super) fn integrate(
                 share * panels.iter().map(|panel| panel.integrals[at].value.abs()).sum::<f64>()
             })
             .collect();
-        let is_rough = |panel: &mut Panel| {
+        let is_rough = |panel: &Panel| {
             let rounding = |integral: &Estimate| {
                 2.0 * integral.noise + 1e-14 * integral.value.abs() + NEGLIGIBLE
             };
@@ -74,7 +77,11 @@ pub(super) fn integrate(
                 && errors
                     .any(|((error, integral), allowed)| error.abs() > allowed + rounding(integral))
         };
-        for Panel { ends: [start, end], .. } in panels.extract_if(.., is_rough) {
+        if panels.iter().filter(|panel| is_rough(panel)).count() > MOST_HALVED + breaks.len() {
+            converged = false;
+            break;
+        }
+        for Panel { ends: [start, end], .. } in panels.extract_if(.., |panel| is_rough(panel)) {
             open.extend([[start, start.midpoint(end)], [start.midpoint(end), end]]);
         }
         if open.is_empty() {
@@ -85,5 +92,5 @@ pub(super) fn integrate(
         value: panels.iter().map(|panel| panel.integrals[at].value).sum(),
         noise: panels.iter().map(|panel| panel.integrals[at].noise).sum(),
     };
-    (0..panels[0].errors.len()).map(total).collect()
+    ((0..panels[0].errors.len()).map(total).collect(), converged)
 }

@@ -85,6 +85,7 @@ impl<S: System> Explorer<'_, S> {
             self.system.delays(&from, &mut moves).map_err(|e| Failure::Step(from.clone(), e))?;
             for race in &moves.races {
                 outcomes.clear();
+                self.lts.offers_choices |= moves.differ(race.moves.clone());
                 for (_, target) in race.moves.clone().map(|index| moves.get(index)) {
                     if race.runs_out {
                         let choice = self.choice_at(target)?;
@@ -159,6 +160,8 @@ impl<S: System> Explorer<'_, S> {
             outcomes.extend(options.hazard.then_some(Outcome { state: HAZARD, faults }));
             outcomes.extend(options.rests.then(|| Outcome { state: self.state_at(from), faults }));
             ends.push(options.hazard || options.rests);
+            self.lts.offers_choices |=
+                moves.differ(0..moves.len()) || moves.len() > 0 && ends[node as usize];
             for (fault, target) in (0..moves.len()).map(|index| moves.get(index)) {
                 let fired = self.lts.fault_sets.single(fault);
                 steps.push((node, add(nodes, target, self.lts.fault_sets.union(faults, fired))));

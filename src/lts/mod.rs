@@ -40,6 +40,8 @@ pub(crate) struct Edge {
 
 pub(crate) struct Lts {
     pub initial: ChoiceId,
+    /// Whether anything is ever chosen, even between ways that end alike.
+    pub offers_choices: bool,
     pub fault_sets: FaultSets,
     /// Sorted outcomes. A choice holds all that a change of inputs can reach from its outcomes.
     choices: Interner<Outcome>,
@@ -53,6 +55,7 @@ impl Lts {
     fn new(fault_count: usize) -> Self {
         Self {
             initial: 0,
+            offers_choices: false,
             fault_sets: FaultSets::new(fault_count),
             choices: Interner::default(),
             exits: Vec::new(),

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::diagnostic::Place;
-use crate::expr::{Assignment, Expr, Type};
+use crate::expr::{Assignment, Expr, Type, whole};
 use crate::text::exact_number;
 
 #[derive(Debug, Clone)]
@@ -134,8 +134,9 @@ impl Domain {
                 names.iter().position(|&name| name as f64 == value).map(|at| at as u64)
             }
             Domain::Range { low, high } => {
-                let fits = value.fract() == 0.0 && (*low as f64..=*high as f64).contains(&value);
-                fits.then(|| (value as i64 - low) as u64)
+                let value =
+                    whole(value).filter(|value| (*low as f64..=*high as f64).contains(value))?;
+                Some((value as i64 - low) as u64)
             }
         }
     }

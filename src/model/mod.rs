@@ -2,12 +2,14 @@
 //! format it was read from.
 
 pub(crate) mod chart;
-mod distribution;
+mod expand;
+pub(crate) mod laws;
 pub(crate) mod tree;
+mod validate;
 
 use crate::diagnostic::{Error, Place, Result, Warning, suggestion};
+use crate::expr::Expr;
 use chart::Chart;
-pub(crate) use distribution::{Chance, Distribution};
 use tree::Tree;
 
 /// A statechart model or a fault tree that has been read and type-checked.
@@ -17,8 +19,8 @@ pub struct Model {
     pub(crate) description: Option<String>,
     pub(crate) time_unit: String,
     pub(crate) mission_times: Vec<f64>,
-    /// Each parameter with the value in force, as text.
-    pub(crate) parameters: Vec<(String, String)>,
+    /// Each after those that it uses.
+    pub(crate) parameters: Vec<Parameter>,
     pub(crate) faults: Vec<Fault>,
     pub(crate) hazards: Vec<Hazard>,
     pub(crate) structure: Structure,
@@ -34,17 +36,84 @@ pub(crate) enum Structure {
 #[derive(Debug, Clone)]
 pub(crate) struct Fault {
     pub name: String,
-    pub distribution: Distribution,
+    /// Its probability, which may depend on time. Without one, results are qualitative.
+    pub law: Option<Expr>,
     pub component: Option<String>,
     pub description: Option<String>,
+    pub attributes: Vec<(String, String)>,
+    /// Set for the event that stands for a phase of an alignment.
+    pub time_fraction: Option<f64>,
     pub place: Place,
+}
+
+impl Fault {
+    pub fn new(name: impl Into<String>, law: Option<Expr>, place: &Place) -> Self {
+        let (name, place) = (name.into(), place.clone());
+        Self {
+            name,
+            law,
+            component: None,
+            description: None,
+            attributes: Vec::new(),
+            time_fraction: None,
+            place,
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Parameter {
+    /// Empty for one that only serves to share an expression.
+    pub name: String,
+    pub expr: Expr,
+    pub is_truth: bool,
+}
+
+impl Parameter {
+    pub fn unnamed(expr: Expr) -> Self {
+        Self { name: String::new(), expr, is_truth: false }
+    }
+
+    /// The expression that reads it, if it has this position in its model.
+    pub fn reference(&self, index: usize) -> Expr {
+        Expr::Parameter { index, value: self.expr.point_value() }
+    }
 }
 
 /// A top event. Its condition has the same index in the chart or tree.
 #[derive(Debug, Clone)]
 pub(crate) struct Hazard {
     pub name: String,
+    pub description: Option<String>,
+    pub sequence: Option<Sequence>,
     pub place: Place,
+}
+
+/// What makes a hazard a sequence of an event tree.
+#[derive(Debug, Clone)]
+pub(crate) struct Sequence {
+    /// An index into the tree's initiators.
+    pub initiator: usize,
+    /// Its name within its event tree.
+    pub name: String,
+    pub end_states: Vec<String>,
+}
+
+impl Hazard {
+    pub fn new(name: impl Into<String>, place: &Place) -> Self {
+        Self { name: name.into(), description: None, sequence: None, place: place.clone() }
+    }
+}
+
+/// Puts its initiating event before the name of each sequence that is not the only one so called.
+pub(crate) fn qualify_sequences(hazards: &mut [Hazard], tree: &Tree) {
+    let mut uses = rustc_hash::FxHashMap::<String, usize>::default();
+    hazards.iter().for_each(|hazard| *uses.entry(hazard.name.clone()).or_default() += 1);
+    for hazard in hazards.iter_mut().filter(|hazard| uses[&hazard.name] > 1) {
+        if let Some(sequence) = &hazard.sequence {
+            hazard.name = format!("{}.{}", tree.initiators[sequence.initiator].name, sequence.name);
+        }
+    }
 }
 
 impl Model {

@@ -4,11 +4,17 @@ use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::diagnostic::{Place, Result};
+use crate::expr::Expr;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Tree {
     pub gates: Vec<Gate>,
     pub hazards: Vec<Argument>,
+    pub houses: Vec<House>,
+    pub common_causes: Vec<CommonCause>,
+    pub alignments: Vec<Alignment>,
+    pub substitutions: Vec<Substitution>,
+    pub initiators: Vec<Initiator>,
     /// Every gate, each after the gates that it uses.
     pub bottom_up: Vec<usize>,
 }
@@ -17,6 +23,7 @@ pub(crate) struct Tree {
 pub(crate) struct Gate {
     /// `None` for a formula that is nested in another.
     pub name: Option<(String, Place)>,
+    pub description: Option<String>,
     pub connective: Connective,
     pub arguments: Vec<Argument>,
 }
@@ -35,12 +42,100 @@ pub(crate) enum Connective {
 pub(crate) enum Argument {
     Fault(usize),
     Gate(usize),
+    House(usize),
     Constant(bool),
+}
+
+/// A named switch.
+#[derive(Debug, Clone)]
+pub(crate) struct House {
+    pub name: String,
+    pub value: bool,
+}
+
+/// Faults with one distribution, which can also fail together.
+#[derive(Debug, Clone)]
+pub(crate) struct CommonCause {
+    pub name: String,
+    pub members: Vec<usize>,
+    pub shares: Shares,
+    /// From the lowest level that the model has.
+    pub factors: Vec<Expr>,
+    pub place: Place,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Shares {
+    Beta,
+    Greek,
+    Alpha,
+    Phi,
+}
+
+impl Shares {
+    /// Each model with its key in YAML and its name in Open-PSA.
+    pub const NAMES: [(Shares, &str, &str); 4] = [
+        (Shares::Beta, "beta", "beta-factor"),
+        (Shares::Greek, "mgl", "MGL"),
+        (Shares::Alpha, "alpha", "alpha-factor"),
+        (Shares::Phi, "phi", "phi-factor"),
+    ];
+
+    /// The number of members that the first factor is about.
+    pub fn first_level(self, members: usize) -> usize {
+        match self {
+            Shares::Beta => members,
+            Shares::Greek => 2,
+            Shares::Alpha | Shares::Phi => 1,
+        }
+    }
+}
+
+/// Configurations that the system is in for shares of the time.
+#[derive(Debug, Clone)]
+pub(crate) struct Alignment {
+    pub name: String,
+    pub phases: Vec<Phase>,
+    pub place: Place,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Phase {
+    pub name: String,
+    pub fraction: f64,
+    /// House events, with their values in this phase.
+    pub settings: Vec<(usize, bool)>,
+}
+
+impl Alignment {
+    /// The position of the longest phase.
+    pub fn usual_phase(&self) -> usize {
+        (0..self.phases.len())
+            .min_by(|&a, &b| self.phases[b].fraction.total_cmp(&self.phases[a].fraction))
+            .unwrap_or(0)
+    }
+}
+
+/// A cut set that satisfies `when` loses `removed` and gains `added`; adding false deletes it.
+#[derive(Debug, Clone)]
+pub(crate) struct Substitution {
+    pub name: String,
+    pub when: Argument,
+    pub removed: Vec<Argument>,
+    pub added: Argument,
+    pub place: Place,
+}
+
+/// The initiating event of an event tree.
+#[derive(Debug, Clone)]
+pub(crate) struct Initiator {
+    pub name: String,
+    pub frequency: Option<Expr>,
 }
 
 impl Tree {
     pub fn add(&mut self, connective: Connective, arguments: Vec<Argument>) -> Argument {
-        self.gates.push(Gate { name: None, connective, arguments });
+        self.gates.push(Gate { name: None, description: None, connective, arguments });
         Argument::Gate(self.gates.len() - 1)
     }
 
@@ -73,6 +168,11 @@ impl Tree {
         Err(place
             .error(format!("gate `{name}` depends on itself{through}{}", others.join(", ")))
             .help("a fault tree has no loops; remove one of these uses"))
+    }
+
+    /// What the substitutions read and add.
+    pub fn substituted(&self) -> impl Iterator<Item = Argument> {
+        self.substitutions.iter().flat_map(|rule| [rule.when, rule.added])
     }
 
     /// Which faults and which gates lie under these arguments.

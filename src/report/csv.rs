@@ -1,94 +1,160 @@
-//! All figures as one table for a spreadsheet.
+//! The figures as one table for a spreadsheet.
 
-use crate::analysis::results::{Importance, MissionResults, Results};
-use crate::importance::{Figure, Measure};
+use std::io::{self, Write};
+
+use crate::analysis::results::{EndState, Importance, MissionResults, Results};
+use crate::importance::Figure;
 use crate::text::{exact_number, printable};
 
-const COLUMNS: [&str; 11] = [
-    "hazard",
-    "time",
-    "kind",
-    "name",
-    "rank",
-    "probability",
-    "best_case",
-    "naive",
-    "ratio",
-    "naive_rank",
-    "relative_error",
-];
-/// The one measure that can be bounded instead of exact.
-const BOUNDED: Measure = Measure::FussellVesely;
+const KEYS: [&str; 4] = ["hazard", "time", "kind", "name"];
+const FIGURES: [&str; 7] =
+    ["rank", "probability", "best_case", "naive", "ratio", "naive_rank", "relative_error"];
 
-pub(super) fn render(results: &Results) -> String {
-    let missions = || {
-        results.hazards.iter().flat_map(|hazard| hazard.results.iter().map(move |m| (hazard, m)))
-    };
-    let measures = missions()
-        .find_map(|(_, m)| m.importance.first())
-        .map(Importance::measures)
-        .unwrap_or_default();
-    let mut header: Vec<String> =
-        COLUMNS.into_iter().chain(measures.iter().map(|m| m.name())).map(String::from).collect();
-    if measures.contains(&BOUNDED) {
-        header.extend([format!("{BOUNDED}_low"), format!("{BOUNDED}_high")]);
-    }
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    let mut write = |mut record: Vec<String>| {
-        record.resize(header.len(), String::new());
-        writer.write_record(&record).expect("memory takes any record");
-    };
-    write(header.clone());
-    for (hazard, mission) in missions() {
-        for row in rows(&hazard.name, mission) {
-            write([vec![text(&hazard.name), number(mission.time)], row].concat());
+/// A kind, a name, and figures by their column.
+type Row = (&'static str, String, Vec<(String, f64)>);
+
+pub(super) fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
+    let missions = results.hazards.iter().flat_map(|hazard| {
+        hazard.results.iter().map(move |m| (&*hazard.name, m.time, Some(m), rows(&hazard.name, m)))
+    });
+    let totals = results
+        .end_states
+        .iter()
+        .flat_map(end_state_rows)
+        .map(|(time, row)| ("", time, None, vec![row]));
+    let groups: Vec<_> = missions.chain(totals).collect();
+    let used = groups
+        .iter()
+        .flat_map(|group| &group.3)
+        .flat_map(|row| &row.2)
+        .map(|figure| figure.0.as_str());
+    let columns: indexmap::IndexSet<&str> = FIGURES.into_iter().chain(used).collect();
+    let mut writer = csv::Writer::from_writer(out);
+    writer.write_record(KEYS.iter().chain(&columns)).map_err(io_error)?;
+    for (hazard, time, mission, rows) in &groups {
+        let mut write = |(kind, name, figures): &Row| {
+            let mut record = vec![String::new(); KEYS.len() + columns.len()];
+            record[..KEYS.len()].clone_from_slice(&[
+                text(hazard),
+                time.map(exact_number).unwrap_or_default(),
+                (*kind).to_owned(),
+                text(name),
+            ]);
+            for (column, value) in figures.iter().filter(|figure| !figure.1.is_nan()) {
+                columns
+                    .get_index_of(column.as_str())
+                    .into_iter()
+                    .for_each(|at| record[KEYS.len() + at] = exact_number(*value));
+            }
+            writer.write_record(&record).map_err(io_error)
+        };
+        rows.iter().try_for_each(&mut write)?;
+        if let Some(stream) = mission.and_then(|mission| mission.stream.as_ref()) {
+            stream.each(|events, product, rank| {
+                let names: Vec<&str> = events.iter().map(|&event| &*stream.names[event]).collect();
+                write(&(
+                    "cut_set",
+                    names.join(" & "),
+                    given([("rank", Some(rank as f64)), ("probability", Some(product))]),
+                ))
+            })?;
         }
     }
-    String::from_utf8_lossy(&writer.into_inner().expect("memory takes any record")).into_owned()
+    writer.flush()
 }
 
-/// The records of one mission time, from `kind` on.
-fn rows<'a>(hazard: &str, mission: &'a MissionResults) -> impl Iterator<Item = Vec<String>> + 'a {
-    let record = |kind: &str, name: &str, figures: &[Option<f64>]| {
-        [kind.to_owned(), text(name)]
-            .into_iter()
-            .chain(figures.iter().map(|&figure| number(figure)))
-            .collect::<Vec<_>>()
-    };
-    let (error, place) = (Some(mission.relative_error), |rank: usize| Some(rank as f64));
-    let top = record(
-        "hazard",
-        hazard,
-        &[None, Some(mission.probability), mission.best_case, mission.naive, None, None, error],
-    );
-    let cut_sets = mission.cut_sets.iter().map(move |row| {
-        let figures = [
-            place(row.rank),
-            Some(row.probability),
-            row.best_case,
-            Some(row.naive),
-            row.ratio,
-            place(row.naive_rank),
-            error,
-        ];
-        record("cut_set", &row.events.join(" & "), &figures)
+/// Keeps the kind of the error, so that a closed pipe is still known as one.
+fn io_error(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(cause) => cause,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}
+
+fn given<const N: usize>(figures: [(&str, Option<f64>); N]) -> Vec<(String, f64)> {
+    figures.into_iter().filter_map(|(column, value)| Some((column.to_owned(), value?))).collect()
+}
+
+fn bounds(column: &str, bounds: Option<[f64; 2]>) -> Vec<(String, f64)> {
+    ["low", "high"]
+        .iter()
+        .zip(bounds.into_iter().flatten())
+        .map(|(side, bound)| (format!("{column}_{side}"), bound))
+        .collect()
+}
+
+fn rows(hazard: &str, mission: &MissionResults) -> Vec<Row> {
+    let (error, integrity) =
+        (("relative_error", Some(mission.relative_error)), mission.safety_integrity.as_ref());
+    let top = given([
+        ("probability", Some(mission.probability)),
+        ("best_case", mission.best_case),
+        ("naive", mission.naive),
+        error,
+        ("frequency", mission.frequency),
+        ("rare_event", mission.rare_event),
+        ("min_cut_upper_bound", mission.min_cut_upper_bound),
+        ("pfd_avg", integrity.map(|integrity| integrity.pfd_avg)),
+        ("pfh", integrity.and_then(|integrity| integrity.pfh)),
+    ]);
+    let top = [
+        top,
+        bounds("probability", mission.probability_bounds),
+        bounds("frequency", mission.frequency_bounds),
+    ]
+    .concat();
+    let phases = mission.phases.iter().map(|row| {
+        let figures =
+            [("probability", Some(row.probability)), ("time_fraction", Some(row.time_fraction))];
+        ("phase", format!("{}: {}", row.alignment, row.phase), given(figures))
     });
-    let ranked = [("component", &mission.components), ("fault", &mission.importance)].into_iter();
-    let ranked = ranked.flat_map(|(kind, rows)| rows.iter().map(move |row| (kind, row))).map(
-        move |(kind, row)| {
-            let mut figures = vec![place(row.rank), None, None, None, None, None, None];
-            figures.extend(row.figures.iter().map(|(_, figure)| figure.exact()));
-            if let Some(Figure::Bounds(low, high)) = row.get(BOUNDED) {
-                figures.extend([Some(low), Some(high)]);
-            }
-            record(kind, &row.name, &figures)
-        },
-    );
-    std::iter::once(top).chain(cut_sets).chain(ranked)
+    let cut_sets = mission.cut_sets.iter().filter(|_| mission.stream.is_none()).map(|row| {
+        let figures = given([
+            ("rank", Some(row.rank as f64)),
+            ("probability", Some(row.probability)),
+            ("best_case", row.best_case),
+            ("naive", Some(row.naive)),
+            ("ratio", row.ratio),
+            ("naive_rank", Some(row.naive_rank as f64)),
+            ("barlow_proschan", row.barlow_proschan),
+            error,
+        ]);
+        ("cut_set", row.events.join(" & "), figures)
+    });
+    let ranked = mission
+        .components
+        .iter()
+        .map(|row| ranked("component", row))
+        .chain(mission.importance.iter().map(|row| ranked("fault", row)));
+    [("hazard", hazard.to_owned(), top)]
+        .into_iter()
+        .chain(phases)
+        .chain(cut_sets)
+        .chain(ranked)
+        .collect()
 }
 
-fn number(value: Option<f64>) -> String {
-    value.map(exact_number).unwrap_or_default()
+fn ranked(kind: &'static str, row: &Importance) -> Row {
+    let mut figures = given([("rank", Some(row.rank as f64))]);
+    for &(measure, figure) in &row.figures {
+        figures.push((measure.name().to_owned(), figure.exact().unwrap_or(f64::NAN)));
+        figures.extend(bounds(
+            measure.name(),
+            if let Figure::Bounds(low, high) = figure { Some([low, high]) } else { None },
+        ));
+    }
+    (kind, row.name.clone(), figures)
+}
+
+fn end_state_rows(state: &EndState) -> impl Iterator<Item = (Option<f64>, Row)> {
+    state.results.iter().map(|total| {
+        let figures = [
+            given([("frequency", Some(total.frequency))]),
+            bounds("frequency", total.frequency_bounds),
+        ]
+        .concat();
+        (total.time, ("end_state", state.name.clone(), figures))
+    })
 }
 
 /// An apostrophe keeps a spreadsheet from taking a name for a formula.

@@ -37,6 +37,7 @@ fn block(block: &Block) -> Markup {
             Block::Finding(text) => p.finding { (printable(text)) },
             Block::Table(content) => (table(content)),
             Block::Steps(steps) => ol { @for step in steps { li { (printable(step)) } } },
+            Block::Stream(..) => {},
             Block::Picture(picture) => figure role="img" aria-label=(printable(&picture.title)) { (PreEscaped(&picture.svg)) },
         }
     }

@@ -6,29 +6,32 @@
 mod charts;
 mod csv;
 mod html;
+mod json;
 mod numbers;
 mod outline;
 mod prose;
 mod tables;
 mod terminal;
 
+use std::io::{self, Write};
+
 use crate::analysis::results::Results;
 pub use charts::Chart;
 
 impl Results {
-    /// Tables and sentences for a terminal of 100 columns.
-    pub fn to_text(&self) -> String {
-        terminal::render(&outline::outline(self, outline::Medium::Terminal))
+    /// Writes tables and sentences for a terminal of 100 columns.
+    pub fn write_text(&self, mut out: impl Write) -> io::Result<()> {
+        terminal::write(&outline::outline(self, outline::Medium::Terminal), &mut out)
     }
 
-    /// The JSON form, which holds every figure in full.
-    pub fn to_json(&self) -> String {
-        serde_json::to_string_pretty(self).expect("results have string keys only") + "\n"
+    /// Writes the JSON form, which holds every figure in full.
+    pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
+        json::write(self, &mut out)
     }
 
-    /// One CSV table, with a row for each hazard, cut set, fault and component at each time.
-    pub fn to_csv(&self) -> String {
-        csv::render(self)
+    /// Writes one CSV table, with a row for each hazard, cut set, fault and component at each time.
+    pub fn write_csv(&self, mut out: impl Write) -> io::Result<()> {
+        csv::write(self, &mut out)
     }
 
     /// A report in one HTML file that needs no other file, script or network.

@@ -6,7 +6,23 @@ use crate::text::{exact_number, round_down, round_up};
 /// Six digits, or as many as the error leaves standing.
 pub(super) fn probability(value: f64, relative_error: f64) -> String {
     let digits = (-relative_error.log10()).round().clamp(1.0, 6.0) as usize;
-    if value == 0.0 { "0".to_owned() } else { format!("{value:.*e}", digits - 1) }
+    match value {
+        0.0 => "0".to_owned(),
+        _ if value.is_nan() => "n/a".to_owned(),
+        _ => format!("{value:.*e}", digits - 1),
+    }
+}
+
+/// A probability or a frequency, or else its bounds.
+pub(super) fn exact_or_bounded(
+    value: f64,
+    bounds: Option<[f64; 2]>,
+    relative_error: f64,
+) -> String {
+    bounds.map_or_else(
+        || probability(value, relative_error),
+        |[low, high]| figure(Figure::Bounds(low, high), 5),
+    )
 }
 
 /// Some significant digits, with an exponent only where zeros would pile up.

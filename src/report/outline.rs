@@ -1,10 +1,13 @@
 //! What is said, and in which order: the answer first, then the reasons.
 
+use indexmap::IndexSet;
+
 use super::charts::{self, Picture};
 use super::numbers::at_time;
 use super::prose;
 use super::tables::{self, Table};
-use crate::analysis::results::{HazardResults, Importance, Method, MissionResults, Results};
+use crate::analysis::Stream;
+use crate::analysis::results::{HazardResults, Importance, MissionResults, Results};
 use crate::importance::Figure;
 use crate::text::counted;
 
@@ -24,6 +27,8 @@ pub(super) enum Block {
     /// A sentence that the reader should not miss.
     Finding(String),
     Table(Table),
+    /// A table of cut sets that is too long to hold, with the error of their figures.
+    Stream(Stream, f64),
     Steps(Vec<String>),
     Picture(Picture),
 }
@@ -40,9 +45,17 @@ pub(super) fn outline(results: &Results, medium: Medium) -> Vec<Block> {
     if medium == Medium::Report {
         outline.blocks.extend(results.description.clone().map(Block::Paragraph));
     }
+    if results.hazards.len() > 1 {
+        outline.blocks.push(Block::Table(tables::overview(results)));
+    }
+    outline.table(None, tables::end_states(results));
     for hazard in &results.hazards {
         outline.hazard(hazard);
     }
+    outline.blocks.push(Block::Heading(2, "How to read the figures".to_owned()));
+    let notes: IndexSet<String> =
+        results.hazards.iter().flat_map(|hazard| prose::notes(hazard, results.scheduler)).collect();
+    outline.blocks.extend(notes.into_iter().map(Block::Paragraph));
     if medium == Medium::Report {
         outline.record();
     }
@@ -52,10 +65,34 @@ pub(super) fn outline(results: &Results, medium: Medium) -> Vec<Block> {
 impl Outline<'_> {
     fn hazard(&mut self, hazard: &HazardResults) {
         let unit = &self.results.time_unit;
-        self.blocks.push(Block::Heading(2, format!("Hazard {}", hazard.name)));
+        let title = match &hazard.initiating_event {
+            Some(initiator) => format!("Sequence {}, given {initiator}", hazard.name),
+            None => format!("Hazard {}", hazard.name),
+        };
+        self.blocks.push(Block::Heading(2, title));
         self.blocks.push(Block::Table(tables::answer(hazard, unit)));
-        self.blocks.push(Block::Paragraph(prose::census(hazard)));
-        for mission in hazard.results.iter().filter(|mission| !mission.cut_sets.is_empty()) {
+        self.blocks.extend(
+            hazard
+                .description
+                .clone()
+                .into_iter()
+                .chain([prose::census(hazard)])
+                .map(Block::Paragraph),
+        );
+        self.table(
+            Some("Over the mission (IEC 61508)".to_owned()),
+            tables::safety_integrity(hazard, unit),
+        );
+        for mission in &hazard.results {
+            let when = at_time(mission.time, unit);
+            self.table(Some(format!("Alignments{when}")), tables::phases(mission));
+            if let Some(spread) = &mission.uncertainty {
+                self.table(
+                    Some(format!("Uncertainty{when}, estimated from {} trials", spread.trials)),
+                    tables::uncertainty(spread),
+                );
+                self.picture(|| charts::histogram(hazard, mission, unit));
+            }
             self.cut_sets(hazard, mission);
         }
         self.picture(|| charts::curves(hazard, unit));
@@ -65,23 +102,42 @@ impl Outline<'_> {
             self.picture(|| charts::measures(hazard, mission, unit));
             self.importance("Fault", &mission.importance, mission);
         }
-        self.blocks.push(Block::Heading(3, "How to read the figures".to_owned()));
-        self.blocks
-            .extend(prose::notes(hazard, self.results.scheduler).into_iter().map(Block::Paragraph));
+    }
+
+    /// Adds a table, unless it is empty.
+    fn table(&mut self, title: Option<String>, table: Table) {
+        if table.row_count() > 0 {
+            self.blocks.extend(
+                title
+                    .map(|title| Block::Heading(3, title))
+                    .into_iter()
+                    .chain([Block::Table(table)]),
+            );
+        }
     }
 
     fn cut_sets(&mut self, hazard: &HazardResults, mission: &MissionResults) {
-        let (listed, unit) = (mission.cut_sets.len(), &self.results.time_unit);
-        let which = match hazard.cut_set_count.to_u64() == Some(listed as u64) {
-            true => String::new(),
-            false => format!(": the {listed} most probable of {}", hazard.cut_set_count),
+        let stream = mission.stream.as_ref().filter(|_| self.medium == Medium::Terminal);
+        let (listed, unit) = (
+            stream.map_or(mission.cut_sets.len(), |stream| stream.length),
+            &self.results.time_unit,
+        );
+        let which = match &hazard.cut_set_count {
+            _ if hazard.counts(listed) => String::new(),
+            Some(count) => format!(": the first {listed} of {count}"),
+            None => format!(": the {listed} most probable that were found"),
         };
-        self.blocks
-            .push(Block::Heading(3, format!("Cut sets{}{which}", at_time(mission.time, unit))));
-        self.blocks.push(Block::Table(tables::cut_sets(mission, hazard.method)));
-        if hazard.method == Method::Uctmdp {
-            self.blocks.extend(prose::disagreement(mission).map(Block::Finding));
+        let noun = if hazard.prime_implicants { "Prime implicants" } else { "Cut sets" };
+        let title = format!("{noun}{}{which}", at_time(mission.time, unit));
+        match stream {
+            Some(stream) => self.blocks.extend([
+                Block::Heading(3, title),
+                Block::Stream(stream.clone(), mission.relative_error),
+            ]),
+            None => self.table(Some(title), tables::cut_sets(mission, hazard.method)),
         }
+        self.blocks.extend(prose::left_out(hazard, mission).map(Block::Paragraph));
+        self.blocks.extend(prose::disagreement(mission).map(Block::Finding));
         self.picture(|| charts::ranking(hazard, mission, unit));
     }
 

@@ -4,7 +4,9 @@ use std::cmp::Reverse;
 
 use super::numbers::ordinal;
 use crate::analysis::Scheduler;
-use crate::analysis::results::{CutSetResults, HazardResults, Method, MissionResults, Scenario};
+use crate::analysis::results::{
+    CutSetResults, HazardResults, LeftOut, Method, MissionResults, Scenario,
+};
 use crate::text::{counted, enumerate};
 
 pub(super) fn cut_set(events: &[String]) -> String {
@@ -13,15 +15,22 @@ pub(super) fn cut_set(events: &[String]) -> String {
 
 /// How many cut sets there are, and what none, or an empty one, means.
 pub(super) fn census(hazard: &HazardResults) -> String {
-    let orders =
-        hazard.cut_sets_by_order.iter().enumerate().filter(|(_, count)| count.to_u64() != Some(0));
-    let orders: Vec<_> = orders.collect();
-    let total = counted(&hazard.cut_set_count, "minimal cut set");
+    let (Some(count), Some(by_order)) = (&hazard.cut_set_count, &hazard.cut_sets_by_order) else {
+        return "The tree is too large for an exact diagram, so its cut sets are not counted."
+            .to_owned();
+    };
+    let orders: Vec<_> =
+        by_order.iter().enumerate().filter(|(_, count)| count.to_u64() != Some(0)).collect();
+    let total =
+        counted(count, if hazard.prime_implicants { "prime implicant" } else { "minimal cut set" });
     let census = match orders[..] {
         [] if hazard.max_order.is_some() => {
             "There is no cut set within the limit on order.".to_owned()
         }
         [] => "There is no cut set: nothing can lead to this hazard.".to_owned(),
+        [(0, _)] if hazard.method == Method::Bdd => {
+            "The one minimal cut set is empty: this holds when no fault has occurred.".to_owned()
+        }
         [(0, _)] => {
             "The one minimal cut set is empty: the hazard can happen with no fault at all, so no \
                      fault is needed for it and the classical measures cannot rank any."
@@ -38,11 +47,26 @@ pub(super) fn census(hazard: &HazardResults) -> String {
     };
     match hazard.max_order {
         Some(most) => format!(
-            "{census} Any of more than {} is left out of the count and the list; all other figures cover them.",
+            "{census} Any of more than {} is left out of the count and the list, but not of the probability.",
             counted(most, "fault")
         ),
         None => census,
     }
+}
+
+/// What the limits on order and probability have dropped.
+pub(super) fn left_out(hazard: &HazardResults, mission: &MissionResults) -> Option<String> {
+    let by_order = hazard.max_order.map(|most| format!("of more than {}", counted(most, "fault")));
+    let limits = enumerate(
+        by_order.into_iter().chain(hazard.cut_off.map(|least| format!("below {least:e}"))),
+        "or",
+    );
+    let LeftOut { cut_sets, rare_event } = mission.left_out.as_ref()?;
+    let sum = super::numbers::probability(crate::text::round_up(*rare_event, 3), 1e-3);
+    Some(format!(
+        "Left out: {} {limits}. Together they add at most {sum} to the probability.",
+        counted(cut_sets, "cut set")
+    ))
 }
 
 /// Names the largest shift between the two rankings, if there is one.
@@ -87,12 +111,8 @@ pub(super) fn order(scenario: &Scenario) -> Option<String> {
 pub(super) fn notes(hazard: &HazardResults, scheduler: Scheduler) -> Vec<String> {
     let Some(mission) = hazard.results.first() else { return Vec::new() };
     let error = mission.relative_error;
-    if hazard.method == Method::Bdd {
-        return vec![
-            "The hazard's probability is exact, from a binary decision diagram. A cut set's is the product \
-             of its faults' probabilities. Cut sets overlap, so they do not add up to the hazard."
-                .to_owned(),
-        ];
+    if hazard.method != Method::Uctmdp {
+        return tree_notes(hazard, mission);
     }
     let choices = match (scheduler, mission.best_case) {
         (Scheduler::Step, _) => {
@@ -113,4 +133,40 @@ pub(super) fn notes(hazard: &HazardResults, scheduler: Scheduler) -> Vec<String>
             .to_owned(),
         format!("{choices} Each probability has a relative error of at most {error:e}."),
     ]
+}
+
+fn tree_notes(hazard: &HazardResults, mission: &MissionResults) -> Vec<String> {
+    let notes = [
+        (
+            hazard.method == Method::Bdd,
+            "A hazard's probability is exact, from a binary decision diagram. A cut set's is the product of its \
+             faults' probabilities; cut sets overlap, so they do not add up to the hazard. The rare-event sum and \
+             the min-cut upper bound are the approximations that other tools print, from the counted cut sets.",
+        ),
+        (
+            hazard.method == Method::Bounds,
+            "Bounds are guaranteed: the true probability lies between them. Each cut set listed beside them is a \
+             true minimal one, but a more probable one may have been missed.",
+        ),
+        (
+            hazard.initiating_event.is_some(),
+            "A sequence's probability is conditional on its initiating event, with success branches taken exactly. \
+             Its cut sets leave the successes out. A frequency is in the unit of the initiating event's.",
+        ),
+        (
+            hazard.initiating_event.is_some() && mission.frequency.is_none(),
+            "Pass --frequency NAME=VALUE for an initiating event to get frequencies, and totals by end state.",
+        ),
+        (
+            mission.safety_integrity.is_some(),
+            "PFDavg is the mean probability over the mission, and PFH the mean frequency of the top event, which \
+             needs a tree without negation. A SIL here is only the band of that figure, not a full assessment.",
+        ),
+        (
+            !mission.phases.is_empty(),
+            "With alignments, a probability is the mean over the phases. A cut set that needs a phase other than \
+             the longest names it, and counts it with its share of the time.",
+        ),
+    ];
+    notes.into_iter().filter(|note| note.0).map(|note| note.1.to_owned()).collect()
 }

@@ -1,7 +1,9 @@
 //! The tables that the terminal and the report share, as text.
 
 use super::{numbers, prose};
-use crate::analysis::results::{HazardResults, Importance, Method, MissionResults};
+use crate::analysis::results::{
+    HazardResults, Importance, Method, MissionResults, Results, SafetyIntegrity, Uncertainty,
+};
 use crate::importance::Measure;
 use crate::text::exact_number;
 
@@ -49,18 +51,144 @@ pub(super) fn answer(hazard: &HazardResults, unit: &str) -> Table {
             missions().filter_map(|m| Some(numbers::probability(value(m)?, m.relative_error))),
         )
     };
-    let has_choices = missions().any(|mission| mission.best_case.is_some());
+    let title = match (&hazard.initiating_event, hazard.method) {
+        (Some(_), Method::Bounds) => "Conditional probability (bounds)",
+        (Some(_), _) => "Conditional probability",
+        (_, Method::Bounds) => "Probability (bounds)",
+        _ if missions().any(|mission| mission.best_case.is_some()) => "Probability (worst case)",
+        _ => "Probability",
+    };
+    let frequency = |m: &MissionResults| {
+        Some(numbers::exact_or_bounded(m.frequency?, m.frequency_bounds, m.relative_error))
+    };
     Table::new([
+        times(missions().map(|mission| mission.time), unit),
         Column::figures(
-            "Mission time",
-            missions().filter_map(|m| Some(format!("{} {unit}", exact_number(m.time?)))),
+            title,
+            missions().map(|m| {
+                numbers::exact_or_bounded(m.probability, m.probability_bounds, m.relative_error)
+            }),
         ),
-        column(if has_choices { "Probability (worst case)" } else { "Probability" }, |m| {
-            Some(m.probability)
-        }),
+        Column::figures("Frequency", missions().filter_map(frequency)),
         column("Best case", |m| m.best_case),
         column("Naive fault tree", |m| m.naive),
+        column("Rare-event sum", |m| m.rare_event),
+        column("Min-cut upper bound", |m| m.min_cut_upper_bound),
     ])
+}
+
+fn times(times: impl Iterator<Item = Option<f64>>, unit: &str) -> Column {
+    Column::figures(
+        "Mission time",
+        times.flatten().map(|time| format!("{} {unit}", exact_number(time))),
+    )
+}
+
+/// Every hazard at every time.
+pub(super) fn overview(results: &Results) -> Table {
+    let rows = || {
+        results
+            .hazards
+            .iter()
+            .flat_map(|hazard| hazard.results.iter().map(move |mission| (hazard, mission)))
+    };
+    let optional =
+        |title: &str,
+         is_text: bool,
+         cell: &dyn Fn(&HazardResults, &MissionResults) -> Option<String>| {
+            let is_used = rows().any(|(hazard, mission)| cell(hazard, mission).is_some());
+            Column {
+                is_text,
+                ..Column::figures(
+                    title,
+                    rows().filter(|_| is_used).map(|(h, m)| cell(h, m).unwrap_or_default()),
+                )
+            }
+        };
+    Table::new([
+        Column::text("Hazard", rows().map(|(hazard, _)| &hazard.name)),
+        times(rows().map(|(_, mission)| mission.time), &results.time_unit),
+        Column::figures(
+            "Probability",
+            rows().map(|(_, m)| {
+                numbers::exact_or_bounded(m.probability, m.probability_bounds, m.relative_error)
+            }),
+        ),
+        optional("Given", true, &|hazard, _| hazard.initiating_event.clone()),
+        optional("Frequency", false, &|_, m| {
+            Some(numbers::exact_or_bounded(m.frequency?, m.frequency_bounds, m.relative_error))
+        }),
+    ])
+}
+
+pub(super) fn end_states(results: &Results) -> Table {
+    let rows = || {
+        results
+            .end_states
+            .iter()
+            .flat_map(|state| state.results.iter().map(move |total| (state, total)))
+    };
+    Table::new([
+        Column::text("End state", rows().map(|(state, _)| &state.name)),
+        times(rows().map(|(_, total)| total.time), &results.time_unit),
+        Column::figures("Sequences", rows().map(|(state, _)| state.sequences.len())),
+        Column::figures(
+            "Total frequency",
+            rows().map(|(_, t)| numbers::exact_or_bounded(t.frequency, t.frequency_bounds, 0.0)),
+        ),
+    ])
+}
+
+pub(super) fn safety_integrity(hazard: &HazardResults, unit: &str) -> Table {
+    let rows = || {
+        hazard
+            .results
+            .iter()
+            .filter_map(|mission| Some((mission, mission.safety_integrity.as_ref()?)))
+    };
+    let column = |title: &str, value: fn(&SafetyIntegrity) -> Option<f64>| {
+        Column::figures(
+            title,
+            rows().filter_map(|(m, row)| Some(numbers::probability(value(row)?, m.relative_error))),
+        )
+    };
+    let band = |level: u8| if level == 0 { "none".to_owned() } else { format!("SIL {level}") };
+    Table::new([
+        times(rows().map(|(mission, _)| mission.time), unit),
+        column("PFDavg", |row| Some(row.pfd_avg)),
+        Column::figures("Low demand", rows().map(|(_, row)| band(row.sil_low_demand))),
+        column("PFH", |row| row.pfh),
+        Column::figures("High demand", rows().filter_map(|(_, row)| row.sil_high_demand.map(band))),
+        column("Frequency at the end", |row| row.failure_frequency),
+    ])
+}
+
+pub(super) fn phases(mission: &MissionResults) -> Table {
+    let rows = || mission.phases.iter();
+    Table::new([
+        Column::text("Alignment", rows().map(|row| &row.alignment)),
+        Column::text("Phase", rows().map(|row| &row.phase)),
+        Column::figures("Share of time", rows().map(|row| numbers::short(row.time_fraction, 5))),
+        Column::figures(
+            "Probability",
+            rows().map(|row| numbers::probability(row.probability, mission.relative_error)),
+        ),
+    ])
+}
+
+pub(super) fn uncertainty(spread: &Uncertainty) -> Table {
+    let column = |title: &str, value: f64| {
+        Column::figures(title, [numbers::probability(value, 1e-3)].iter())
+    };
+    let quantiles = spread
+        .quantiles
+        .iter()
+        .map(|&(level, value)| column(&format!("{:.0} %", 100.0 * level), value));
+    Table::new(
+        [column("Mean", spread.mean), column("Std. error", spread.standard_error)]
+            .into_iter()
+            .chain(quantiles),
+    )
 }
 
 pub(super) fn cut_sets(mission: &MissionResults, method: Method) -> Table {
@@ -70,12 +198,16 @@ pub(super) fn cut_sets(mission: &MissionResults, method: Method) -> Table {
     let names = Column::text("Cut set", rows().map(|row| prose::cut_set(&row.events)));
     let probability =
         |title: &str| Column::figures(title, rows().map(|row| shown(row.probability)));
-    if method == Method::Bdd {
+    if method != Method::Uctmdp {
         return Table::new([
             rank,
             names,
             Column::figures("Order", rows().map(|row| row.events.len())),
             probability("Probability"),
+            Column::figures(
+                "Barlow-Proschan",
+                rows().filter_map(|row| row.barlow_proschan).map(|share| numbers::short(share, 4)),
+            ),
         ]);
     }
     Table::new([

@@ -1,20 +1,24 @@
 //! The outline as plain text, at most 100 columns wide.
 
+use std::io::{self, Write};
+
 use textwrap::{Options, WordSplitter, WrapAlgorithm};
 use unicode_width::UnicodeWidthStr;
 
+use super::numbers;
 use super::outline::Block;
 use super::tables::{Column, Table};
+use crate::analysis::Stream;
 use crate::text::printable;
 
 const WIDTH: usize = 100;
 const INDENT: &str = "  ";
 const GAP: usize = 2;
 
-pub(super) fn render(blocks: &[Block]) -> String {
-    let mut lines: Vec<String> = Vec::new();
+pub(super) fn write(blocks: &[Block], out: &mut impl Write) -> io::Result<()> {
     let mut previous: Option<&Block> = None;
     for block in blocks {
+        let mut lines: Vec<String> = Vec::new();
         let follows_on = matches!(previous, None | Some(Block::Heading(3, _)))
             || matches!((previous, block), (Some(Block::Steps(_)), Block::Paragraph(_)));
         lines.extend((!follows_on).then(String::new));
@@ -35,11 +39,33 @@ pub(super) fn render(blocks: &[Block]) -> String {
                     lines.extend(wrap(step, WIDTH, &lead, &" ".repeat(lead.len())));
                 }
             }
-            Block::Picture(_) => {}
+            Block::Picture(_) | Block::Stream(..) => {}
+        }
+        lines.iter().try_for_each(|line| writeln!(out, "{line}"))?;
+        if let Block::Stream(stream, relative_error) = block {
+            write_stream(stream, *relative_error, out)?;
         }
         previous = Some(block);
     }
-    lines.join("\n") + "\n"
+    Ok(())
+}
+
+/// The widths are not known beforehand, so the names come last.
+fn write_stream(stream: &Stream, relative_error: f64, out: &mut impl Write) -> io::Result<()> {
+    let width = stream.length.to_string().len().max("Rank".len());
+    let heading = format!("{INDENT}{:>width$}  {:>12}  ", "Rank", "Probability");
+    let indent = " ".repeat(heading.len());
+    writeln!(out, "{heading}Cut set")?;
+    stream.each(|events, product, rank| {
+        let names: Vec<&str> = events.iter().map(|&event| &*stream.names[event]).collect();
+        let lead = format!(
+            "{INDENT}{rank:>width$}  {:>12}  ",
+            numbers::probability(product, relative_error)
+        );
+        wrap(&names.join(", "), WIDTH, &lead, &indent)
+            .iter()
+            .try_for_each(|line| writeln!(out, "{line}"))
+    })
 }
 
 fn wrap(text: &str, width: usize, first_indent: &str, later_indent: &str) -> Vec<String> {

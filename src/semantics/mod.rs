@@ -103,6 +103,11 @@ impl Moves {
         }
     }
 
+    /// Whether some of these moves differ.
+    pub fn differ(&self, mut indices: Range<usize>) -> bool {
+        indices.next().is_some_and(|first| indices.any(|other| self.get(other) != self.get(first)))
+    }
+
     /// The fault that a move fires, and where it leads.
     pub fn get(&self, index: usize) -> (Option<FaultId>, &[u64]) {
         let words = self.targets.len() / self.faults.len();

@@ -19,13 +19,14 @@ pub(super) fn read(
     warnings: &mut Vec<Warning>,
 ) -> Result<Chart> {
     top.refuse(
-        &["gates"],
+        &super::TREE_KEYS,
         "belongs to a fault tree, not to a chart",
-        "write it out in the hazard",
+        "say it with states and transitions, or remove the `chart`",
     )?;
     let data = Data::read(top, &mut names)?;
     let Hierarchy { states, transitions } = Hierarchy::read(root, &mut names)?;
     let clocks: Vec<&Entry> = top.section("faults")?.iter().chain(top.section("delays")?).collect();
+    names.clocks = clocks.iter().map(|entry| entry.key.to_string()).collect();
     let mut triggers = Triggers::new(&clocks)?;
     let transitions =
         transitions.iter().map(|node| transition(node, &states, &mut triggers, &names));

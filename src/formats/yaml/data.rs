@@ -68,7 +68,7 @@ impl Data {
                 .map(|at| at as u64)
                 .ok_or_else(|| outside().help(suggestion(text, "values", values())));
         }
-        let (value, _) = names.constant(text, &node.place, "`init`", Some(&domain.kind()))?;
+        let value = names.constant(text, &node.place, "`init`", &domain.kind())?;
         domain
             .index(value)
             .ok_or_else(|| outside().help(format!("give one in {}", domain.describe(&[]))))

@@ -7,7 +7,6 @@ use super::faults;
 use super::names::Names;
 use super::node::Fields;
 use crate::diagnostic::{Result, Warning, suggestion};
-use crate::model::Distribution;
 use crate::model::chart::{Clock, Delay, Interrupted, Trigger};
 
 const INIT: &str = "INIT";
@@ -40,11 +39,13 @@ impl Triggers {
     pub fn after(&self, node: &Node) -> Result<Trigger> {
         let name = node.text("`after`")?;
         self.delays.get_index_of(name).map(Trigger::After).ok_or_else(|| {
-            node.place.error(format!("unknown fault or delay `{name}`")).help(suggestion(
-                name,
-                "faults and delays",
-                &self.delays,
-            ))
+            let help = match name.parse::<f64>() {
+                Ok(_) => format!(
+                    "declare it under `delays`, as in wait: {{rate: 1 / {name}}}, and name that"
+                ),
+                Err(_) => suggestion(name, "faults and delays", &self.delays),
+            };
+            node.place.error(format!("unknown fault or delay `{name}`")).help(help)
         })
     }
 
@@ -87,12 +88,13 @@ pub(super) fn read(
     warnings: &mut Vec<Warning>,
 ) -> Result<Delay> {
     let fields = faults::fields(entry, "a delay")?;
-    let Distribution::Erlang { phases, rate } = faults::distribution(entry, &fields, names)? else {
-        return Err(entry
-            .place
-            .error(format!("`{}` has a fixed probability, which only a tree can use", entry.key))
-            .help("in a chart, give it a `rate` or an `erlang`"));
-    };
+    fields.refuse(
+        &faults::TREE_KEYS,
+        "is something that only a tree can use",
+        "in a chart, give a `rate` or an `erlang`",
+    )?;
+    let (phases, rate) = faults::phases_and_rate(entry, &fields, names)?;
+    let (phases, rate) = (phases.unwrap_or(1), rate.point_value() + 0.0);
     let clock = clock(&fields, triggers, warnings)?;
     Ok(Delay { name: entry.key.to_string(), phases, rate, clock, place: entry.place.clone() })
 }

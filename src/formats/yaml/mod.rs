@@ -7,21 +7,20 @@ mod document;
 mod faults;
 mod names;
 mod node;
+mod rules;
 mod states;
 mod tree;
 
-use std::path::Path;
 use std::sync::Arc;
 
-use crate::diagnostic::{Error, Result, Source, Warning, suggestion};
-use crate::expr::{Expr, Type};
-use crate::model::{Hazard, Model, Structure};
-use crate::text::exact_number;
+use super::overrides::Overrides;
+use crate::diagnostic::{Result, Source, Warning};
+use crate::model::{Hazard, Model, Parameter, Structure};
 use document::{Entry, Node};
-use names::Names;
+use names::{Names, Reads, View};
 use node::Fields;
 
-const KEYS: [&str; 13] = [
+const SHARED_KEYS: [&str; 9] = [
     "format",
     "name",
     "description",
@@ -30,12 +29,11 @@ const KEYS: [&str; 13] = [
     "parameters",
     "faults",
     "hazards",
-    "gates",
-    "delays",
-    "variables",
-    "inputs",
     "chart",
 ];
+const CHART_KEYS: [&str; 3] = ["delays", "variables", "inputs"];
+const TREE_KEYS: [&str; 6] =
+    ["gates", "house_events", "common_causes", "alignments", "substitutions", "event_trees"];
 
 /// A hazard as it is written.
 struct HazardText<'a> {
@@ -45,35 +43,41 @@ struct HazardText<'a> {
 
 pub(super) fn read(
     source: &Arc<Source>,
-    overrides: &[(String, String)],
+    overrides: &Overrides,
     mut warnings: Vec<Warning>,
 ) -> Result<Model> {
     let root = document::parse(source)?;
     if !root.is_map() {
-        return Err(root
-            .place
-            .error("this is not a cutrank model")
-            .help("a model is a YAML or JSON map with the keys `faults` and `hazards`"));
+        return Err(root.place.error("this is not a cutrank model").help(
+            "a model is Open-PSA XML, or a YAML or JSON map with the keys `faults` and `hazards`",
+        ));
     }
     check_version(&root)?;
-    let top = root.fields("the model", &KEYS)?;
+    let top = root.fields("the model", &[&SHARED_KEYS[..], &CHART_KEYS, &TREE_KEYS].concat())?;
+    let settable = top.section("parameters")?.iter().chain(top.section("house_events")?);
+    overrides.check_names(&settable.map(|entry| &*entry.key).collect::<Vec<_>>())?;
     let mut names = Names::default();
+    names.knows_time = top.get("chart").is_none();
     let parameters = read_parameters(top.section("parameters")?, overrides, &mut names)?;
     let times = top.get("mission_times").map_or(&[][..], Node::one_or_many);
-    let mission_times =
-        times.iter().map(|time| names.amount(time, "a mission time", f64::INFINITY));
-    let mission_times = mission_times.collect::<Result<_>>()?;
+    let time = |node| Ok(names.amount(node, "a mission time", f64::INFINITY)?.point_value() + 0.0);
+    let mission_times = times.iter().map(time).collect::<Result<_>>()?;
     let faults = faults::read(top.section("faults")?, &names)?;
-    let (hazards, conditions) = read_hazards(&top)?;
+    let (mut hazards, conditions) = read_hazards(&top)?;
     let structure = match top.get("chart") {
         Some(chart) => {
             Structure::Chart(chart::read(&top, chart, &conditions, names, &mut warnings)?)
         }
-        None => Structure::Tree(tree::read(&top, &faults, &conditions, names)?),
+        None => Structure::Tree(tree::read(
+            &top,
+            &faults,
+            (&mut hazards, &conditions),
+            names,
+            overrides,
+        )?),
     };
-    let file_stem = Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy();
     Ok(Model {
-        name: top.prose("name")?.unwrap_or_else(|| file_stem.into_owned()),
+        name: top.prose("name")?.unwrap_or_else(|| super::file_stem(source)),
         description: top.prose("description")?,
         time_unit: top.prose("time_unit")?.unwrap_or_else(|| "h".to_owned()),
         mission_times,
@@ -103,45 +107,53 @@ fn check_version(root: &Node) -> Result<()> {
 
 fn read_parameters(
     entries: &[Entry],
-    overrides: &[(String, String)],
+    overrides: &Overrides,
     names: &mut Names,
-) -> Result<Vec<(String, String)>> {
-    let declared = || entries.iter().map(|entry| &*entry.key);
-    if let Some((name, _)) = overrides.iter().find(|(name, _)| !declared().any(|key| key == name)) {
-        return Err(Error::input(format!("cannot set `{name}`: the model has no such parameter"))
-            .help(suggestion(name, "parameters", declared())));
-    }
+) -> Result<Vec<Parameter>> {
     let mut parameters = Vec::new();
     for entry in entries {
         let (name, node) = (entry.name()?, &entry.value);
         let what = format!("parameter `{name}`");
-        let (mut value, kind) = names.constant(node.text(&what)?, &node.place, &what, None)?;
-        if let Some((_, text)) = overrides.iter().find(|(overridden, _)| overridden == name) {
-            let place = Source::new(format!("--set {name}"), text).whole();
-            value = names.constant(text, &place, &what, Some(&kind))?.0;
-        }
-        let shown =
-            if kind == Type::Bool { (value != 0.0).to_string() } else { exact_number(value) };
-        parameters.push((name.to_owned(), shown));
-        names.declare(name, &entry.place, "a parameter", (Expr::Constant(value), kind))?;
+        let (expr, kind) = names.quantity(node.text(&what)?, &node.place, &what, None)?;
+        let expr =
+            overrides.of(name, &View(names, Reads::Constants(&what)), Some(&kind))?.unwrap_or(expr);
+        let parameter =
+            Parameter { name: name.to_owned(), expr, is_truth: kind == crate::expr::Type::Bool };
+        names.declare(
+            name,
+            &entry.place,
+            "a parameter",
+            (parameter.reference(parameters.len()), kind),
+        )?;
+        parameters.push(parameter);
     }
     Ok(parameters)
 }
 
 fn read_hazards<'a>(top: &Fields<'a>) -> Result<(Vec<Hazard>, Vec<HazardText<'a>>)> {
-    let node = top.require("hazards")?;
-    let entries = node.entries("`hazards`")?;
-    if entries.is_empty() {
-        return Err(node.place.error("`hazards` is empty").help("add one, as `name: condition`"));
+    let entries = top.section("hazards")?;
+    if entries.is_empty() && top.section("event_trees")?.is_empty() {
+        return Err(top
+            .require("hazards")?
+            .place
+            .error("`hazards` is empty")
+            .help("add one, as `name: condition`"));
     }
     let read = |entry: &'a Entry| {
-        let hazard = Hazard { name: entry.name()?.to_owned(), place: entry.place.clone() };
-        if !entry.value.is_map() {
-            return Ok((hazard, HazardText { when: &entry.value, settled: false }));
+        if &*entry.key == "settled" && entry.value.flag("").is_ok() {
+            return Err(entry
+                .place
+                .error("`settled` stands here as a hazard of its own")
+                .help("indent it to the level of `when`"));
         }
-        let fields = entry.value.fields("a hazard", &["when", "settled"])?;
+        let (when, fields) =
+            entry.value.condition_with("a hazard", &["when", "settled", "description"])?;
         let settled = fields.get("settled").map_or(Ok(false), |node| node.flag("`settled`"))?;
-        Ok((hazard, HazardText { when: fields.require("when")?, settled }))
+        let hazard = Hazard {
+            description: fields.prose("description")?,
+            ..Hazard::new(entry.name()?, &entry.place)
+        };
+        Ok((hazard, HazardText { when, settled }))
     };
     entries.iter().map(read).collect()
 }

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::document::Node;
 use crate::diagnostic::{Error, Place, Result, suggestion};
-use crate::expr::{Assignment, Atom, Expr, Scope, Type, is_identifier};
+use crate::expr::{Assignment, Atom, Expr, Scope, Type, is_identifier, whole};
 use crate::expr::{parse_assignments, parse_expression};
 use crate::text::exact_number;
 
@@ -15,6 +15,10 @@ const MAX_WHOLE: f64 = 1e15;
 pub(super) struct Names {
     meanings: IndexMap<String, Meaning>,
     pub states: IndexMap<String, usize>,
+    /// Whether `time` stands for the mission time, as it does in a tree.
+    pub knows_time: bool,
+    /// A chart's faults and delays, which its expressions cannot read.
+    pub clocks: Vec<String>,
 }
 
 struct Meaning {
@@ -32,7 +36,7 @@ pub(super) enum Reads<'a> {
     Anything,
 }
 
-struct View<'a>(&'a Names, Reads<'a>);
+pub(super) struct View<'a>(pub &'a Names, pub Reads<'a>);
 
 impl Names {
     pub fn declare(
@@ -76,45 +80,62 @@ impl Names {
         parse_assignments(node.text("`do`")?, &node.place, &View(self, Reads::Anything))
     }
 
-    pub fn constant(
+    /// An expression that reads no atom. Its value is finite, unless it depends on time.
+    pub fn quantity(
         &self,
         text: &str,
         place: &Place,
         what: &str,
         expected: Option<&Type>,
-    ) -> Result<(f64, Type)> {
-        let not_finite = || place.error(format!("{what} is not a finite number")).help("give one");
+    ) -> Result<(Expr, Type)> {
+        let not_finite = || {
+            place
+                .error(format!("{what} is not a finite number"))
+                .help("give an ordinary number, such as 1e-4")
+        };
         if matches!(text.trim_start_matches(['+', '-']).to_lowercase().as_str(), ".inf" | ".nan") {
             return Err(not_finite());
         }
         let (expr, kind) =
             parse_expression(text, place, &View(self, Reads::Constants(what)), expected)?;
         match expr.constant() {
-            Some(Ok(value)) if value.is_finite() => Ok((value + 0.0, kind)),
+            Some(Ok(value)) if !value.is_finite() => Err(not_finite()),
             Some(Err(_)) => Err(place
                 .error(format!("{what} divides by zero"))
                 .help("check the parameters that it uses")),
-            _ => Err(not_finite()),
+            _ => Ok((expr, kind)),
         }
     }
 
-    /// A number from 0 to `most`.
-    pub fn amount(&self, node: &Node, what: &str, most: f64) -> Result<f64> {
-        let (value, _) = self.constant(node.text(what)?, &node.place, what, Some(&Type::Number))?;
-        if (0.0..=most).contains(&value) {
-            return Ok(value);
+    pub fn constant(&self, text: &str, place: &Place, what: &str, expected: &Type) -> Result<f64> {
+        let (expr, _) = self.quantity(text, place, what, Some(expected))?;
+        timeless(&expr, place, what)
+    }
+
+    /// A number from 0 to `most`, as far as it does not depend on time.
+    pub fn varying_amount(&self, node: &Node, what: &str, most: f64) -> Result<Expr> {
+        let (expr, _) = self.quantity(node.text(what)?, &node.place, what, Some(&Type::Number))?;
+        let value = expr.point_value();
+        if value.is_nan() || (0.0..=most).contains(&value) {
+            return Ok(expr);
         }
         let help = if most.is_finite() {
-            format!("give one from 0 to {most}")
+            format!("give one from 0 to {}", exact_number(most))
         } else {
             "give 0 or more".into()
         };
         Err(node.place.error(format!("{what} cannot be {}", exact_number(value))).help(help))
     }
 
+    /// A constant number from 0 to `most`.
+    pub fn amount(&self, node: &Node, what: &str, most: f64) -> Result<Expr> {
+        let expr = self.varying_amount(node, what, most)?;
+        timeless(&expr, &node.place, what).map(|_| expr)
+    }
+
     pub fn whole_number(&self, text: &str, place: &Place, what: &str) -> Result<i64> {
-        let (value, _) = self.constant(text, place, what, Some(&Type::Number))?;
-        if value.fract() == 0.0 && value.abs() < MAX_WHOLE {
+        let value = self.constant(text, place, what, &Type::Number)?;
+        if let Some(value) = whole(value).filter(|value| value.abs() < MAX_WHOLE) {
             return Ok(value as i64);
         }
         Err(place
@@ -123,10 +144,28 @@ impl Names {
     }
 }
 
+fn timeless(expr: &Expr, place: &Place, what: &str) -> Result<f64> {
+    if expr.depends_on_time() {
+        return Err(place
+            .error(format!("{what} cannot depend on time"))
+            .help("only a `probability` can"));
+    }
+    Ok(expr.point_value() + 0.0)
+}
+
 impl Scope for View<'_> {
     fn name(&self, name: &str) -> Result<(Expr, Type)> {
         let View(names, reads) = self;
         let Some(meaning) = names.meanings.get(name) else {
+            if name == "time" && names.knows_time {
+                return Ok((Expr::Time, Type::Number));
+            }
+            if names.clocks.iter().any(|clock| clock == name) {
+                return Err(Error::input(format!(
+                    "`{name}` is a fault or delay, which a chart's expression cannot read"
+                ))
+                .help("test the state that its transition enters, with in(State)"));
+            }
             let help = match reads {
                 Reads::Constants(_) => {
                     let constants =

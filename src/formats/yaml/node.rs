@@ -64,7 +64,7 @@ impl Node {
             _ => Err(self.mismatch(
                 what,
                 "a map",
-                "write `key: value` pairs, with a space after `:`",
+                "write `key: value` pairs, and check the indentation of the line above",
             )),
         }
     }
@@ -86,6 +86,19 @@ impl Node {
             suggestion(key, "keys", keys)
         };
         Err(place.error(format!("unknown key `{key}` in {what}")).help(help))
+    }
+
+    /// A condition that stands alone, or under `when` among other keys.
+    pub fn condition_with<'a>(
+        &'a self,
+        what: &'a str,
+        keys: &[&str],
+    ) -> Result<(&'a Node, Fields<'a>)> {
+        if !self.is_map() {
+            return Ok((self, Fields { entries: &[], what, place: &self.place }));
+        }
+        let fields = self.fields(what, keys)?;
+        Ok((fields.require("when")?, fields))
     }
 
     fn mismatch(&self, what: &str, expected: &str, help: &str) -> Error {

@@ -1,55 +1,131 @@
 //! A fault tree: `gates` and `hazards`, from expressions to connectives.
 
-use super::HazardText;
 use super::document::Node;
-use super::faults;
-use super::names::{Names, Reads};
+use super::names::{Names, Reads, View};
 use super::node::Fields;
+use super::{CHART_KEYS, HazardText, faults, rules};
 use crate::diagnostic::{Place, Result};
 use crate::expr::{Atom, Comparison, Expr, Type};
-use crate::model::Fault;
-use crate::model::tree::{Argument, Connective, Gate, Tree};
+use crate::formats::overrides::Overrides;
+use crate::model::tree::{Argument, Connective, Gate, House, Initiator, Tree};
+use crate::model::{Fault, Hazard, Sequence, qualify_sequences};
 
+/// The sequences of event trees are added to the hazards.
 pub(super) fn read(
     top: &Fields<'_>,
     faults: &[Fault],
-    hazards: &[HazardText<'_>],
+    (hazards, conditions): (&mut Vec<Hazard>, &[HazardText<'_>]),
     mut names: Names,
+    overrides: &Overrides,
 ) -> Result<Tree> {
     const REASON: &str = "belongs to a statechart, but this model has no `chart`";
     const HELP: &str = "add a `chart`, or remove it";
-    top.refuse(&["delays", "variables", "inputs"], REASON, HELP)?;
+    top.refuse(&CHART_KEYS, REASON, HELP)?;
     for entry in top.section("faults")? {
-        faults::fields(entry, "a fault")?.refuse(
-            &["start", "break", "interrupted"],
-            REASON,
-            HELP,
-        )?;
-    }
-    for (index, fault) in faults.iter().enumerate() {
-        let meaning = (Expr::Atom(Atom::Fault(index)), Type::Bool);
-        names.declare(&fault.name, &fault.place, "a fault", meaning)?;
+        faults::fields(entry, "a fault")?.refuse(&faults::CHART_KEYS, REASON, HELP)?;
     }
     let mut tree = Tree::default();
-    let gates = top.section("gates")?;
-    for (index, entry) in gates.iter().enumerate() {
-        let meaning = (Expr::Atom(Atom::Gate(index)), Type::Bool);
-        names.declare(entry.name()?, &entry.place, "a gate", meaning)?;
-        let name = Some((entry.key.to_string(), entry.place.clone()));
-        tree.gates.push(Gate { name, connective: Connective::Or, arguments: Vec::new() });
+    for (index, fault) in faults.iter().enumerate() {
+        names.declare(
+            &fault.name,
+            &fault.place,
+            "a fault",
+            (Expr::Atom(Atom::Fault(index)), Type::Bool),
+        )?;
     }
-    for (index, entry) in gates.iter().enumerate() {
-        tree.gates[index].arguments = vec![formula(&entry.value, "a gate", &names, &mut tree)?];
+    for (index, entry) in top.section("house_events")?.iter().enumerate() {
+        const WHAT: &str = "a house event";
+        let own = names.constant(entry.value.text(WHAT)?, &entry.value.place, WHAT, &Type::Bool)?;
+        let set =
+            overrides.of(&entry.key, &View(&names, Reads::Constants(WHAT)), Some(&Type::Bool))?;
+        names.declare(
+            entry.name()?,
+            &entry.place,
+            WHAT,
+            (Expr::Atom(Atom::House(index)), Type::Bool),
+        )?;
+        tree.houses.push(House {
+            name: entry.key.to_string(),
+            value: set.map_or(own, |set| set.point_value()) != 0.0,
+        });
     }
-    for hazard in hazards {
+    let mut formulas = Vec::new();
+    for (index, entry) in top.section("gates")?.iter().enumerate() {
+        names.declare(
+            entry.name()?,
+            &entry.place,
+            "a gate",
+            (Expr::Atom(Atom::Gate(index)), Type::Bool),
+        )?;
+        let (when, fields) = entry.value.condition_with("a gate", &["when", "description"])?;
+        let (name, description) =
+            (Some((entry.key.to_string(), entry.place.clone())), fields.prose("description")?);
+        tree.gates.push(Gate {
+            name,
+            description,
+            connective: Connective::Or,
+            arguments: Vec::new(),
+        });
+        formulas.push(when);
+    }
+    for (index, node) in formulas.into_iter().enumerate() {
+        tree.gates[index].arguments = vec![formula(node, "a gate", &names, &mut tree)?];
+    }
+    for hazard in conditions {
         let top = formula(hazard.when, "a hazard", &names, &mut tree)?;
         tree.hazards.push(top);
     }
-    tree.sort()?;
+    event_trees(top, hazards, &names, &mut tree)?;
+    rules::read(top, &names, &mut tree)?;
+    tree.validate(faults)?;
     Ok(tree)
 }
 
-fn formula(node: &Node, what: &str, names: &Names, tree: &mut Tree) -> Result<Argument> {
+fn event_trees(
+    top: &Fields<'_>,
+    hazards: &mut Vec<Hazard>,
+    names: &Names,
+    tree: &mut Tree,
+) -> Result<()> {
+    for (initiator, entry) in top.section("event_trees")?.iter().enumerate() {
+        let fields = entry.value.fields("an event tree", &["frequency", "sequences"])?;
+        let frequency =
+            fields.get("frequency").map(|node| names.amount(node, "a frequency", f64::INFINITY));
+        tree.initiators
+            .push(Initiator { name: entry.name()?.to_owned(), frequency: frequency.transpose()? });
+        if fields.section("sequences")?.is_empty() {
+            return Err(entry
+                .place
+                .error("this event tree has no `sequences`")
+                .help("add them, as `name: condition`"));
+        }
+        for entry in fields.section("sequences")? {
+            let (when, fields) =
+                entry.value.condition_with("a sequence", &["when", "end_state", "description"])?;
+            let (top, name) = (formula(when, "a sequence", names, tree)?, entry.name()?.to_owned());
+            let given = fields.get("end_state").map(|node| {
+                node.one_or_many()
+                    .iter()
+                    .map(|n| n.text("an end state").map(String::from))
+                    .collect()
+            });
+            let end_states = given.unwrap_or(Ok(vec![name.clone()]))?;
+            let hazard = Hazard {
+                description: fields.prose("description")?,
+                ..Hazard::new(&name, &entry.place)
+            };
+            hazards.push(Hazard {
+                sequence: Some(Sequence { initiator, name, end_states }),
+                ..hazard
+            });
+            tree.hazards.push(top);
+        }
+    }
+    qualify_sequences(hazards, tree);
+    Ok(())
+}
+
+pub(super) fn formula(node: &Node, what: &str, names: &Names, tree: &mut Tree) -> Result<Argument> {
     argument(&names.condition(node, what, Reads::Anything)?, &node.place, tree)
 }
 
@@ -57,16 +133,22 @@ fn argument(expr: &Expr, place: &Place, tree: &mut Tree) -> Result<Argument> {
     let (connective, parts) = match expr {
         Expr::Atom(Atom::Fault(fault)) => return Ok(Argument::Fault(*fault)),
         Expr::Atom(Atom::Gate(gate)) => return Ok(Argument::Gate(*gate)),
+        Expr::Atom(Atom::House(house)) => return Ok(Argument::House(*house)),
         Expr::Not(inner) => (Connective::Not, std::slice::from_ref(&**inner)),
         Expr::All(parts) => (Connective::And, &parts[..]),
         Expr::Any(parts) => (Connective::Or, &parts[..]),
         Expr::AtLeast(needed, parts) => (Connective::AtLeast(*needed), &parts[..]),
-        Expr::Compare(_, sides) if expr.constant().is_none() => (Connective::Xor, &sides[..]),
-        // A tree has no variables, so whatever involves numbers is constant.
+        Expr::Compare(_, sides) if !expr.atoms().is_empty() => (Connective::Xor, &sides[..]),
+        // Numbers cannot depend on events, so what is left has one value.
         _ => {
             return match expr.constant() {
                 Some(Ok(value)) => Ok(Argument::Constant(value != 0.0)),
-                _ => Err(place.error("this divides by zero").help("check the parameters it uses")),
+                Some(Err(_)) => {
+                    Err(place.error("this divides by zero").help("check the parameters it uses"))
+                }
+                None => Err(place
+                    .error("a number in a gate must be constant")
+                    .help("it can use neither `time` nor an event")),
             };
         }
     };

@@ -48,8 +48,11 @@ impl Axis {
         let (low, high) =
             ((range.start.log10() - 1e-9).ceil() as i32, (range.end.log10() + 1e-9).floor() as i32);
         let stride = high.abs_diff(low).div_ceil(most_ticks - 1).max(1) as usize;
-        let ticks =
-            (low..=high).rev().step_by(stride).map(|exponent| 10f64.powi(exponent)).collect();
+        let ticks = (low..=high)
+            .rev()
+            .step_by(stride)
+            .map(|exponent| 10f64.powf(exponent.into()))
+            .collect();
         Self { range, is_logarithmic: true, ticks }
     }
 

@@ -149,13 +149,14 @@ fn plot(area: &Area<'_>, [x, y]: [&Axis; 2], times: &[f64], curve: &Curve) -> Dr
     };
     let mut zeros = Vec::new();
     for series in SERIES.iter().filter(|series| !series.0(curve).is_empty()) {
+        let name = if curve.naive.is_empty() { "Probability" } else { series.1 };
         let points = times.iter().copied().zip(series.0(curve).iter().copied());
         let points: Vec<_> =
             points.filter(|&(_, value)| value > 0.0 && value >= y.range.start).map(pixel).collect();
         if series.0(curve).iter().all(|&value| value == 0.0) {
-            zeros.push(format!("{}: 0", series.1));
+            zeros.push(format!("{name}: 0"));
         } else if points.len() < 2 {
-            zeros.push(format!("{}: below the scale", series.1));
+            zeros.push(format!("{name}: below the scale"));
         }
         stroke(area, series, straightened(&points))?;
     }

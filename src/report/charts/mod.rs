@@ -5,6 +5,7 @@ mod axis;
 mod bars;
 mod canvas;
 mod curves;
+mod histogram;
 mod ranking;
 
 use rustc_hash::FxHashSet;
@@ -14,6 +15,7 @@ use crate::text::exact_number;
 pub(super) use bars::measures;
 pub(super) use canvas::Picture;
 pub(super) use curves::curves;
+pub(super) use histogram::histogram;
 pub(super) use ranking::ranking;
 
 /// One chart.
@@ -48,6 +50,7 @@ pub(super) fn all(results: &Results) -> Vec<Chart> {
         add("curves", None, curves(hazard, unit));
         for mission in &hazard.results {
             add("ranking", mission.time, ranking(hazard, mission, unit));
+            add("uncertainty", mission.time, histogram(hazard, mission, unit));
             add("measures", mission.time, measures(hazard, mission, unit));
         }
     }

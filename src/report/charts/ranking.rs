@@ -27,7 +27,10 @@ pub(in crate::report) fn ranking(
 ) -> Option<Picture> {
     let rows = mission.cut_sets.get(..mission.cut_sets.len().clamp(1, MOST_ROWS))?;
     let when = at_time(mission.time, unit);
-    if hazard.method == Method::Bdd {
+    if rows[0].probability.is_nan() {
+        return None;
+    }
+    if hazard.method != Method::Uctmdp {
         return Some(bars::cut_sets(
             format!("{}: the most probable cut sets{when}", hazard.name),
             rows,
@@ -41,11 +44,10 @@ pub(in crate::report) fn ranking(
     let row_height =
         LINE_HEIGHT * rows.iter().map(|row| name(row).len()).max().unwrap_or(1) as i32 + 18;
     let height = |position: usize| HEAD_HEIGHT + row_height * position as i32 + row_height / 2;
-    let which = match hazard.cut_set_count.to_u64() == Some(rows.len() as u64) {
-        true => String::new(),
-        false => {
-            format!(" These are the model's first {} of {}.", rows.len(), hazard.cut_set_count)
-        }
+    let which = if hazard.counts(rows.len()) {
+        String::new()
+    } else {
+        format!(" These are the model's first {}.", rows.len())
     };
     let explanation = format!(
         "Solid: the naive product ranks it too low. Dashed: too high. Thin: both agree.{which}"

@@ -104,7 +104,11 @@ impl<'a> Stepper<'a> {
         let count =
             self.varied.iter().fold(1u64, |count, &input| count.saturating_mul(size(input)));
         if count > MAX_COMBINATIONS as u64 {
-            return Err(too_many("values of the inputs"));
+            let names = self
+                .varied
+                .iter()
+                .map(|&input| format!("`{}`", self.program.chart.inputs[input].name));
+            return Err(too_many(&format!("values of {}", crate::text::enumerate(names, "and"))));
         }
         for mut valuation in 0..count {
             for &input in &self.varied {
@@ -277,5 +281,5 @@ fn division_error(_: DivisionByZero, place: &Place) -> Error {
 
 fn too_many(what: &str) -> Error {
     Error::limit(format!("one step has more than {MAX_COMBINATIONS} {what}"))
-        .help("let the regions take these choices one after another, or narrow the types")
+        .help("narrow the types of inputs, or let regions take their choices one after another")
 }

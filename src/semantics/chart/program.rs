@@ -51,7 +51,9 @@ impl Environment for View<'_> {
                 chart.variables[v].domain.value(layout.variables[v].get(self.variables))
             }
             Atom::Input(input) => chart.inputs[input].domain.value(self.inputs[input]),
-            Atom::Fault(_) | Atom::Gate(_) => unreachable!("a chart declares no such names"),
+            Atom::Fault(_) | Atom::Gate(_) | Atom::House(_) => {
+                unreachable!("a chart declares no such names")
+            }
         }
     }
 }

@@ -1,15 +1,20 @@
 //! The plain data that an analysis returns. Every output is a view of it, and the JSON is its
 //! serialisation.
 
+mod extras;
+mod json;
+
 use std::fmt;
 
 use num_bigint::BigUint;
-use serde::ser::{Error as _, SerializeMap};
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
-use super::Scheduler;
+use super::{Scheduler, Stream};
 use crate::diagnostic::Warning;
 use crate::importance::{Figure, Measure};
+pub use extras::{
+    Bin, EndState, EndStateResults, LeftOut, PhaseResults, SafetyIntegrity, Uncertainty,
+};
 
 /// All that an analysis found.
 #[derive(Debug, Clone, Serialize)]
@@ -28,6 +33,9 @@ pub struct Results {
     pub(crate) parameters: Vec<(String, String)>,
     /// One entry for each hazard that was analysed.
     pub hazards: Vec<HazardResults>,
+    /// The end states of event trees, where all their sequences have frequencies.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub end_states: Vec<EndState>,
     /// What is doubtful in the model or the figures.
     pub warnings: Vec<Warning>,
 }
@@ -38,15 +46,29 @@ pub struct Results {
 pub struct HazardResults {
     /// The hazard's name.
     pub name: String,
+    #[serde(skip)]
+    pub(crate) description: Option<String>,
     /// How its probabilities were computed.
     pub method: Method,
-    /// The number of minimal cut sets, listed or not.
-    pub cut_set_count: Count,
+    /// For a sequence of an event tree, the event that its probabilities are conditional on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub initiating_event: Option<String>,
+    /// For a sequence, the end states that it counts towards.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub end_states: Vec<String>,
+    /// The number of minimal cut sets, listed or not. `None` where the tree was too large.
+    pub cut_set_count: Option<Count>,
     /// That number for each order, from 0.
-    pub cut_sets_by_order: Vec<Count>,
+    pub cut_sets_by_order: Option<Vec<Count>>,
     /// If set, larger cut sets are neither counted nor listed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_order: Option<usize>,
+    /// If set, less probable cut sets are not listed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cut_off: Option<f64>,
+    /// Whether the cut sets are prime implicants, in which a working event reads `not NAME`.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub prime_implicants: bool,
     /// One entry for each mission time.
     pub results: Vec<MissionResults>,
     /// For a statechart, how each listed cut set happens.
@@ -65,16 +87,28 @@ pub enum Method {
     Uctmdp,
     /// From the binary decision diagram of a fault tree.
     Bdd,
+    /// From simpler versions of a fault tree that is too large for an exact one.
+    Bounds,
 }
 
 /// The figures of one hazard at one mission time.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Default, Serialize)]
 #[non_exhaustive]
 pub struct MissionResults {
     /// The mission time, or `None` if nothing depends on time.
     pub time: Option<f64>,
-    /// The hazard's probability; the worst case, where there are choices.
+    /// The hazard's probability; the worst case, where there are choices. It is not a number if it is
+    /// only bounded, or if a fault has no probability.
     pub probability: f64,
+    /// A guaranteed lower and upper bound, where the exact probability is out of reach.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub probability_bounds: Option<[f64; 2]>,
+    /// For a sequence, its probability times the frequency of its initiating event.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub frequency: Option<f64>,
+    /// The bounds of that, where the probability is only bounded.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub frequency_bounds: Option<[f64; 2]>,
     /// The least that choices can make it. `None` without choices and under the step scheduler.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub best_case: Option<f64>,
@@ -83,13 +117,34 @@ pub struct MissionResults {
     pub naive: Option<f64>,
     /// The bound on the relative error of each probability here.
     pub relative_error: f64,
-    /// The most probable cut sets, in that order.
+    /// For a fault tree, the sum of the products of the counted cut sets: an approximation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rare_event: Option<f64>,
+    /// For a fault tree, 1 - Π(1 - product) over the counted cut sets: an approximation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min_cut_upper_bound: Option<f64>,
+    /// What the limits on order and probability have dropped, where that is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub left_out: Option<LeftOut>,
+    /// For a fault tree that depends on time, its figures over the whole mission.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub safety_integrity: Option<SafetyIntegrity>,
+    /// The probability in each phase of each alignment.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub phases: Vec<PhaseResults>,
+    /// The spread of the probability, if trials were asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub uncertainty: Option<Uncertainty>,
+    /// The most probable cut sets, in that order. It holds 10,000 at most; [`Results::write_json`]
+    /// and its siblings write any more that were asked for.
     pub cut_sets: Vec<CutSetResults>,
+    #[serde(skip)]
+    pub(crate) stream: Option<Stream>,
     /// The faults, by rank.
-    #[serde(serialize_with = "faults")]
+    #[serde(serialize_with = "json::faults")]
     pub importance: Vec<Importance>,
     /// The components, by rank, if the model names any.
-    #[serde(serialize_with = "components", skip_serializing_if = "Vec::is_empty")]
+    #[serde(serialize_with = "json::components", skip_serializing_if = "Vec::is_empty")]
     pub components: Vec<Importance>,
 }
 
@@ -99,7 +154,8 @@ pub struct MissionResults {
 pub struct CutSetResults {
     /// The names of its faults, sorted.
     pub events: Vec<String>,
-    /// The model-based probability; in a fault tree, the product.
+    /// The model-based probability; in a fault tree, the product. It is not a number if one of its
+    /// faults has no probability.
     pub probability: f64,
     /// The least that choices can make it.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -112,6 +168,9 @@ pub struct CutSetResults {
     pub rank: usize,
     /// Its place by `naive`.
     pub naive_rank: usize,
+    /// The share of top events that it completes, if that was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub barlow_proschan: Option<f64>,
 }
 
 /// The importance of a fault or of a component.
@@ -147,7 +206,7 @@ pub struct Step {
     /// The fault, delay or label that causes it; `None` for an internal step.
     pub trigger: Option<String>,
     /// The inputs that it reads, with their values.
-    #[serde(serialize_with = "as_map")]
+    #[serde(serialize_with = "json::as_map")]
     pub inputs: Vec<(String, String)>,
     /// The transitions that fire. There is none when a delay merely becomes due.
     pub transitions: Vec<Transition>,
@@ -189,6 +248,19 @@ pub(crate) struct Curve {
     pub naive: Vec<f64>,
 }
 
+impl MissionResults {
+    pub(crate) fn new(time: Option<f64>, probability: f64, relative_error: f64) -> Self {
+        Self { time, probability, relative_error, ..Self::default() }
+    }
+}
+
+impl HazardResults {
+    /// Whether so many cut sets are all that were counted.
+    pub(crate) fn counts(&self, count: usize) -> bool {
+        self.cut_set_count.as_ref().and_then(Count::to_u64) == Some(count as u64)
+    }
+}
+
 impl Importance {
     /// The figure for a measure, if it was asked for.
     pub fn get(&self, measure: Measure) -> Option<Figure> {
@@ -221,58 +293,5 @@ impl fmt::Display for Count {
 impl fmt::Display for Step {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&crate::text::printable(&self.text))
-    }
-}
-
-impl Serialize for Count {
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        match self.to_u64() {
-            Some(count) => out.serialize_u64(count),
-            None => serde_json::value::RawValue::from_string(self.to_string())
-                .map_err(S::Error::custom)?
-                .serialize(out),
-        }
-    }
-}
-
-fn as_map<S: Serializer>(pairs: &[(String, String)], out: S) -> Result<S::Ok, S::Error> {
-    out.collect_map(pairs.iter().map(|(key, value)| (key, value)))
-}
-
-fn faults<S: Serializer>(rows: &[Importance], out: S) -> Result<S::Ok, S::Error> {
-    out.collect_seq(rows.iter().map(|row| Row { row, is_component: false }))
-}
-
-fn components<S: Serializer>(rows: &[Importance], out: S) -> Result<S::Ok, S::Error> {
-    out.collect_seq(rows.iter().map(|row| Row { row, is_component: true }))
-}
-
-struct Row<'a> {
-    row: &'a Importance,
-    is_component: bool,
-}
-
-impl Serialize for Row<'_> {
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let mut map = out.serialize_map(None)?;
-        if self.is_component {
-            map.serialize_entry("component", &self.row.name)?;
-            map.serialize_entry("events", &self.row.events)?;
-        } else {
-            map.serialize_entry("event", &self.row.name)?;
-        }
-        map.serialize_entry("rank", &self.row.rank)?;
-        for &(measure, figure) in &self.row.figures {
-            match figure.exact() {
-                Some(value) if value.is_infinite() => {
-                    map.serialize_entry(measure.name(), &value.to_string())?
-                }
-                value => map.serialize_entry(measure.name(), &value)?,
-            }
-            if let Figure::Bounds(low, high) = figure {
-                map.serialize_entry(&format!("{measure}_bounds"), &[low, high])?;
-            }
-        }
-        map.end()
     }
 }

@@ -1,6 +1,6 @@
-//! Rewrites that keep the function and make its diagram cheaper.
+//! (a and b) and c becomes a and b and c.
 
-use super::formula::{Formula, Literal, Operator};
+use crate::boolean::formula::{Formula, Literal, Operator};
 
 /// Merges each `and` that has one user into that user if it is an `and` too, and likewise `or`.
 pub(super) fn coalesce(formula: &Formula, top: Literal) -> (Formula, Literal) {

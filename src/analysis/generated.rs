@@ -1,0 +1,44 @@
+//! The fault tree that a statechart's minimal cut sets make.
+
+use std::borrow::Cow;
+
+use super::Options;
+use crate::diagnostic::Result;
+use crate::lts::cut_sets::minimal_cut_sets;
+use crate::lts::{self, CutSet};
+use crate::model::tree::{Argument, Connective, Tree};
+use crate::model::{Model, Structure};
+use crate::semantics::chart::{Program, Stepper};
+
+impl Tree {
+    /// Adds the union of some cut sets.
+    fn add_union(&mut self, cut_sets: &[CutSet]) -> Argument {
+        let product = |cut_set: &CutSet| {
+            self.add(Connective::And, cut_set.iter().map(|&fault| Argument::Fault(fault)).collect())
+        };
+        let products = cut_sets.iter().map(product).collect();
+        self.add(Connective::Or, products)
+    }
+}
+
+impl Model {
+    /// This model if it is a fault tree, or else the one that is generated from it: independent
+    /// faults that are never repaired.
+    pub(crate) fn as_tree(&self) -> Result<Cow<'_, Model>> {
+        let Structure::Chart(chart) = &self.structure else { return Ok(Cow::Borrowed(self)) };
+        let (program, max_states) =
+            (Program::new(chart, self.faults.len()), Options::new().max_states);
+        let mut tree = Tree::default();
+        for (index, hazard) in self.hazards.iter().enumerate() {
+            let lts = lts::explore(
+                &mut Stepper::new(&program, Some((index, &hazard.place))),
+                self.faults.len(),
+                max_states,
+            )?;
+            let top = tree.add_union(&minimal_cut_sets(&lts, max_states)?);
+            tree.hazards.push(top);
+        }
+        tree.sort()?;
+        Ok(Cow::Owned(Model { structure: Structure::Tree(tree), ..self.clone() }))
+    }
+}

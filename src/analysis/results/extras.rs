@@ -1,0 +1,102 @@
+//! The figures that only fault trees and event trees have.
+
+use serde::Serialize;
+
+use super::Count;
+
+/// The cut sets that a limit on order or probability has dropped.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct LeftOut {
+    /// How many they are.
+    pub cut_sets: Count,
+    /// The sum of their products, which bounds what they add to the hazard's probability.
+    pub rare_event: f64,
+}
+
+/// The figures of IEC 61508. Those of frequency are `None` for a tree with negation.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct SafetyIntegrity {
+    /// The mean unavailability over the mission.
+    pub pfd_avg: f64,
+    /// The band of `pfd_avg`, from 1 to 4, or 0 if it is in none.
+    pub sil_low_demand: u8,
+    /// The expected top events per unit of time, at the end of the mission.
+    pub failure_frequency: Option<f64>,
+    /// The mean of that over the mission.
+    pub pfh: Option<f64>,
+    /// The band of `pfh`. `None` also where time is not in hours.
+    pub sil_high_demand: Option<u8>,
+}
+
+/// One phase of an alignment.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct PhaseResults {
+    /// The alignment's name.
+    pub alignment: String,
+    /// The phase's name.
+    pub phase: String,
+    /// Its share of the time.
+    pub time_fraction: f64,
+    /// The hazard's probability while it holds.
+    pub probability: f64,
+}
+
+/// Estimates from trials with the random deviates drawn.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Uncertainty {
+    /// How many trials there were.
+    pub trials: usize,
+    /// The seed that repeats them.
+    pub seed: u64,
+    /// The mean of the hazard's probability.
+    pub mean: f64,
+    /// The standard error of that mean.
+    pub standard_error: f64,
+    /// The standard deviation of the hazard's probability.
+    pub standard_deviation: f64,
+    /// Pairs of a level and the probability that this share of the trials stays below.
+    pub quantiles: Vec<(f64, f64)>,
+    /// The trials by their probability, from the least to the greatest.
+    pub histogram: Vec<Bin>,
+}
+
+/// One bar of a histogram.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Bin {
+    /// Where it starts.
+    pub low: f64,
+    /// Where it ends.
+    pub high: f64,
+    /// The trials in it.
+    pub count: usize,
+}
+
+/// The total of the sequences that lead to one end state.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct EndState {
+    /// Its name.
+    pub name: String,
+    /// The hazards that count towards it.
+    pub sequences: Vec<String>,
+    /// One entry for each mission time.
+    pub results: Vec<EndStateResults>,
+}
+
+/// The frequency of an end state at one mission time.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct EndStateResults {
+    /// The mission time, or `None` if nothing depends on time.
+    pub time: Option<f64>,
+    /// The sum of the sequences' frequencies. It is not a number if one is only bounded.
+    pub frequency: f64,
+    /// The bounds of that sum, in that case.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub frequency_bounds: Option<[f64; 2]>,
+}

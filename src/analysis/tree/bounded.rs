@@ -1,0 +1,152 @@
+//! Guaranteed bounds, and the leading cut sets, for a tree that is too large for an exact diagram.
+
+use std::collections::BTreeSet;
+
+use super::cut_sets::rows;
+use super::logic::Logic;
+use crate::analysis::Study;
+use crate::analysis::ranking::ROUNDING;
+use crate::analysis::results::{HazardResults, Method, MissionResults};
+use crate::boolean::{Budget, Diagram, Family};
+use crate::diagnostic::Warning;
+use crate::law::Chance;
+
+/// What the budget is divided by in each round, for relaxation and for pruning. Relaxation makes
+/// many diagrams, so each gets less.
+const EFFORTS: [(usize, usize); 3] = [(1024, 64), (128, 8), (24, 1)];
+const FIRST_THRESHOLD: f64 = 1e-5;
+const LAST_THRESHOLD: f64 = 1e-60;
+/// The ratio of the bounds at which no more effort is made, and that at which a round ends early.
+const CLOSE_ENOUGH: f64 = 1.1;
+const CLOSE: f64 = 1.001;
+/// Bounds this low are close whatever their ratio.
+const NEGLIGIBLE: f64 = 1e-15;
+const MOST_LISTED: usize = 1000;
+/// A candidate is tested against each of its subsets.
+const MOST_EVENTS: usize = 10;
+
+pub(super) fn analyze(
+    study: &Study<'_>,
+    hazard: usize,
+    logic: &Logic,
+    warnings: &mut Vec<Warning>,
+) -> HazardResults {
+    let name = &study.model.hazards[hazard].name;
+    let message = format!(
+        "`{name}` is too large for an exact diagram, so it gets bounds and leading cut sets only"
+    );
+    warnings.push(Warning::new(message).help("--max-memory raises the limit"));
+    let names: Vec<String> = study.model.faults.iter().map(|fault| fault.name.clone()).collect();
+    let mut results = study.hazard_results(hazard, Method::Bounds, None);
+    for at in 0..study.times.len() {
+        let Narrowing { bounds, diagrams } =
+            Narrowing::new(logic, &study.chances[at], study.options.budget);
+        let found = diagrams
+            .iter()
+            .flatten()
+            .flat_map(|diagram| leading(study, logic, diagram, &study.factors[at]));
+        let found: BTreeSet<Vec<usize>> = found.collect();
+        let (_, mut cut_sets) = rows(
+            found.into_iter().collect(),
+            &study.factors[at],
+            &names,
+            study.options.cut_off.unwrap_or(0.0),
+        );
+        cut_sets.truncate(study.options.limit);
+        results.results.push(MissionResults {
+            probability_bounds: Some(bounds),
+            cut_sets,
+            ..MissionResults::new(study.shown_time(at), f64::NAN, ROUNDING)
+        });
+    }
+    results
+}
+
+/// The bounds so far, and the diagrams of simpler trees that they came from.
+struct Narrowing {
+    bounds: [f64; 2],
+    diagrams: [Option<Diagram>; 2],
+}
+
+impl Narrowing {
+    /// Tries both methods, each with more and more effort, until the bounds are close.
+    fn new(logic: &Logic, chances: &[Chance], budget: Budget) -> Self {
+        let mut this = Self { bounds: [0.0, 1.0], diagrams: [None, None] };
+        let mut threshold = FIRST_THRESHOLD;
+        for (relaxing, pruning) in EFFORTS {
+            let (bounds, diagram) =
+                logic.formula.relaxed(logic.top, chances, budget.divided_by(relaxing));
+            this.diagrams[0] = diagram.or(this.diagrams[0].take());
+            this.narrow(bounds);
+            while !this.is_within(CLOSE) && threshold > LAST_THRESHOLD {
+                let Ok((diagram, error)) = Diagram::pruned(
+                    &logic.formula,
+                    logic.top,
+                    budget.divided_by(pruning),
+                    chances,
+                    threshold,
+                ) else {
+                    break;
+                };
+                let (estimate, error) = (diagram.evaluate(chances).top().yes, error * (1.0 + 1e-6));
+                this.narrow([estimate - error, estimate + error]);
+                this.diagrams[1] = Some(diagram);
+                threshold /= 30.0;
+            }
+            if this.is_within(CLOSE_ENOUGH) {
+                break;
+            }
+        }
+        this
+    }
+
+    fn narrow(&mut self, [low, high]: [f64; 2]) {
+        self.bounds = [
+            self.bounds[0].max(low * (1.0 - ROUNDING)),
+            self.bounds[1].min(high * (1.0 + ROUNDING)),
+        ];
+    }
+
+    fn is_within(&self, ratio: f64) -> bool {
+        self.bounds[1] <= (ratio * self.bounds[0]).max(NEGLIGIBLE)
+    }
+}
+
+/// The most probable sets of a simpler tree that prove to be minimal cut sets of the true tree.
+fn leading(
+    study: &Study<'_>,
+    logic: &Logic,
+    diagram: &Diagram,
+    factors: &[f64],
+) -> Vec<Vec<usize>> {
+    let (options, mut found) = (study.options, Vec::new());
+    let limit = options.limit.min(MOST_LISTED);
+    let is_minimal = |set: &Vec<usize>| {
+        let subset = |mask: usize| {
+            (0..set.len())
+                .filter(|bit| mask >> bit & 1 == 1)
+                .map(|bit| set[bit])
+                .collect::<Vec<_>>()
+        };
+        logic.formula.holds(logic.top, set)
+            && (0..(1 << set.len()) - 1).all(|mask| !logic.formula.holds(logic.top, &subset(mask)))
+    };
+    let mut by_factor: Vec<f64> = logic.faults.iter().map(|&fault| factors[fault]).collect();
+    by_factor.sort_by(|a, b| b.total_cmp(a));
+    let most = options.max_order.unwrap_or(MOST_EVENTS).min(MOST_EVENTS);
+    for order in most.min(1)..=most {
+        let Ok(family) = Family::new(diagram, Some(order)) else { break };
+        found =
+            family.by_probability(factors).take(4 * limit).filter(is_minimal).take(limit).collect();
+        found.iter_mut().for_each(|set: &mut Vec<usize>| set.sort_unstable());
+        let best_of_larger: f64 = by_factor.iter().take(order + 1).product();
+        if found.len() == limit
+            && found
+                .last()
+                .is_none_or(|last| crate::analysis::product(last, factors) >= best_of_larger)
+        {
+            break;
+        }
+    }
+    found
+}

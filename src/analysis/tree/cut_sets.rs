@@ -1,0 +1,198 @@
+//! The cut sets or prime implicants of a fault tree: counted, summed and listed.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+
+use super::logic::Logic;
+use crate::analysis::ranking::{ROUNDING, ranks};
+use crate::analysis::results::{Count, CutSetResults, LeftOut, MissionResults};
+use crate::analysis::{Study, product};
+use crate::boolean::{Diagram, Family, Listing};
+use crate::diagnostic::{Error, Result};
+
+/// Results hold this many cut sets. Any more are streamed when they are written.
+const MOST_HELD: usize = 10_000;
+/// Allows for rounding where a product equals the cut-off.
+const CUT_OFF_SLACK: f64 = 1.0 - 5e-11;
+
+pub(super) struct CutSets {
+    /// Those within the limit on order.
+    counted: Arc<Family>,
+    pub by_order: Vec<BigUint>,
+    /// All of them with their number, where a limit on order applies and they are known.
+    unlimited: Option<(Arc<Family>, BigUint)>,
+    /// The name of each event of the family.
+    names: Arc<[String]>,
+}
+
+/// A list that is too long to hold.
+#[derive(Clone)]
+pub(crate) struct Stream {
+    family: Arc<Family>,
+    factors: Vec<f64>,
+    cut_off: f64,
+    pub names: Arc<[String]>,
+    pub length: usize,
+}
+
+impl fmt::Debug for Stream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Stream of {}", self.length)
+    }
+}
+
+impl Stream {
+    /// Hands over each cut set, most probable first: its events in the order of their names, its
+    /// product and its rank.
+    pub fn each<E>(
+        &self,
+        mut take: impl FnMut(&[usize], f64, usize) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let mut by_name: Vec<usize> = (0..self.names.len()).collect();
+        by_name.sort_by_key(|&event| &self.names[event]);
+        let mut places = vec![0; by_name.len()];
+        by_name.iter().enumerate().for_each(|(place, &event)| places[event] = place);
+        let (mut events, mut count, mut leader) = (Vec::new(), 0, (f64::INFINITY, 1));
+        let flow = Listing::new(&self.family, &self.factors).each(self.cut_off, |set| {
+            if count == self.length {
+                return ControlFlow::Break(Ok(()));
+            }
+            count += 1;
+            set.clone_into(&mut events);
+            events.sort_unstable_by_key(|&event| places[event]);
+            let product: f64 = events.iter().map(|&event| self.factors[event]).product();
+            // Ties keep their leader's last digits, so that the figures never rise.
+            if product < leader.0 * (1.0 - ROUNDING) {
+                leader = (product, count);
+            }
+            let shown = if product <= leader.0 * (1.0 + ROUNDING) { leader.0 } else { product };
+            take(&events, shown, leader.1)
+                .map_or_else(|error| ControlFlow::Break(Err(error)), ControlFlow::Continue)
+        });
+        flow.break_value().unwrap_or(Ok(()))
+    }
+}
+
+impl CutSets {
+    /// `all` are all minimal cut sets, if the caller has them.
+    pub fn new(
+        study: &Study<'_>,
+        logic: &Logic,
+        diagram: &Diagram,
+        all: Option<&Arc<Family>>,
+    ) -> Result<Self> {
+        let options = study.options;
+        let mut names: Vec<String> =
+            study.model.faults.iter().map(|fault| fault.name.clone()).collect();
+        let primes = if options.prime_implicants && !diagram.is_monotone() {
+            names.extend(study.model.faults.iter().map(|fault| format!("not {}", fault.name)));
+            let whole = Diagram::without_modules(&logic.formula, logic.top, options.budget)?;
+            Some(Arc::new(Family::of_prime_implicants(&whole)?))
+        } else {
+            None
+        };
+        let all = primes.as_ref().or(all);
+        let counted = match (all, options.max_order) {
+            (Some(all), None) => Arc::clone(all),
+            (Some(all), Some(most)) if primes.is_some() => Arc::new(all.up_to(most)),
+            _ => Arc::new(Family::new(diagram, options.max_order)?),
+        };
+        let unlimited = all
+            .filter(|_| options.max_order.is_some())
+            .map(|all| (Arc::clone(all), all.counts_by_order().iter().sum()));
+        Ok(Self { by_order: counted.counts_by_order(), counted, unlimited, names: names.into() })
+    }
+
+    /// Fills in the list and the sums, and gives the events of each row.
+    pub fn fill(
+        &self,
+        study: &Study<'_>,
+        at: usize,
+        mission: &mut MissionResults,
+    ) -> Result<Vec<Vec<usize>>> {
+        let (options, mut factors) = (study.options, study.factors[at].clone());
+        if self.names.len() > factors.len() {
+            factors.extend(study.chances[at].iter().map(|chance| chance.no));
+        }
+        let (sum, count) =
+            (self.counted.rare_event(&factors), self.by_order.iter().sum::<BigUint>());
+        let (mut kept, mut below) = (count.clone(), 0.0);
+        if let Some(cut_off) = options.cut_off {
+            let too_many = |_| {
+                Error::limit("too many cut sets lie near the cut-off to count them")
+                    .help("raise --cut-off")
+            };
+            let split = Listing::new(&self.counted, &factors)
+                .split_at(cut_off, &factors)
+                .map_err(too_many)?;
+            (kept, below) = (split.0.into(), split.1);
+        }
+        mission.left_out = match (&self.unlimited, options.max_order, options.cut_off) {
+            (Some((all, total)), Some(most), _) => {
+                Some((total - &kept, below + all.sum_beyond(most, &factors)))
+            }
+            (_, None, Some(_)) => Some((&count - &kept, below)),
+            _ => None,
+        }
+        .map(|(count, rare_event)| LeftOut { cut_sets: Count(count), rare_event });
+        if !sum.is_nan() {
+            (mission.rare_event, mission.min_cut_upper_bound) =
+                (Some(sum), Some(self.counted.min_cut_upper_bound(&factors)));
+        }
+        let (length, cut_off) = (
+            usize::try_from(&kept).unwrap_or(usize::MAX).min(options.limit),
+            options.cut_off.unwrap_or(0.0),
+        );
+        let sets = self.counted.by_probability(&factors).take(length.min(MOST_HELD)).collect();
+        let (sets, rows) = rows(sets, &factors, &self.names, cut_off);
+        mission.cut_sets = rows;
+        let (family, names) = (Arc::clone(&self.counted), Arc::clone(&self.names));
+        mission.stream =
+            (length > MOST_HELD).then_some(Stream { family, factors, cut_off, names, length });
+        Ok(sets)
+    }
+}
+
+/// Sorts cut sets by their products, drops those below the cut-off, and makes their rows.
+pub(super) fn rows(
+    sets: Vec<Vec<usize>>,
+    factors: &[f64],
+    names: &[String],
+    cut_off: f64,
+) -> (Vec<Vec<usize>>, Vec<CutSetResults>) {
+    let products: Vec<f64> = sets.iter().map(|set| product(set, factors)).collect();
+    // Without probabilities, the smallest sets lead.
+    let keys: Vec<f64> = products
+        .iter()
+        .zip(&sets)
+        .map(|(&p, set)| if p.is_nan() { -(set.len() as f64) } else { p })
+        .collect();
+    let row = |((set, rank), naive): ((Vec<usize>, usize), f64)| {
+        let mut events: Vec<String> = set.iter().map(|&event| names[event].clone()).collect();
+        events.sort();
+        let ratio = (naive > 0.0).then_some(1.0);
+        (
+            set,
+            CutSetResults {
+                events,
+                probability: naive,
+                best_case: None,
+                naive,
+                ratio,
+                rank,
+                naive_rank: rank,
+                barlow_proschan: None,
+            },
+        )
+    };
+    let mut rows: Vec<_> =
+        sets.into_iter().zip(ranks(&keys, ROUNDING)).zip(products).map(row).collect();
+    rows.retain(|(_, row)| row.naive.is_nan() || row.naive >= cut_off * CUT_OFF_SLACK);
+    rows.sort_by(|(_, a), (_, b)| {
+        a.rank.cmp(&b.rank).then(b.naive.total_cmp(&a.naive)).then_with(|| a.events.cmp(&b.events))
+    });
+    rows.into_iter().unzip()
+}

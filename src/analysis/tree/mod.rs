@@ -1,0 +1,162 @@
+//! The analysis of one hazard of a fault tree.
+
+mod bounded;
+mod cut_sets;
+mod logic;
+mod over_time;
+mod sequences;
+mod uncertainty;
+
+use std::sync::Arc;
+
+use super::classical::{self, Classical, Rankings};
+use super::curves::{self, Grid};
+use super::ranking::ROUNDING;
+use super::results::{Curve, HazardResults, Method, MissionResults, PhaseResults};
+use super::{Study, add_new};
+use crate::boolean::{Diagram, Family};
+use crate::diagnostic::{Result, Warning};
+use crate::importance::Measure;
+use crate::law::Chance;
+use crate::model::tree::Tree;
+use cut_sets::CutSets;
+pub(crate) use cut_sets::Stream;
+use logic::Logic;
+pub(super) use sequences::end_states;
+
+pub(super) fn analyze(
+    study: &Study<'_>,
+    tree: &Tree,
+    hazard: usize,
+    warnings: &mut Vec<Warning>,
+) -> Result<HazardResults> {
+    let logic = Logic::new(study, tree, hazard)?;
+    let lacking = logic
+        .faults
+        .iter()
+        .map(|&fault| &study.model.faults[fault])
+        .find(|fault| fault.law.is_none());
+    add_new(
+        warnings,
+        lacking.map(|fault| {
+            fault
+                .place
+                .warning(format!("`{}` has no probability", fault.name))
+                .help("the hazards that need it get cut sets and structural importance only")
+        }),
+    );
+    let mut results = match Diagram::new(&logic.formula, logic.top, study.options.budget) {
+        Ok(diagram) => exact(study, tree, hazard, (&logic, &diagram), lacking.is_none(), warnings)?,
+        Err(exhausted) if lacking.is_some() || study.options.prime_implicants => {
+            return Err(exhausted.into());
+        }
+        Err(_) => bounded::analyze(study, hazard, &logic, warnings),
+    };
+    sequences::add_frequencies(study.model, tree, hazard, &mut results);
+    Ok(results)
+}
+
+fn exact(
+    study: &Study<'_>,
+    tree: &Tree,
+    hazard: usize,
+    (logic, diagram): (&Logic, &Diagram),
+    is_quantified: bool,
+    warnings: &mut Vec<Warning>,
+) -> Result<HazardResults> {
+    let options = study.options;
+    let measures: Vec<Measure> = options
+        .measures
+        .iter()
+        .copied()
+        .filter(|&m| is_quantified || m == Measure::Structural)
+        .collect();
+    let needs_all = classical::need_cut_sets(&measures)
+        || options.max_order.is_none() && !options.prime_implicants;
+    let all = needs_all.then(|| Family::new(diagram, None).map(Arc::new)).transpose()?;
+    let cut_sets = CutSets::new(study, logic, diagram, all.as_ref())?;
+    let wants_integrals = is_quantified && (!measures.is_empty() || options.cut_set_importance);
+    let integrals =
+        if wants_integrals { classical::over_time(study, diagram, warnings)? } else { Vec::new() };
+    let view = Classical {
+        diagram,
+        family: all.as_deref(),
+        over_time: &integrals,
+        faults: ranked_faults(study, tree, logic),
+        measures: &measures,
+    };
+
+    let (mut results, mut leading) =
+        (study.hazard_results(hazard, Method::Bdd, Some(cut_sets.by_order.clone())), Vec::new());
+    for (at, Rankings { faults, components }) in view.rankings(study)?.into_iter().enumerate() {
+        let probability = diagram.evaluate(&study.chances[at]).top().yes;
+        let mut mission = MissionResults {
+            phases: phases(study, tree, diagram, at),
+            importance: faults,
+            components,
+            ..MissionResults::new(
+                study.shown_time(at),
+                probability,
+                options.precision.max(ROUNDING),
+            )
+        };
+        let listed = cut_sets.fill(study, at, &mut mission)?;
+        if let Some(integrals) = integrals.get(at) {
+            over_time::fill(study, diagram, (at, integrals), &listed, &mut mission)?;
+        }
+        if is_quantified {
+            mission.uncertainty = options
+                .trials
+                .map(|trials| uncertainty::sample(study, diagram, at, trials, warnings));
+        }
+        if at == study.last() && !options.prime_implicants {
+            leading = listed;
+        }
+        results.results.push(mission);
+    }
+    let grid = Grid::new(study, if is_quantified { over_time::CURVE_POINTS } else { 0 });
+    let curve = |probability: Vec<f64>| Curve { probability, ..Curve::default() };
+    let leading = leading
+        .iter()
+        .take(curves::CUT_SETS)
+        .map(|faults| (study.names(faults), curve(grid.of_product(faults))));
+    results.curves = grid.curves(curve(grid.of_top(diagram)), leading.collect());
+    Ok(results)
+}
+
+/// Every fault but those that only other hazards depend on, and those that stand for phases.
+fn ranked_faults(study: &Study<'_>, tree: &Tree, logic: &Logic) -> Vec<usize> {
+    let faults = &study.model.faults;
+    let (mut is_foreign, _) = tree.under(&tree.hazards, faults.len());
+    logic.faults.iter().for_each(|&fault| is_foreign[fault] = false);
+    (0..faults.len())
+        .filter(|&fault| !is_foreign[fault] && faults[fault].time_fraction.is_none())
+        .collect()
+}
+
+/// The events that select phases are the last faults, in the order of the phases.
+fn phases(study: &Study<'_>, tree: &Tree, diagram: &Diagram, at: usize) -> Vec<PhaseResults> {
+    let mut selectors = (0..study.model.faults.len())
+        .filter(|&fault| study.model.faults[fault].time_fraction.is_some());
+    let mut rows = Vec::new();
+    for alignment in &tree.alignments {
+        let usual = alignment.usual_phase();
+        let own: Vec<Option<usize>> = (0..alignment.phases.len())
+            .map(|phase| (phase != usual).then(|| selectors.next()).flatten())
+            .collect();
+        for (phase, selector) in alignment.phases.iter().zip(&own) {
+            let mut chances = study.chances[at].clone();
+            own.iter().flatten().for_each(|&other| chances[other] = Chance::NEVER);
+            selector.iter().for_each(|&selector| chances[selector] = Chance::CERTAIN);
+            let (alignment, probability) =
+                (alignment.name.clone(), diagram.evaluate(&chances).top().yes);
+            rows.push(PhaseResults {
+                alignment,
+                phase: phase.name.clone(),
+                time_fraction: phase.fraction,
+                probability,
+            });
+        }
+    }
+    rows
+}

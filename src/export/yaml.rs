@@ -1,0 +1,431 @@
+//! A fault tree in the YAML format.
+
+use std::fmt::Write;
+
+use super::{UniqueNames, defined_gates};
+use crate::diagnostic::Result;
+use crate::expr::{Comparison, Expr, Function, Operator, is_identifier};
+use crate::model::tree::{Argument, Connective, Shares, Tree};
+use crate::model::{Fault, Hazard, Model, Structure};
+use crate::text::exact_number;
+
+/// Parameters and events share one space of names here, and these words are taken.
+const RESERVED: [&str; 8] = ["time", "unknown", "true", "True", "TRUE", "false", "False", "FALSE"];
+
+struct Writer<'a> {
+    model: &'a Model,
+    tree: &'a Tree,
+    faults: Vec<String>,
+    houses: Vec<String>,
+    /// `None` for a gate that is written inside its user.
+    gates: Vec<Option<String>>,
+    parameters: Vec<String>,
+    text: String,
+}
+
+impl Model {
+    /// The fault tree as a YAML model. For a statechart, that is the tree of its minimal cut sets.
+    pub fn to_yaml(&self) -> Result<String> {
+        let model = &*self.as_tree()?;
+        let Structure::Tree(tree) = &model.structure else { unreachable!("as_tree gives a tree") };
+        let mut names = UniqueNames(RESERVED.map(String::from).into_iter().collect());
+        let mut claim = |name: &str| names.claim(&name.replace('`', "'"));
+        let faults = model.faults.iter().map(|fault| claim(&fault.name)).collect();
+        let houses = tree.houses.iter().map(|house| claim(&house.name)).collect();
+        let gates = tree.gates.iter().zip(defined_gates(tree, model.faults.len()));
+        let gates = gates
+            .map(|(gate, is_defined)| {
+                is_defined.then(|| claim(gate.name.as_ref().map_or("gate", |name| &name.0)))
+            })
+            .collect();
+        let parameters = model.parameters.iter().map(|parameter| claim(&parameter.name)).collect();
+        let mut writer = Writer {
+            model,
+            tree,
+            faults,
+            houses,
+            gates,
+            parameters,
+            text: "format: 1\n".to_owned(),
+        };
+        writer.heading();
+        writer.logic();
+        writer.rules();
+        Ok(writer.text)
+    }
+}
+
+/// Text as a scalar that reads back the same, inside braces too. JSON's quoting is YAML's.
+fn scalar(text: &str) -> String {
+    let is_plain = text.starts_with(|c: char| c.is_alphanumeric() || c == '(' || c == '_')
+        && !text.ends_with(' ')
+        && !text.eq_ignore_ascii_case("null")
+        && text.chars().all(|c| c.is_alphanumeric() || " _.-+*/()`<>=!".contains(c));
+    if is_plain { text.to_owned() } else { serde_json::Value::from(text).to_string() }
+}
+
+fn reference(name: &str) -> String {
+    if is_identifier(name) { name.to_owned() } else { format!("`{name}`") }
+}
+
+fn map<'a>(fields: impl IntoIterator<Item = (&'a str, Option<String>)>) -> String {
+    let given: Vec<String> = fields
+        .into_iter()
+        .filter_map(|(key, value)| Some(format!("{}: {}", scalar(key), value?)))
+        .collect();
+    format!("{{{}}}", given.join(", "))
+}
+
+fn list(items: impl Iterator<Item = String>) -> String {
+    format!("[{}]", items.map(|item| scalar(&item)).collect::<Vec<_>>().join(", "))
+}
+
+impl Writer<'_> {
+    fn section(&mut self, key: &str, entries: Vec<(String, String)>) {
+        if !entries.is_empty() {
+            _ = writeln!(self.text, "\n{key}:");
+            entries.iter().for_each(|(name, value)| {
+                let gap = if value.starts_with('\n') { "" } else { " " };
+                _ = writeln!(self.text, "  {}:{gap}{value}", scalar(name));
+            });
+        }
+    }
+
+    fn heading(&mut self) {
+        let model = self.model;
+        let times = (!model.mission_times.is_empty())
+            .then(|| list(model.mission_times.iter().map(|&time| exact_number(time))));
+        let texts = [
+            ("name", Some(&model.name)),
+            ("description", model.description.as_ref()),
+            ("time_unit", Some(&model.time_unit)),
+        ];
+        for (key, value) in texts
+            .map(|(key, text)| (key, text.map(|text| scalar(text))))
+            .into_iter()
+            .chain([("mission_times", times)])
+        {
+            value.iter().for_each(|value| _ = writeln!(self.text, "{key}: {value}"));
+        }
+        let parameters = model
+            .parameters
+            .iter()
+            .map(|parameter| scalar(&self.expression(&parameter.expr, parameter.is_truth)));
+        self.section("parameters", self.parameters.iter().cloned().zip(parameters).collect());
+        self.section(
+            "faults",
+            self.faults
+                .iter()
+                .cloned()
+                .zip(model.faults.iter().map(|fault| self.fault(fault)))
+                .collect(),
+        );
+        self.section(
+            "house_events",
+            self.houses
+                .iter()
+                .cloned()
+                .zip(self.tree.houses.iter().map(|house| house.value.to_string()))
+                .collect(),
+        );
+    }
+
+    fn fault(&self, fault: &Fault) -> String {
+        let number = |expr: &Expr| Some(scalar(&self.expression(expr, false)));
+        let has_plain_time = |arguments: &[Expr]| {
+            arguments.iter().position(Expr::depends_on_time).map(|at| &arguments[at..])
+                == Some(&[Expr::Time])
+        };
+        let law = match &fault.law {
+            Some(Expr::Call(Function::Exponential, arguments)) if has_plain_time(arguments) => {
+                ("rate", number(&arguments[0]))
+            }
+            Some(Expr::Call(Function::Erlang, arguments)) if has_plain_time(arguments) => (
+                "erlang",
+                Some(map([("phases", number(&arguments[0])), ("rate", number(&arguments[1]))])),
+            ),
+            Some(law) => ("probability", number(law)),
+            None => ("probability", Some("unknown".to_owned())),
+        };
+        let attributes = (!fault.attributes.is_empty()).then(|| {
+            map(fault.attributes.iter().map(|(key, value)| (&**key, Some(scalar(value)))))
+        });
+        let [component, description] =
+            [&fault.component, &fault.description].map(|text| text.as_deref().map(scalar));
+        map([
+            law,
+            ("component", component),
+            ("description", description),
+            ("attributes", attributes),
+        ])
+    }
+
+    fn logic(&mut self) {
+        let (model, tree) = (self.model, self.tree);
+        let described =
+            |when: String, description: Option<&String>, end_state: Option<String>| match (
+                description,
+                &end_state,
+            ) {
+                (None, None) => scalar(&when),
+                _ => map([
+                    ("when", Some(scalar(&when))),
+                    ("end_state", end_state),
+                    ("description", description.map(|text| scalar(text))),
+                ]),
+            };
+        let gates = self.gates.iter().enumerate().filter_map(|(index, name)| {
+            Some((
+                name.clone()?,
+                described(self.gate(index).0, tree.gates[index].description.as_ref(), None),
+            ))
+        });
+        let hazard = |(hazard, &top): (&Hazard, &Argument)| {
+            let own = hazard
+                .sequence
+                .as_ref()
+                .filter(|sequence| sequence.end_states != [sequence.name.clone()]);
+            let name =
+                hazard.sequence.as_ref().map_or(&hazard.name, |sequence| &sequence.name).clone();
+            (
+                name,
+                described(
+                    self.formula(top).0,
+                    hazard.description.as_ref(),
+                    own.map(|own| list(own.end_states.iter().cloned())),
+                ),
+            )
+        };
+        let of = |initiator: Option<usize>| {
+            let all = model.hazards.iter().zip(&tree.hazards);
+            all.filter(move |(hazard, _)| {
+                hazard.sequence.as_ref().map(|sequence| sequence.initiator) == initiator
+            })
+            .map(hazard)
+        };
+        let event_trees = tree
+            .initiators
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| of(Some(index)).next().is_some())
+            .map(|(index, initiator)| {
+                let frequency = initiator.frequency.iter().map(|expr| {
+                    format!("\n    frequency: {}", scalar(&self.expression(expr, false)))
+                });
+                let sequences = of(Some(index))
+                    .map(|(name, value)| format!("\n      {}: {value}", scalar(&name)));
+                (
+                    initiator.name.clone(),
+                    frequency.chain(["\n    sequences:".to_owned()]).chain(sequences).collect(),
+                )
+            });
+        for (key, entries) in [
+            ("gates", gates.collect()),
+            ("hazards", of(None).collect()),
+            ("event_trees", event_trees.collect()),
+        ] {
+            self.section(key, entries);
+        }
+    }
+
+    fn rules(&mut self) {
+        let tree = self.tree;
+        let groups = tree.common_causes.iter().map(|group| {
+            let key = Shares::NAMES
+                .iter()
+                .find(|names| names.0 == group.shares)
+                .map_or("", |names| names.1);
+            let members = list(group.members.iter().map(|&member| self.faults[member].clone()));
+            (
+                group.name.clone(),
+                map([
+                    ("members", Some(members)),
+                    (key, Some(list(group.factors.iter().map(|f| self.expression(f, false))))),
+                ]),
+            )
+        });
+        let alignments = tree.alignments.iter().map(|alignment| {
+            let phases = alignment.phases.iter().map(|phase| {
+                let settings: indexmap::IndexMap<&str, _> = phase
+                    .settings
+                    .iter()
+                    .map(|&(house, on)| (&*self.houses[house], Some(on.to_string())))
+                    .collect();
+                let body = map([
+                    ("fraction", Some(exact_number(phase.fraction))),
+                    ("set", (!settings.is_empty()).then(|| map(settings))),
+                ]);
+                format!("\n    {}: {body}", scalar(&phase.name))
+            });
+            (alignment.name.clone(), phases.collect())
+        });
+        let substitutions = tree.substitutions.iter().map(|rule| {
+            let bare = |argument: &Argument| {
+                if let Argument::Fault(fault) = argument {
+                    self.faults[*fault].clone()
+                } else {
+                    self.formula(*argument).0
+                }
+            };
+            let removed = (!rule.removed.is_empty()).then(|| list(rule.removed.iter().map(bare)));
+            (
+                rule.name.clone(),
+                map([
+                    ("when", Some(scalar(&self.formula(rule.when).0))),
+                    ("remove", removed),
+                    ("add", Some(scalar(&bare(&rule.added)))),
+                ]),
+            )
+        });
+        for (key, entries) in [
+            ("common_causes", groups.collect()),
+            ("alignments", alignments.collect()),
+            ("substitutions", substitutions.collect()),
+        ] {
+            self.section(key, entries);
+        }
+    }
+
+    /// The text of an argument, and whether it needs brackets to be an operand.
+    fn formula(&self, argument: Argument) -> (String, bool) {
+        match argument {
+            Argument::Fault(fault) => (reference(&self.faults[fault]), false),
+            Argument::House(house) => (reference(&self.houses[house]), false),
+            Argument::Constant(value) => (value.to_string(), false),
+            Argument::Gate(gate) => self.gates[gate]
+                .as_ref()
+                .map_or_else(|| self.gate(gate), |name| (reference(name), false)),
+        }
+    }
+
+    fn gate(&self, index: usize) -> (String, bool) {
+        let gate = &self.tree.gates[index];
+        let bracketed =
+            |(text, needs): (String, bool)| if needs { format!("({text})") } else { text };
+        let operands = || {
+            gate.arguments
+                .iter()
+                .map(|&argument| bracketed(self.formula(argument)))
+                .collect::<Vec<_>>()
+        };
+        match (gate.connective, &gate.arguments[..]) {
+            (Connective::AtLeast(needed), _) => (
+                format!("atleast({})", [vec![needed.to_string()], operands()].concat().join(", ")),
+                false,
+            ),
+            (Connective::Not, _) => (format!("not {}", operands()[0]), true),
+            (connective, []) => ((connective == Connective::And).to_string(), false),
+            (_, &[only]) => self.formula(only),
+            (Connective::And, _) => (operands().join(" and "), true),
+            (Connective::Or, _) => (operands().join(" or "), true),
+            (Connective::Xor, _) => (parity(&operands()), true),
+        }
+    }
+
+    /// Open-PSA does not tell truth values from numbers, so this converts wherever they meet.
+    fn expression(&self, expr: &Expr, as_truth: bool) -> String {
+        let operand = |expr: &Expr, as_truth: bool| match self.expression(expr, as_truth) {
+            text if matches!(
+                expr,
+                Expr::Constant(_) | Expr::Time | Expr::Parameter { .. } | Expr::Call(..)
+            ) && !as_truth =>
+            {
+                text
+            }
+            text => format!("({text})"),
+        };
+        let joined = |parts: &[Expr], word: &str| {
+            parts.iter().map(|part| operand(part, true)).collect::<Vec<_>>().join(word)
+        };
+        let (text, is_truth) = match expr {
+            Expr::Constant(value) if as_truth => ((*value != 0.0).to_string(), true),
+            Expr::Constant(value) => (exact_number(*value), false),
+            Expr::Parameter { index, .. } => {
+                (reference(&self.parameters[*index]), self.model.parameters[*index].is_truth)
+            }
+            Expr::Time | Expr::Atom(_) => ("time".to_owned(), false),
+            Expr::Not(inner) => (format!("not {}", operand(inner, true)), true),
+            Expr::All(parts) => (joined(parts, " and "), true),
+            Expr::Any(parts) => (joined(parts, " or "), true),
+            Expr::AtLeast(needed, parts) => {
+                (format!("atleast({needed}, {})", joined(parts, ", ")), true)
+            }
+            Expr::Compare(comparison, sides) => (
+                format!(
+                    "{} {} {}",
+                    operand(&sides[0], false),
+                    sign(*comparison),
+                    operand(&sides[1], false)
+                ),
+                true,
+            ),
+            Expr::Call(function, arguments) => {
+                let texts = arguments.iter().enumerate().map(|(at, argument)| {
+                    self.expression(argument, (*function, at) == (Function::If, 0))
+                });
+                (
+                    format!(
+                        "{}({})",
+                        function.signature().name,
+                        texts.collect::<Vec<_>>().join(", ")
+                    ),
+                    false,
+                )
+            }
+            Expr::Chain(first, rest) => {
+                let operands = [&**first]
+                    .into_iter()
+                    .chain(rest.iter().map(|step| &step.1))
+                    .map(|part| operand(part, false));
+                (chain(operands.collect(), rest.iter().map(|step| step.0).collect()), false)
+            }
+        };
+        match (is_truth, as_truth) {
+            (true, false) => format!("if({text}, 1, 0)"),
+            (false, true) => format!("({text}) != 0"),
+            _ => text,
+        }
+    }
+}
+
+/// A chain holds only sums, only products, only minima or only maxima.
+fn chain(operands: Vec<String>, operators: Vec<Operator>) -> String {
+    let between = |operator: &Operator| match operator {
+        Operator::Add => " + ",
+        Operator::Subtract => " - ",
+        Operator::Multiply => " * ",
+        Operator::Divide => " / ",
+        Operator::Min | Operator::Max => ", ",
+    };
+    let text: String = [""]
+        .into_iter()
+        .chain(operators.iter().map(between))
+        .zip(&operands)
+        .flat_map(|(sign, operand)| [sign, operand])
+        .collect();
+    match operators.first() {
+        Some(Operator::Min) => format!("min({text})"),
+        Some(Operator::Max) => format!("max({text})"),
+        _ => text,
+    }
+}
+
+/// `!=` takes two operands, so more are halved, which keeps the nesting shallow.
+fn parity(operands: &[String]) -> String {
+    let half = |half: &[String]| {
+        if let [only] = half { only.clone() } else { format!("({})", parity(half)) }
+    };
+    let (left, right) = operands.split_at(operands.len() / 2);
+    format!("{} != {}", half(left), half(right))
+}
+
+fn sign(comparison: Comparison) -> &'static str {
+    match comparison {
+        Comparison::Equal => "==",
+        Comparison::NotEqual => "!=",
+        Comparison::Less => "<",
+        Comparison::LessOrEqual => "<=",
+        Comparison::Greater => ">",
+        Comparison::GreaterOrEqual => ">=",
+    }
+}

@@ -1,0 +1,297 @@
+//! The numeric functions: mathematics, failure laws and random deviates.
+
+use std::ops::RangeInclusive;
+
+use crate::law::{Law, PeriodicTest};
+
+pub(crate) const MAX_PHASES: u32 = 10_000;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Function {
+    Abs,
+    Acos,
+    Asin,
+    Atan,
+    Ceil,
+    Cos,
+    Cosh,
+    Exp,
+    Floor,
+    Log,
+    Log10,
+    Sin,
+    Sinh,
+    Sqrt,
+    Tan,
+    Tanh,
+    Mod,
+    Pow,
+    Mean,
+    If,
+    /// The last argument of a failure law is the time.
+    Exponential,
+    Erlang,
+    Glm,
+    Weibull,
+    PeriodicTest,
+    /// Outside an uncertainty analysis, a deviate stands for its mean.
+    Uniform,
+    Normal,
+    Lognormal,
+    Gamma,
+    Beta,
+    Histogram,
+}
+
+pub(crate) struct Signature {
+    pub function: Function,
+    pub name: &'static str,
+    /// The element of Open-PSA; empty if it has none.
+    pub element: &'static str,
+    arguments: RangeInclusive<usize>,
+}
+
+const fn entry(
+    function: Function,
+    name: &'static str,
+    element: &'static str,
+    arguments: RangeInclusive<usize>,
+) -> Signature {
+    Signature { function, name, element, arguments }
+}
+
+const fn unary(function: Function, name: &'static str) -> Signature {
+    entry(function, name, name, 1..=1)
+}
+
+pub(crate) const SIGNATURES: [Signature; 31] = [
+    unary(Function::Abs, "abs"),
+    unary(Function::Acos, "acos"),
+    unary(Function::Asin, "asin"),
+    unary(Function::Atan, "atan"),
+    unary(Function::Ceil, "ceil"),
+    unary(Function::Cos, "cos"),
+    unary(Function::Cosh, "cosh"),
+    unary(Function::Exp, "exp"),
+    unary(Function::Floor, "floor"),
+    unary(Function::Log, "log"),
+    unary(Function::Log10, "log10"),
+    unary(Function::Sin, "sin"),
+    unary(Function::Sinh, "sinh"),
+    unary(Function::Sqrt, "sqrt"),
+    unary(Function::Tan, "tan"),
+    unary(Function::Tanh, "tanh"),
+    entry(Function::Mod, "mod", "mod", 2..=2),
+    entry(Function::Pow, "pow", "pow", 2..=2),
+    entry(Function::Mean, "mean", "mean", 1..=usize::MAX),
+    entry(Function::If, "if", "ite", 3..=3),
+    entry(Function::Exponential, "exponential", "exponential", 2..=2),
+    entry(Function::Erlang, "erlang", "", 3..=3),
+    entry(Function::Glm, "glm", "GLM", 4..=4),
+    entry(Function::Weibull, "weibull", "Weibull", 4..=4),
+    entry(Function::PeriodicTest, "periodic_test", "periodic-test", 4..=11),
+    entry(Function::Uniform, "uniform", "uniform-deviate", 2..=2),
+    entry(Function::Normal, "normal", "normal-deviate", 2..=2),
+    entry(Function::Lognormal, "lognormal", "lognormal-deviate", 2..=3),
+    entry(Function::Gamma, "gamma", "gamma-deviate", 2..=2),
+    entry(Function::Beta, "beta", "beta-deviate", 2..=2),
+    entry(Function::Histogram, "histogram", "histogram", 3..=usize::MAX),
+];
+
+impl Function {
+    pub fn signature(self) -> &'static Signature {
+        &SIGNATURES[self as usize]
+    }
+
+    /// What it takes, if that is not `count` arguments.
+    pub fn refuses_count(self, count: usize) -> Option<String> {
+        let range = &self.signature().arguments;
+        match (self, *range.start(), *range.end()) {
+            (Function::PeriodicTest, ..) => {
+                (![4, 5, 11].contains(&count)).then(|| "4, 5 or 11".to_owned())
+            }
+            (Function::Histogram, ..) => {
+                (count < 3 || count.is_multiple_of(2)).then(|| "1 + 2n".to_owned())
+            }
+            _ if range.contains(&count) => None,
+            (_, least, usize::MAX) => Some(format!("{least} or more")),
+            (_, least, most) => {
+                Some(if least == most { least.to_string() } else { format!("{least} or {most}") })
+            }
+        }
+    }
+
+    pub fn is_deviate(self) -> bool {
+        self as usize >= Function::Uniform as usize
+    }
+
+    /// The value, which for a deviate is its mean.
+    pub fn apply(self, arguments: &[f64]) -> f64 {
+        let (x, y) = (arguments[0], arguments[arguments.len() - 1]);
+        match self {
+            Function::Mod => x % y,
+            Function::Pow => x.powf(y),
+            Function::Mean | Function::Uniform => {
+                arguments.iter().sum::<f64>() / arguments.len() as f64
+            }
+            Function::If => {
+                if x != 0.0 {
+                    arguments[1]
+                } else {
+                    y
+                }
+            }
+            Function::Lognormal if arguments.len() == 2 => (x + y * y / 2.0).exp(),
+            Function::Normal | Function::Lognormal => x,
+            Function::Gamma => x * y,
+            Function::Beta => x / (x + y),
+            Function::Histogram => bins(arguments).map(|(share, value)| share * value).sum(),
+            _ => self
+                .law(arguments)
+                .map_or_else(|| self.value_and_slope(x).0, |law| law.at(y).chance.yes),
+        }
+    }
+
+    /// A function of one number, and its derivative.
+    pub fn value_and_slope(self, x: f64) -> (f64, f64) {
+        match self {
+            Function::Abs => (x.abs(), x.signum()),
+            Function::Acos => (x.acos(), -1.0 / (1.0 - x * x).sqrt()),
+            Function::Asin => (x.asin(), 1.0 / (1.0 - x * x).sqrt()),
+            Function::Atan => (x.atan(), 1.0 / (1.0 + x * x)),
+            Function::Ceil => (x.ceil(), 0.0),
+            Function::Cos => (x.cos(), -x.sin()),
+            Function::Cosh => (x.cosh(), x.sinh()),
+            Function::Exp => (x.exp(), x.exp()),
+            Function::Floor => (x.floor(), 0.0),
+            Function::Log => (x.ln(), 1.0 / x),
+            Function::Log10 => (x.log10(), std::f64::consts::LOG10_E / x),
+            Function::Sin => (x.sin(), x.cos()),
+            Function::Sinh => (x.sinh(), x.cosh()),
+            Function::Sqrt => (x.sqrt(), 0.5 / x.sqrt()),
+            Function::Tan => (x.tan(), x.cos().powi(-2)),
+            Function::Tanh => (x.tanh(), x.cosh().powi(-2)),
+            _ => (f64::NAN, f64::NAN),
+        }
+    }
+
+    /// The failure law that it stands for, if it is one.
+    pub fn law(self, arguments: &[f64]) -> Option<Law> {
+        let simple = |rate, repair_rate, interval, first| PeriodicTest {
+            rate,
+            rate_in_test: 0.0,
+            repair_rate,
+            interval,
+            first,
+            test_harm: 0.0,
+            duration: 0.0,
+            works_in_test: true,
+            coverage: 1.0,
+            bad_restart: 0.0,
+        };
+        Some(match (self, arguments) {
+            (Function::Exponential, &[rate, _]) => Law::Erlang { phases: 1, rate },
+            (Function::Erlang, &[phases, rate, _]) => {
+                Law::Erlang { phases: (phases as u32).clamp(1, MAX_PHASES), rate }
+            }
+            (Function::Glm, &[on_demand, rate, repair_rate, _]) => {
+                Law::Repaired { on_demand, rate, repair_rate }
+            }
+            (Function::Weibull, &[scale, shape, shift, _]) => Law::Weibull { scale, shape, shift },
+            (Function::PeriodicTest, &[rate, interval, first, _]) => {
+                Law::Tested(simple(rate, f64::INFINITY, interval, first))
+            }
+            (Function::PeriodicTest, &[rate, repair, interval, first, _]) => {
+                Law::Tested(simple(rate, repair, interval, first))
+            }
+            (
+                Function::PeriodicTest,
+                &[
+                    rate,
+                    rate_in_test,
+                    repair,
+                    interval,
+                    first,
+                    test_harm,
+                    duration,
+                    works,
+                    coverage,
+                    bad_restart,
+                    _,
+                ],
+            ) => {
+                let (works_in_test, simple) = (works != 0.0, simple(rate, repair, interval, first));
+                Law::Tested(PeriodicTest {
+                    rate_in_test,
+                    test_harm,
+                    duration,
+                    works_in_test,
+                    coverage,
+                    bad_restart,
+                    ..simple
+                })
+            }
+            _ => return None,
+        })
+    }
+
+    /// Why these arguments are outside its domain. One that is not a number passes.
+    pub fn objection(self, arguments: &[f64]) -> Option<&'static str> {
+        let (x, y) = (arguments[0], arguments[arguments.len() - 1]);
+        let law = self.law(arguments);
+        Some(match (self, law) {
+            (_, Some(_)) if arguments.iter().any(|&argument| argument < 0.0) => {
+                "no argument may be negative"
+            }
+            (Function::Erlang, _) if x.fract() > 0.0 || x < 1.0 || x > f64::from(MAX_PHASES) => {
+                "the phases must be a whole number from 1 to 10000"
+            }
+            (Function::Glm, _) if x > 1.0 => "the probability on demand cannot exceed 1",
+            (Function::Weibull, _) if x == 0.0 || arguments[1] == 0.0 => {
+                "scale and shape must be above 0"
+            }
+            (_, Some(Law::Tested(test)))
+                if test.interval == 0.0 || test.duration > test.interval =>
+            {
+                "the interval must be above 0, and no shorter than the test"
+            }
+            (_, Some(Law::Tested(test)))
+                if test.test_harm.max(test.coverage).max(test.bad_restart) > 1.0 =>
+            {
+                "a probability cannot exceed 1"
+            }
+            (Function::Uniform, _) if x > y => "the lower bound must come first",
+            (Function::Normal | Function::Lognormal, _) if y < 0.0 => {
+                "the spread cannot be negative"
+            }
+            (Function::Lognormal, _)
+                if arguments.len() == 3
+                    && (x <= 0.0 || arguments[1] < 1.0 || y <= 0.5 || y >= 1.0) =>
+            {
+                "it takes a mean above 0, an error factor of at least 1, and a confidence between 0.5 and 1"
+            }
+            (Function::Gamma | Function::Beta, _) if x <= 0.0 || y <= 0.0 => {
+                "both arguments must be above 0"
+            }
+            (Function::Histogram, _)
+                if arguments[1] <= x || bins(arguments).any(|(share, _)| share <= 0.0) =>
+            {
+                "the bounds of the bins must rise"
+            }
+            (Function::If, _) => return None,
+            _ if arguments.iter().all(|a| a.is_finite()) && !self.apply(arguments).is_finite() => {
+                "it has no finite value there"
+            }
+            _ => return None,
+        })
+    }
+}
+
+/// A histogram's bins, each as its share of the whole width and its value.
+pub(crate) fn bins(arguments: &[f64]) -> impl Iterator<Item = (f64, f64)> {
+    let (bins, start) = (arguments[1..].as_chunks::<2>().0, arguments[0]);
+    let width = arguments[arguments.len() - 2] - start;
+    bins.iter().scan(start, move |lower, &[upper, value]| {
+        Some(((upper - std::mem::replace(lower, upper)) / width, value))
+    })
+}

@@ -1,0 +1,242 @@
+//! The Open-PSA Model Exchange Format. `docs/open-psa.md` says what is read, and how.
+
+mod definitions;
+mod element;
+mod event_trees;
+mod formulas;
+mod initiators;
+pub(crate) mod numbers;
+mod rules;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::decode;
+use super::overrides::Overrides;
+use crate::diagnostic::{Error, Result, Source, Warning};
+use crate::expr::Type;
+use crate::model::tree::{Argument, Connective, Gate, House, Tree};
+use crate::model::{Fault, Hazard, Model, Structure, qualify_sequences};
+use definitions::Definitions;
+use element::Element;
+use numbers::{HOURS_PER_YEAR, Literals, Numbers};
+
+/// The second pass, which fills in what the first has named.
+struct Reader<'a> {
+    definitions: &'a Definitions<'a>,
+    numbers: Numbers<'a>,
+    faults: Vec<Fault>,
+    hazards: Vec<Hazard>,
+    tree: Tree,
+}
+
+pub(super) fn read(
+    given: &[Arc<Source>],
+    overrides: &Overrides,
+    mut warnings: Vec<Warning>,
+) -> Result<Model> {
+    let sources = with_included(given, &mut warnings)?;
+    let documents = sources.iter().map(element::parse).collect::<Result<Vec<_>>>()?;
+    let roots: Vec<Element<'_>> = documents
+        .iter()
+        .zip(&sources)
+        .map(|(document, source)| Element::root(document, source))
+        .collect();
+    let mut definitions = Definitions::default();
+    for &root in &roots {
+        if !matches!(root.tag(), "opsa-mef" | "open-psa") {
+            return Err(root.error(
+                format!("<{}> is not an Open-PSA model", root.tag()),
+                "such a model starts with <opsa-mef>",
+            ));
+        }
+        definitions.add_file(root)?;
+    }
+    overrides.check_names(
+        &definitions
+            .parameters
+            .iter()
+            .chain(&definitions.houses)
+            .map(|d| &*d.name)
+            .collect::<Vec<_>>(),
+    )?;
+    let numbers = Numbers::new(&definitions, overrides)?;
+    let mut reader = Reader {
+        definitions: &definitions,
+        numbers,
+        faults: Vec::new(),
+        hazards: Vec::new(),
+        tree: Tree::default(),
+    };
+    reader.events(overrides)?;
+    reader.logic()?;
+    let Reader { numbers, faults, mut hazards, tree, .. } = reader;
+    if hazards.is_empty() {
+        return Err(Error::input(format!(
+            "{} has no top gate and no event-tree sequence",
+            sources[0].name
+        ))
+        .help("give all files of the model; an event tree needs an initiating event"));
+    }
+    qualify_sequences(&mut hazards, &tree);
+    warnings.extend(numbers.warnings);
+    Ok(Model {
+        name: roots[0]
+            .attribute("name")
+            .map_or_else(|| super::file_stem(&sources[0]), String::from),
+        description: roots[0].label(),
+        time_unit: model_attribute(roots[0], "time-unit")?.unwrap_or_else(|| "h".to_owned()),
+        mission_times: mission_times(roots[0])?,
+        parameters: numbers.parameters,
+        faults,
+        hazards,
+        structure: Structure::Tree(tree),
+        warnings,
+    })
+}
+
+fn model_attribute(root: Element<'_>, name: &str) -> Result<Option<String>> {
+    Ok(root
+        .attributes()?
+        .into_iter()
+        .find(|attribute| attribute.0 == name)
+        .map(|attribute| attribute.1))
+}
+
+/// The format has no place for mission times, so an export keeps them in an attribute.
+fn mission_times(root: Element<'_>) -> Result<Vec<f64>> {
+    let Some(times) = model_attribute(root, "mission-times")? else {
+        return Ok(vec![HOURS_PER_YEAR]);
+    };
+    let time = |text: &str| text.parse().ok().filter(|time| (0.0..f64::INFINITY).contains(time));
+    let wrong = || {
+        root.error(format!("`{times}` are no mission times"), "give numbers, with spaces between")
+    };
+    times.split_whitespace().map(time).collect::<Option<_>>().ok_or_else(wrong)
+}
+
+/// Adds the files that `<include>` and `<xi:include>` name. Each file is read once.
+fn with_included(given: &[Arc<Source>], warnings: &mut Vec<Warning>) -> Result<Vec<Arc<Source>>> {
+    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let (mut sources, mut next) = (given.to_vec(), 0);
+    while let Some(source) = sources.get(next).cloned() {
+        next += 1;
+        if !source.text.contains("include") {
+            continue;
+        }
+        let document = element::parse(&source)?;
+        for include in
+            Element::root(&document, &source).children().filter(|child| child.tag() == "include")
+        {
+            let file = include.attribute("href").map_or_else(|| include.require("file"), Ok)?;
+            if include.attribute("xpointer").is_some_and(|part| part != "xpointer(/opsa-mef/*)")
+                || file.contains("://")
+            {
+                return Err(include.error(
+                    "only a whole local file can be included",
+                    "name it by a path, with no xpointer",
+                ));
+            }
+            let path: PathBuf =
+                Path::new(&source.name).parent().unwrap_or(Path::new("")).join(file);
+            if !path.is_file() {
+                return Err(include.error(
+                    format!("there is no file {}", path.display()),
+                    "the path starts from this file's folder",
+                ));
+            }
+            if sources.iter().all(|known| real(Path::new(&known.name)) != real(&path)) {
+                sources.push(decode::read(&path, warnings)?);
+            }
+        }
+    }
+    Ok(sources)
+}
+
+impl Reader<'_> {
+    fn events(&mut self, overrides: &Overrides) -> Result<()> {
+        for definition in &self.definitions.faults {
+            let element = definition.element;
+            let law = element
+                .at_most_one()?
+                .map(|law| self.numbers.read(law, &definition.container, None))
+                .transpose()?;
+            let mut attributes = element.attributes()?;
+            let named = attributes
+                .iter()
+                .position(|attribute| attribute.0 == "component")
+                .map(|at| attributes.remove(at).1);
+            let component = named.or(definition.container.component().map(String::from));
+            self.faults.push(Fault {
+                component,
+                description: element.label(),
+                attributes,
+                ..Fault::new(&*definition.name, law, &element.place())
+            });
+        }
+        for definition in &self.definitions.houses {
+            let own = definition.element.at_most_one()?.map_or(Ok(false), Element::truth)?;
+            let set = overrides.of(&definition.name, &Literals, Some(&Type::Bool))?;
+            self.tree.houses.push(House {
+                name: definition.name.to_string(),
+                value: set.map_or(own, |set| set.point_value() != 0.0),
+            });
+        }
+        Ok(())
+    }
+
+    fn logic(&mut self) -> Result<()> {
+        let definitions = self.definitions;
+        self.tree.gates.extend(definitions.gates.iter().map(|gate| Gate {
+            name: Some((gate.name.to_string(), gate.element.place())),
+            description: gate.element.label(),
+            connective: Connective::Or,
+            arguments: Vec::new(),
+        }));
+        for (index, gate) in definitions.gates.iter().enumerate() {
+            let (connective, arguments) =
+                self.connective(gate.element.exactly::<1>()?[0], &gate.container)?;
+            (self.tree.gates[index].connective, self.tree.gates[index].arguments) =
+                (connective, arguments);
+        }
+        let used: rustc_hash::FxHashSet<&Argument> =
+            self.tree.gates.iter().flat_map(|gate| &gate.arguments).collect();
+        let tops: Vec<usize> = (0..definitions.gates.len())
+            .filter(|&gate| !used.contains(&Argument::Gate(gate)))
+            .collect();
+        for (top, gate) in tops.into_iter().map(|top| (top, &definitions.gates[top])) {
+            self.hazards.push(Hazard {
+                description: gate.element.label(),
+                ..Hazard::new(&*gate.name, &gate.element.place())
+            });
+            self.tree.hazards.push(Argument::Gate(top));
+        }
+        definitions
+            .groups
+            .iter()
+            .try_for_each(|(group, members)| self.common_cause(group, members.clone()))?;
+        definitions
+            .all("define-alignment")
+            .try_for_each(|(name, element)| self.alignment(name, element))?;
+        definitions
+            .all("define-substitution")
+            .try_for_each(|(name, element)| self.substitution(name, element))?;
+        // Walking an event tree follows gates, so their cycles must be found first.
+        self.tree.validate(&self.faults)?;
+        definitions
+            .all("define-initiating-event")
+            .try_for_each(|(name, element)| self.initiating_event(name, element))?;
+        if self.tree.initiators.is_empty() {
+            let idle = definitions
+                .all("define-event-tree")
+                .map(|(name, tree)| (format!("no initiating event leads to `{name}`"), tree));
+            self.numbers.warnings.extend(
+                idle.map(|(message, tree)| {
+                    tree.place().warning(message).help("it is not analysed")
+                }),
+            );
+            return Ok(());
+        }
+        self.tree.sort()
+    }
+}

@@ -1,0 +1,61 @@
+//! Values that the user gives in place of the model's.
+
+use indexmap::IndexMap;
+
+use crate::diagnostic::{Error, Result, Source, suggestion};
+use crate::expr::{Expr, Scope, Type, parse_expression};
+use crate::model::{Model, Structure};
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Overrides {
+    pub values: IndexMap<String, String>,
+    pub frequencies: IndexMap<String, f64>,
+}
+
+impl Overrides {
+    /// Refuses a name that the model does not have.
+    pub fn check_names(&self, known: &[&str]) -> Result<()> {
+        match self.values.keys().find(|name| !known.contains(&name.as_str())) {
+            Some(name) => {
+                Err(Error::input(format!("cannot set `{name}`: the model has no such parameter"))
+                    .help(suggestion(name, "parameters", known)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The expression that was given for a name, if any.
+    pub fn of(&self, name: &str, scope: &dyn Scope, kind: Option<&Type>) -> Result<Option<Expr>> {
+        let Some(text) = self.values.get(name) else { return Ok(None) };
+        let place = Source::new(format!("--set {name}"), text).whole();
+        let (expr, _) = parse_expression(text, &place, scope, kind)?;
+        if !expr.depends_on_time() && !expr.point_value().is_finite() {
+            return Err(place
+                .error(format!("`{name}` is not set to a finite number"))
+                .help("give one"));
+        }
+        Ok(Some(expr))
+    }
+
+    pub fn set_frequencies(&self, model: &mut Model) -> Result<()> {
+        let initiators = match &mut model.structure {
+            Structure::Tree(tree) => &mut tree.initiators[..],
+            Structure::Chart(_) => &mut [],
+        };
+        for (name, &frequency) in &self.frequencies {
+            let Some(at) = initiators.iter().position(|initiator| initiator.name == *name) else {
+                let known = initiators.iter().map(|initiator| &initiator.name);
+                return Err(Error::input(format!("unknown initiating event `{name}`"))
+                    .help(suggestion(name, "initiating events", known)));
+            };
+            if !(0.0..f64::INFINITY).contains(&frequency) {
+                return Err(Error::input(format!(
+                    "the frequency of `{name}` cannot be {frequency}"
+                ))
+                .help("give 0 or more"));
+            }
+            initiators[at].frequency = Some(Expr::Constant(frequency));
+        }
+        Ok(())
+    }
+}

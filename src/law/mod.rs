@@ -1,0 +1,132 @@
+//! How the chance of being failed moves with time.
+
+mod erlang;
+mod periodic;
+
+pub(crate) use periodic::PeriodicTest;
+
+/// A probability and its complement, each to full relative precision.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Chance {
+    pub yes: f64,
+    pub no: f64,
+}
+
+impl Chance {
+    pub const NEVER: Chance = Chance { yes: 0.0, no: 1.0 };
+    pub const CERTAIN: Chance = Chance { yes: 1.0, no: 0.0 };
+
+    pub fn of(yes: f64) -> Self {
+        Self { yes, no: 1.0 - yes }
+    }
+
+    /// The chance of at least one event, where `expected` are expected.
+    pub fn of_any(expected: f64) -> Self {
+        Self { yes: -(-expected).exp_m1(), no: (-expected).exp() }
+    }
+
+    /// Allows for rounding in the sums that a law is made of.
+    pub fn is_valid(self) -> bool {
+        (0.0..=1.0 + 1e-12).contains(&self.yes)
+    }
+
+    pub fn clamped(self) -> Self {
+        Self { yes: self.yes.clamp(0.0, 1.0), no: self.no.clamp(0.0, 1.0) }
+    }
+
+    pub fn complement(self) -> Self {
+        Self { yes: self.no, no: self.yes }
+    }
+
+    /// The chance of something that has the chance `then` if this happens, and else `otherwise`.
+    #[inline]
+    pub fn blend(self, then: Chance, otherwise: Chance) -> Self {
+        Self {
+            yes: self.yes * then.yes + self.no * otherwise.yes,
+            no: self.yes * then.no + self.no * otherwise.no,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Occurrence {
+    pub chance: Chance,
+    /// The expected number of failures per unit of time.
+    pub intensity: f64,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Law {
+    /// `rate` is that of each phase; one phase is the exponential distribution.
+    Erlang {
+        phases: u32,
+        rate: f64,
+    },
+    Repaired {
+        on_demand: f64,
+        rate: f64,
+        repair_rate: f64,
+    },
+    Weibull {
+        scale: f64,
+        shape: f64,
+        shift: f64,
+    },
+    Tested(PeriodicTest),
+}
+
+impl Law {
+    pub fn at(&self, time: f64) -> Occurrence {
+        let (chance, intensity) = match *self {
+            Law::Erlang { phases, rate } => {
+                let chance = if phases == 1 {
+                    Chance::of_any(rate * time)
+                } else {
+                    erlang::chance(phases, rate * time)
+                };
+                (chance, rate * erlang::poisson(phases - 1, rate * time))
+            }
+            Law::Repaired { on_demand, rate, repair_rate } => {
+                let total = (rate + repair_rate).max(f64::MIN_POSITIVE);
+                let settled = Chance { yes: rate / total, no: repair_rate / total };
+                let chance = Chance::of_any(total * time).blend(settled, Chance::of(on_demand));
+                (chance, rate * chance.no)
+            }
+            Law::Weibull { shift, .. } if time <= shift => (Chance::NEVER, 0.0),
+            Law::Weibull { scale, shape, shift } => {
+                let expected = ((time - shift) / scale).powf(shape).min(f64::MAX / 1e100);
+                let chance = Chance::of_any(expected);
+                (chance, shape * (expected * chance.no) / (time - shift))
+            }
+            Law::Tested(test) => return test.at(time),
+        };
+        Occurrence { chance, intensity }
+    }
+
+    /// The fastest rate at which it changes.
+    pub fn pace(&self) -> f64 {
+        match *self {
+            Law::Erlang { rate, .. } => rate,
+            Law::Repaired { rate, repair_rate, .. } => rate + repair_rate,
+            Law::Weibull { scale, .. } => 1.0 / scale,
+            Law::Tested(test) => test.rate,
+        }
+    }
+
+    /// Times before `end` that an integral should not step across: jumps and narrow peaks.
+    pub fn landmarks(&self, end: f64) -> Box<dyn Iterator<Item = f64>> {
+        let around = |centre: f64, width: f64| {
+            [-4.0, 0.0, 4.0].map(|away| centre + away * width).into_iter()
+        };
+        match *self {
+            Law::Erlang { phases: phases @ 17.., rate } => {
+                Box::new(around(f64::from(phases) / rate, f64::from(phases).sqrt() / rate))
+            }
+            Law::Weibull { scale, shape, shift } => {
+                Box::new(around(shift + scale, scale / shape).chain([shift]))
+            }
+            Law::Tested(test) => Box::new(test.landmarks(end)),
+            _ => Box::new(std::iter::empty()),
+        }
+    }
+}

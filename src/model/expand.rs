@@ -1,0 +1,177 @@
+//! Turns common-cause groups and alignments into ordinary faults and gates.
+
+use std::borrow::Cow;
+
+use super::tree::{Alignment, Argument, CommonCause, Connective, Gate, Shares, Tree};
+use super::{Fault, Model, Parameter, Structure};
+use crate::diagnostic::Result;
+use crate::expr::{Expr, Operator};
+
+impl Model {
+    /// The model as the engines take it. Each member of a group has become a gate over the group's
+    /// events, and each house event that a phase sets a gate over the phases.
+    pub(crate) fn expanded(&self) -> Result<Cow<'_, Model>> {
+        let Structure::Tree(tree) = &self.structure else { return Ok(Cow::Borrowed(self)) };
+        if tree.common_causes.is_empty() && tree.alignments.is_empty() {
+            return Ok(Cow::Borrowed(self));
+        }
+        let (mut model, mut expanded) = (self.clone(), tree.clone());
+        let mut faults: Vec<Argument> = Vec::new();
+        let is_member =
+            |fault: usize| tree.common_causes.iter().any(|group| group.members.contains(&fault));
+        model.faults.clear();
+        for (index, fault) in self.faults.iter().enumerate() {
+            faults.push(if is_member(index) {
+                Argument::Constant(false)
+            } else {
+                model.add_fault(fault.clone())
+            });
+        }
+        for group in &tree.common_causes {
+            for (&member, events) in group.members.iter().zip(model.add_group(group, &self.faults))
+            {
+                faults[member] = expanded.add(Connective::Or, events);
+            }
+        }
+        let mut houses: Vec<Argument> = (0..tree.houses.len()).map(Argument::House).collect();
+        for alignment in &tree.alignments {
+            model.add_alignment(alignment, &mut expanded, &mut houses);
+        }
+        let replace = |argument: &mut Argument| match *argument {
+            Argument::Fault(fault) => *argument = faults[fault],
+            Argument::House(house) => *argument = houses[house],
+            _ => {}
+        };
+        let own_gates = expanded.gates[..tree.gates.len()]
+            .iter_mut()
+            .flat_map(|gate: &mut Gate| &mut gate.arguments);
+        let rules = expanded
+            .substitutions
+            .iter_mut()
+            .flat_map(|rule| rule.removed.iter_mut().chain([&mut rule.when, &mut rule.added]));
+        own_gates.chain(rules).chain(&mut expanded.hazards).for_each(replace);
+        expanded.sort()?;
+        model.structure = Structure::Tree(expanded);
+        Ok(Cow::Owned(model))
+    }
+
+    pub(crate) fn add_fault(&mut self, fault: Fault) -> Argument {
+        self.faults.push(fault);
+        Argument::Fault(self.faults.len() - 1)
+    }
+
+    /// As a parameter, an expression is drawn once in a trial however often it is used.
+    fn shared(&mut self, expr: Expr) -> Expr {
+        self.parameters.push(Parameter::unnamed(expr));
+        self.parameters[self.parameters.len() - 1].reference(self.parameters.len() - 1)
+    }
+
+    /// Adds an event for each set of members that can fail together, and lists each member's.
+    fn add_group(&mut self, group: &CommonCause, declared: &[Fault]) -> Vec<Vec<Argument>> {
+        let (size, first) = (group.members.len(), &declared[group.members[0]]);
+        let total = first.law.clone().map(|law| self.shared(law));
+        let factors: Vec<Expr> =
+            group.factors.iter().map(|factor| self.shared(factor.clone())).collect();
+        let mut events = vec![Vec::new(); size];
+        for count in 1..=size {
+            let Some(share) = share(group.shares, &factors, count, size) else { continue };
+            let law =
+                total.clone().map(|total| self.shared(share).combined(Operator::Multiply, total));
+            for subset in subsets(size, count) {
+                let members: Vec<&Fault> =
+                    subset.iter().map(|&at| &declared[group.members[at]]).collect();
+                let names: Vec<&str> = members.iter().map(|member| member.name.as_str()).collect();
+                let (component, description) = match members[..] {
+                    [alone] => (alone.component.clone(), format!("{} on its own", alone.name)),
+                    _ => (
+                        first.component.as_ref().map(|_| group.name.clone()),
+                        format!("A common cause in {}", group.name),
+                    ),
+                };
+                let fault = Fault::new(format!("[{}]", names.join(" ")), law.clone(), &group.place);
+                let event =
+                    self.add_fault(Fault { component, description: Some(description), ..fault });
+                subset.into_iter().for_each(|at| events[at].push(event));
+            }
+        }
+        events
+    }
+
+    /// The longest phase holds unless an event selects another. The first such event that occurs
+    /// decides, so each has its phase's share of the time that the earlier ones leave.
+    fn add_alignment(&mut self, alignment: &Alignment, tree: &mut Tree, houses: &mut [Argument]) {
+        let usual = alignment.usual_phase();
+        let (mut time_left, mut none_earlier, mut holds) =
+            (1.0, Argument::Constant(true), Vec::new());
+        for phase in alignment
+            .phases
+            .iter()
+            .enumerate()
+            .filter(|(at, _)| *at != usual)
+            .map(|(_, phase)| phase)
+        {
+            let law = Some(Expr::Constant((phase.fraction / time_left).min(1.0)));
+            let fault =
+                Fault::new(format!("{}: {}", alignment.name, phase.name), law, &alignment.place);
+            let event = self.add_fault(Fault { time_fraction: Some(phase.fraction), ..fault });
+            holds.push((phase, tree.add(Connective::And, vec![none_earlier, event])));
+            let not_this = tree.add(Connective::Not, vec![event]);
+            none_earlier = tree.add(Connective::And, vec![none_earlier, not_this]);
+            time_left -= phase.fraction;
+        }
+        holds.push((&alignment.phases[usual], none_earlier));
+        for &(house, _) in alignment.phases.iter().flat_map(|phase| &phase.settings) {
+            let by_default = tree.houses[house].value;
+            let is_on = |settings: &[(usize, bool)]| {
+                settings.iter().rfind(|set| set.0 == house).map_or(by_default, |set| set.1)
+            };
+            houses[house] = tree.add(
+                Connective::Or,
+                holds
+                    .iter()
+                    .filter(|(phase, _)| is_on(&phase.settings))
+                    .map(|held| held.1)
+                    .collect(),
+            );
+        }
+    }
+}
+
+/// The share of a member's probability that goes to each set of `count` of the `size` members.
+fn share(shares: Shares, factors: &[Expr], count: usize, size: usize) -> Option<Expr> {
+    let times = |a: Expr, b: Expr| a.combined(Operator::Multiply, b);
+    let rest_of = |factor: &Expr| Expr::Constant(1.0).combined(Operator::Subtract, factor.clone());
+    let per_set = Expr::Constant((1..count).map(|k| k as f64 / (size - k) as f64).product());
+    let weighted =
+        |count: usize| Some(times(Expr::Constant(count as f64), factors.get(count - 1)?.clone()));
+    match shares {
+        Shares::Beta if count == 1 => Some(rest_of(&factors[0])),
+        Shares::Beta => (count == size).then(|| factors[0].clone()),
+        Shares::Greek => Some(
+            factors
+                .get(..count - 1)?
+                .iter()
+                .cloned()
+                .chain(factors.get(count - 1).map(rest_of))
+                .fold(per_set, times),
+        ),
+        Shares::Alpha => {
+            let mean_size =
+                (1..=size).filter_map(weighted).reduce(|a, b| a.combined(Operator::Add, b))?;
+            Some(times(per_set, weighted(count)?).combined(Operator::Divide, mean_size))
+        }
+        Shares::Phi => factors.get(count - 1).cloned(),
+    }
+}
+
+fn subsets(size: usize, count: usize) -> Vec<Vec<usize>> {
+    let mut subsets = vec![Vec::new()];
+    for taken in 0..count {
+        let longer = |subset: &Vec<usize>| {
+            let next = subset.last().map_or(0, |last| last + 1)..=size - count + taken;
+            next.map(|next| [&subset[..], &[next]].concat()).collect::<Vec<_>>()
+        };
+        subsets = subsets.iter().flat_map(longer).collect();
+    }
+    subsets
+}

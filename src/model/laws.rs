@@ -1,0 +1,123 @@
+//! The probability of every fault of a model at a time.
+
+use super::{Fault, Model};
+use crate::diagnostic::Result;
+use crate::expr::{Atom, Environment, Expr, Function};
+use crate::law::{Chance, Law, Occurrence};
+use crate::text::exact_number;
+
+/// Gives a deviate a value, from its arguments.
+pub(crate) type Draw<'a> = &'a dyn Fn(Function, &[f64]) -> f64;
+
+/// A model's numbers at one time. Each parameter is evaluated once, so a deviate in one is shared.
+pub(crate) struct Moment<'a> {
+    model: &'a Model,
+    time: f64,
+    draw: Draw<'a>,
+    parameters: Vec<f64>,
+}
+
+impl Environment for Moment<'_> {
+    fn read(&self, _: Atom) -> f64 {
+        f64::NAN
+    }
+
+    fn time(&self) -> f64 {
+        self.time
+    }
+
+    fn parameter(&self, index: usize, _: f64) -> f64 {
+        self.parameters[index]
+    }
+
+    fn deviate(&self, function: Function, arguments: &[f64]) -> f64 {
+        (self.draw)(function, arguments)
+    }
+}
+
+impl Model {
+    /// With every deviate at its mean.
+    pub(crate) fn at(&self, time: f64) -> Moment<'_> {
+        self.drawn_at(time, &Function::apply)
+    }
+
+    pub(crate) fn drawn_at<'a>(&'a self, time: f64, draw: Draw<'a>) -> Moment<'a> {
+        let mut moment = Moment { model: self, time, draw, parameters: Vec::new() };
+        for parameter in &self.parameters {
+            moment.parameters.push(parameter.expr.number(&moment));
+        }
+        moment
+    }
+}
+
+impl Moment<'_> {
+    /// The chance of a fault, which may lie outside 0 to 1. Without a law, it is not a number.
+    pub fn raw_chance(&self, fault: &Fault) -> Chance {
+        match &fault.law {
+            Some(Expr::Call(function, arguments))
+                if !function.is_deviate() && *function != Function::If =>
+            {
+                let values: Vec<f64> =
+                    arguments.iter().map(|argument| argument.number(self)).collect();
+                let of_law = |law: Law| law.at(values[values.len() - 1]).chance;
+                function.law(&values).map_or_else(|| Chance::of(function.apply(&values)), of_law)
+            }
+            Some(expr) => Chance::of(expr.number(self)),
+            None => Chance::of(f64::NAN),
+        }
+    }
+
+    pub fn chances(&self) -> Vec<Chance> {
+        self.model.faults.iter().map(|fault| self.raw_chance(fault).clamped()).collect()
+    }
+
+    /// What each fault counts for in the product of a cut set.
+    pub fn factors(&self) -> Vec<f64> {
+        let factor = |(fault, chance): (&Fault, Chance)| fault.time_fraction.unwrap_or(chance.yes);
+        self.model.faults.iter().zip(self.chances()).map(factor).collect()
+    }
+
+    pub fn occurrences(&self) -> Vec<Occurrence> {
+        let mut slopes = Vec::new();
+        for parameter in &self.model.parameters {
+            slopes.push(parameter.expr.slope(self, &slopes));
+        }
+        let intensity =
+            |fault: &Fault| fault.law.as_ref().map_or(0.0, |law| law.slope(self, &slopes).max(0.0));
+        let occurrence = |(fault, chance)| Occurrence { chance, intensity: intensity(fault) };
+        self.model.faults.iter().zip(self.chances()).map(occurrence).collect()
+    }
+
+    /// The failure laws that occur anywhere in the model.
+    pub fn laws(&self) -> Vec<Law> {
+        let faults = self.model.faults.iter().filter_map(|fault| fault.law.as_ref());
+        let law = |part: &Expr| match part {
+            Expr::Call(function, arguments) => {
+                function.law(&arguments.iter().map(|a| a.number(self)).collect::<Vec<_>>())
+            }
+            _ => None,
+        };
+        faults
+            .chain(self.model.parameters.iter().map(|parameter| &parameter.expr))
+            .flat_map(Expr::parts)
+            .filter_map(law)
+            .collect()
+    }
+
+    /// Refuses a probability that is none.
+    pub fn check(&self) -> Result<()> {
+        let is_wrong = |fault: &&Fault| fault.law.is_some() && !self.raw_chance(fault).is_valid();
+        let Some(fault) = self.model.faults.iter().find(is_wrong) else { return Ok(()) };
+        let timed = fault.law.as_ref().is_some_and(Expr::depends_on_time);
+        let when =
+            if timed { format!(" at time {}", exact_number(self.time)) } else { String::new() };
+        Err(fault
+            .place
+            .error(format!(
+                "the probability of `{}`{when} is {}",
+                fault.name,
+                exact_number(self.raw_chance(fault).yes)
+            ))
+            .help("a probability lies from 0 to 1; check its expression and parameters"))
+    }
+}

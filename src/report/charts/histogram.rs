@@ -1,0 +1,78 @@
+//! The trials of an uncertainty analysis, by their probability.
+
+use plotters::prelude::*;
+
+use super::axis::Axis;
+use super::canvas::{self, BLUE, GRID, INK, MARGIN, MUTED, Picture, SMALL, TEXT, WIDTH};
+use crate::analysis::results::{HazardResults, MissionResults};
+use crate::report::numbers::{at_time, probability};
+
+const HEIGHT: i32 = 320;
+/// The quantiles to mark. Each label has a line of its own, since they can lie close together.
+const MARKED: [f64; 3] = [0.05, 0.5, 0.95];
+const LABEL_HEIGHT: i32 = 17;
+
+pub(in crate::report) fn histogram(
+    hazard: &HazardResults,
+    mission: &MissionResults,
+    unit: &str,
+) -> Option<Picture> {
+    let spread = mission.uncertainty.as_ref()?;
+    let [first, .., last] = &spread.histogram[..] else { return None };
+    let is_geometric = last.high - last.low > 2.0 * (first.high - first.low);
+    let x = if is_geometric {
+        Axis::logarithmic(first.low..last.high, 9)
+    } else {
+        Axis::linear(first.low..last.high, 8)
+    };
+    let y = Axis::fitting(
+        spread.histogram.iter().map(|bin| bin.count as f64).reduce(f64::max).into_iter(),
+        6,
+    );
+    let title = format!("{}: uncertainty{}", hazard.name, at_time(mission.time, unit));
+    let explanation = format!(
+        "How many of {} trials gave each probability. Their mean is {}.",
+        spread.trials,
+        probability(spread.mean, 1e-3)
+    );
+    Some(canvas::picture(title, &explanation, HEIGHT, |area| {
+        let mut chart = ChartBuilder::on(area)
+            .margin_top(3 * LABEL_HEIGHT + 6)
+            .margin_right(2 * MARGIN)
+            .x_label_area_size(48)
+            .y_label_area_size(70)
+            .build_cartesian_2d(x.clone(), y.clone())?;
+        chart
+            .configure_mesh()
+            .bold_line_style(GRID)
+            .axis_style(MUTED)
+            .label_style(SMALL.style())
+            .draw()?;
+        SMALL.centred().draw(
+            area,
+            &[if is_geometric { "Probability (log scale)" } else { "Probability" }],
+            (WIDTH / 2, HEIGHT - 16),
+        )?;
+        let pixel = |point: (f64, f64)| {
+            let (x, y) = chart.backend_coord(&point);
+            (x, y - area.get_base_pixel().1)
+        };
+        for bin in spread.histogram.iter().filter(|bin| bin.count > 0) {
+            let ((left, top), (right, bottom)) =
+                (pixel((bin.low, bin.count as f64)), pixel((bin.high, 0.0)));
+            area.draw(&Rectangle::new(
+                [(left + 1, top.min(bottom - 1)), (right - 1, bottom)],
+                BLUE.mix(0.55).filled(),
+            ))?;
+        }
+        for (line, &(level, value)) in
+            (0..).zip(spread.quantiles.iter().filter(|quantile| MARKED.contains(&quantile.0)))
+        {
+            let ((x, bottom), top) = (pixel((value, 0.0)), 2 + line * LABEL_HEIGHT);
+            area.draw(&PathElement::new([(x, top), (x, bottom)], INK))?;
+            let label = [format!("{:.0} %: {}", 100.0 * level, probability(value, 1e-3))];
+            TEXT.draw(area, &label, ((x + 5).min(WIDTH - TEXT.width(&label[0])), top + 6))?;
+        }
+        Ok(())
+    }))
+}
