@@ -43,11 +43,8 @@ pub(super) fn over_time(
     let all: Vec<_> = times
         .map(|&time| OverTime::new(study.model, diagram, time, study.options.precision))
         .collect::<Result<_>>()?;
-    let doubt = "a probability is too noisy over time for Barlow-Proschan, PFDavg and PFH to reach the precision";
-    let doubt = all
-        .iter()
-        .any(|integrals| !integrals.converged)
-        .then(|| Warning::new(doubt).help("write it with a built-in law"));
+    let doubt = "a probability is too rough over time for Barlow-Proschan, PFDavg and PFH to reach the precision";
+    let doubt = all.iter().any(|integrals| !integrals.converged).then(|| Warning::new(doubt));
     super::add_new(warnings, doubt);
     Ok(all)
 }

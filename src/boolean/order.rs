@@ -94,7 +94,7 @@ impl Plan {
 
     /// `cost` is given an argument's numbers of variables that are not placed yet, and that are.
     fn greedy(&self, cost: impl Fn(f64, f64) -> f64) -> Order {
-        if self.nodes.len() * self.variable_count > MAX_SUPPORT_BITS {
+        if self.gates().is_empty() || self.nodes.len() * self.variable_count > MAX_SUPPORT_BITS {
             return self.as_written();
         }
         let mut placed = FixedBitSet::with_capacity(self.variable_count);

@@ -8,7 +8,7 @@ use crate::formats::open_psa::numbers::{COMPARISONS, OPERATORS};
 use crate::model::tree::{
     Alignment, Argument, CommonCause, Connective, Shares, Substitution, Tree,
 };
-use crate::model::{Model, Structure};
+use crate::model::{Hazard, Model, Structure};
 use crate::text::exact_number;
 
 /// The format has no Erlang law, so it is written as a sum with about three terms for each phase.
@@ -118,13 +118,19 @@ impl Writer<'_> {
     /// A hazard is a gate that no gate uses, so one that is not that already gets a gate.
     fn gates_and_tops(&mut self) -> Vec<Xml> {
         let (model, tree, mut gates) = (self.model, self.tree, Vec::new());
-        let used: rustc_hash::FxHashSet<&Argument> =
-            tree.gates.iter().flat_map(|gate| &gate.arguments).collect();
-        for (hazard, top) in
-            model.hazards.iter().zip(&tree.hazards).filter(|(hazard, _)| hazard.sequence.is_none())
-        {
-            let is_own = matches!(top, Argument::Gate(gate) if self.gates[*gate] == Some(identifier(&hazard.name)));
-            if !is_own || used.contains(top) {
+        let is_plain = |hazard: &(&Hazard, &Argument)| hazard.0.sequence.is_none();
+        let tops =
+            model.hazards.iter().zip(&tree.hazards).filter(is_plain).filter_map(|(_, top)| {
+                if let Argument::Gate(gate) = top { Some(*gate) } else { None }
+            });
+        let users = (0..tree.gates.len()).filter(|&gate| self.gates[gate].is_some()).chain(tops);
+        let (_, is_used) = tree.under(
+            &users.flat_map(|gate| tree.gates[gate].arguments.clone()).collect::<Vec<_>>(),
+            model.faults.len(),
+        );
+        for (hazard, top) in model.hazards.iter().zip(&tree.hazards).filter(is_plain) {
+            let is_own = matches!(top, Argument::Gate(gate) if self.gates[*gate] == Some(identifier(&hazard.name)) && !is_used[*gate]);
+            if !is_own {
                 let content = [
                     notes(&hazard.name, hazard.description.as_ref(), Vec::new()),
                     vec![self.formula(*top)],
@@ -334,7 +340,7 @@ impl Writer<'_> {
             Connective::AtLeast(needed) if needed < count => {
                 Xml::new("atleast", operands).with("min", needed)
             }
-            Connective::Xor => Xml::new("xor", operands),
+            Connective::Xor => parity(&operands),
             _ => Xml::new("and", operands),
         }
     }
@@ -392,6 +398,12 @@ impl Writer<'_> {
             }
         })
     }
+}
+
+/// Other tools take two arguments for `xor`, so more are halved.
+fn parity(operands: &[Xml]) -> Xml {
+    let (left, right) = operands.split_at(operands.len() / 2);
+    if left.is_empty() { right[0].clone() } else { Xml::new("xor", [parity(left), parity(right)]) }
 }
 
 /// The smaller tail of a Poisson sum with mean `expected`, so that no digits cancel.

@@ -133,6 +133,10 @@ impl Expr {
         })
     }
 
+    pub fn has_deviate(&self) -> bool {
+        self.parts().any(|part| matches!(part, Expr::Call(function, _) if function.is_deviate()))
+    }
+
     pub fn combined(self, operator: Operator, operand: Expr) -> Expr {
         match self {
             Expr::Chain(first, mut rest)

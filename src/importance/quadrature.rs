@@ -16,8 +16,10 @@ const RULE: [(f64, f64, f64); 8] = [
     (0.207_784_955_007_898_47, 0.204_432_940_075_298_9, 0.0),
     (0.0, 0.209_482_141_084_727_83, 0.417_959_183_673_469_4),
 ];
-/// Halving a panel this often reaches the resolution of its ends.
-const MAX_ROUNDS: usize = 50;
+/// Enough to close in on the infinite intensity that an early-failure law starts with.
+const MAX_ROUNDS: usize = 900;
+/// A panel that is narrower than this share of its end has no room for distinct nodes.
+const NARROWEST: f64 = 1e-12;
 /// More halvings than this in one round mean that an integrand is noise.
 const MOST_HALVED: usize = 2000;
 /// Below this, underflow leaves no digits to improve.
@@ -73,15 +75,19 @@ pub(super) fn integrate(
                 2.0 * integral.noise + 1e-14 * integral.value.abs() + NEGLIGIBLE
             };
             let mut errors = panel.errors.iter().zip(&panel.integrals).zip(&allowed);
-            round < MAX_ROUNDS
-                && errors
-                    .any(|((error, integral), allowed)| error.abs() > allowed + rounding(integral))
+            errors.any(|((error, integral), allowed)| error.abs() > allowed + rounding(integral))
         };
-        if panels.iter().filter(|panel| is_rough(panel)).count() > MOST_HALVED + breaks.len() {
+        let rough: Vec<[f64; 2]> =
+            panels.iter().filter(|panel| is_rough(panel)).map(|panel| panel.ends).collect();
+        let is_stuck =
+            round == MAX_ROUNDS || rough.iter().all(|[start, end]| end - start < NARROWEST * end);
+        if is_stuck && !rough.is_empty() || rough.len() > MOST_HALVED + breaks.len() {
             converged = false;
             break;
         }
-        for Panel { ends: [start, end], .. } in panels.extract_if(.., |panel| is_rough(panel)) {
+        for Panel { ends: [start, end], .. } in panels.extract_if(.., |panel| {
+            is_rough(panel) && panel.ends[1] - panel.ends[0] >= NARROWEST * panel.ends[1]
+        }) {
             open.extend([[start, start.midpoint(end)], [start.midpoint(end), end]]);
         }
         if open.is_empty() {

@@ -19,7 +19,7 @@ pub(crate) struct PeriodicTest {
     pub works_in_test: bool,
     /// The chance that a test finds a failure.
     pub coverage: f64,
-    /// The chance of coming out of a test or a repair failed.
+    /// The chance of coming out of a repair failed.
     pub bad_restart: f64,
 }
 
@@ -72,7 +72,7 @@ impl PeriodicTest {
             return during;
         }
         let mut end = identity();
-        end[TESTED] = [1.0 - self.bad_restart, self.bad_restart, 0.0, 0.0, 0.0];
+        end[TESTED] = [1.0, 0.0, 0.0, 0.0, 0.0];
         end[TESTED_FAILED] = [0.0, 1.0 - self.coverage, self.coverage, 0.0, 0.0];
         product(&product(&during, &end), &self.elapse(time - self.duration))
     }

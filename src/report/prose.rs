@@ -62,6 +62,9 @@ pub(super) fn left_out(hazard: &HazardResults, mission: &MissionResults) -> Opti
         "or",
     );
     let LeftOut { cut_sets, rare_event } = mission.left_out.as_ref()?;
+    if rare_event.is_nan() {
+        return Some(format!("Left out: {} {limits}.", counted(cut_sets, "cut set")));
+    }
     let sum = super::numbers::probability(crate::text::round_up(*rare_event, 3), 1e-3);
     Some(format!(
         "Left out: {} {limits}. Together they add at most {sum} to the probability.",

@@ -32,7 +32,7 @@ hazards: {top: train}
 /// What to replace, with what, the line at fault, and what the message must say.
 type Case = (&'static str, &'static str, usize, &'static [&'static str]);
 
-fn check(model: &str, cases: &[Case]) {
+pub fn check(model: &str, cases: &[Case]) {
     for &(right, wrong, line, parts) in cases {
         assert!(model.contains(right), "{right}");
         let text = model.replacen(right, wrong, 1);
@@ -69,6 +69,10 @@ fn misspelt_names_get_the_nearest() {
             ("when: demand", "when: demnd", 16, &["did you mean `demand`"]),
             ("when: demand", "when: mode == hihg", 16, &["did you mean `high`"]),
             ("when: demand", "when: mux(level) > 1", 16, &["unknown function `mux`", "`max`"]),
+            ("in(Flooded)", "leak", 17, &["`leak` is a fault or delay", "in(State)"]),
+            ("after: leak", "after: 24", 14, &["{rate: 1 / 24}"]),
+            ("rate: wear", "rate: 20 FIT", 6, &["with no unit"]),
+            ("in(Flooded)}", "in(Flooded), settled: true}", 17, &["a hazard of its own"]),
             ("rate: wear", "rate: waer", 6, &["did you mean `wear`"]),
             ("rate: wear", "rates: wear", 6, &["unknown key `rates`", "did you mean `rate`"]),
             ("mission_times", "mission_time", 2, &["did you mean `mission_times`"]),
@@ -134,7 +138,34 @@ fn numbers_are_checked() {
             ("format: 1", "format: 2", 1, &["reads format 1"]),
         ],
     );
-    check(TREE, &[("0.2", "1.2", 2, &["a probability cannot be 1.2"])]);
+    check(
+        TREE,
+        &[
+            ("0.2", "1.2", 2, &["a probability cannot be 1.2"]),
+            ("probability: 0.2", "rate: time", 2, &["cannot depend on time"]),
+            (
+                "probability: 0.2",
+                "weibull: {scale: 0, shape: 1}",
+                2,
+                &["scale and shape must be above 0"],
+            ),
+            ("probability: 0.2", "probability: 0.2, repair_rate: 1", 2, &["needs `rate`"]),
+            ("p: 0.1", "p: 'lognormal(0.1, 0.5, 0.95)'", 1, &["error factor of at least 1"]),
+            ("p: 0.1", "p: 'pow(2)'", 1, &["takes 2 arguments, not 1"]),
+            (
+                "hazards",
+                "common_causes: {g: {members: [pump, main-valve], beta: 0.1}}\nhazards",
+                4,
+                &["different distributions"],
+            ),
+            (
+                "hazards",
+                "alignments: {year: {only: {fraction: 0.5}}}\nhazards",
+                4,
+                &["add up to 0.5"],
+            ),
+        ],
+    );
 }
 
 #[test]
@@ -223,6 +254,9 @@ fn wrong_options_are_named() {
         ("analyze model.yaml --time nan", "cannot be NaN"),
         ("analyze model.yaml --precision 0", "precision cannot be 0"),
         ("analyze model.yaml --limit some", "or `all`"),
+        ("analyze model.yaml --report empty.yaml", "end the name with .html"),
+        ("analyze model.yaml -o out/", "it is a folder"),
+        ("analyze model.yaml --trials 10", "is for fault trees"),
         ("analyze model.yaml -o model.yaml", "it is an input"),
         ("analyze model.yaml -o a --report ./a", "two outputs"),
         ("analyze model.yaml -o a --report missing/a", "folder does not exist"),
@@ -265,7 +299,8 @@ fn no_damaged_model_causes_a_panic() {
     let mut rng = fastrand::Rng::with_seed(1);
     let (mut loaded, mut refused) = (0, 0);
     for round in 0..6000 {
-        let mut text: Vec<char> = [CHART, TREE][round % 2].chars().collect();
+        let mut text: Vec<char> =
+            [CHART, TREE, crate::open_psa::PLANT][round % 3].chars().collect();
         for _ in 0..rng.usize(1..3) {
             let start = rng.usize(..text.len() - 4);
             let piece = PIECES.get(rng.usize(..PIECES.len() + 4)).unwrap_or(&"");

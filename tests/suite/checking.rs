@@ -21,7 +21,9 @@ chart:
     - {from: Up, to: Guarded, after: blocked, when: armed}
 hazards: {down: in(Down)}
 ";
-    let run = Scratch::with("model.yaml", model).run("check model.yaml");
+    let scratch = Scratch::with("model.yaml", model);
+    assert_mentions(&scratch.run("analyze model.yaml --time 1").err, &["`Orphan` is unreachable"]);
+    let run = scratch.run("check model.yaml");
     assert_eq!((run.status, &*run.out), (0, "The model loads, with 4 warnings.\n"));
     assert_mentions(
         &run.err,
@@ -96,10 +98,8 @@ fn the_shipped_models_are_clean() {
     let files = ["models", "trees"]
         .into_iter()
         .flat_map(|folder| std::fs::read_dir(project(folder)).unwrap());
-    let models: Vec<_> = files
-        .map(|file| file.unwrap().path())
-        .filter(|path| path.extension().is_some_and(|e| e == "yaml"))
-        .collect();
+    let models: Vec<_> =
+        files.map(|file| file.unwrap().path()).filter(|path| path.is_file()).collect();
     assert!(models.len() >= 6);
     for path in models {
         assert_eq!(cutrank::Model::load(&path).unwrap().check(), [], "{path:?}");

@@ -54,7 +54,12 @@ fn tiny_probabilities_keep_their_relative_precision_at_every_order() {
 #[test]
 fn a_figure_beyond_floating_point_is_flagged() {
     let results = analyze(&all_of(&[1e-99; 4], false), Options::new().time(1.0));
-    assert!(results.warnings[0].to_string().contains("relative error does not hold"));
+    assert!(
+        results
+            .warnings
+            .iter()
+            .any(|warning| warning.to_string().contains("relative error does not hold"))
+    );
 }
 
 #[test]
@@ -99,7 +104,7 @@ fn a_zero_time_cycle_whose_only_exit_is_the_hazard_reaches_it() {
           transitions: [{from: Up, to: A, after: f}, {from: A, to: B}, {from: B, to: A}, {from: B, to: Down}]
         hazards: {down: in(Down)}";
     let found = mission(model, 1.0);
-    assert_close(found.best_case.unwrap_or(found.probability), failed(1.0, 1.0), 1e-8, "best");
+    assert_close(found.best_case.unwrap(), failed(1.0, 1.0), 1e-8, "best");
 }
 
 #[test]
@@ -114,10 +119,10 @@ fn settled_gives_a_monitor_its_step() {
     };
     assert_close(figures(0)[0], failed(1.0, 1.0), 1e-8, "fleeting");
     assert_eq!((figures(0)[1], figures(1), figures(2)), (0.0, vec![0.0, 0.0], vec![1.0, 1.0]));
-    assert_eq!(results.hazards[1].cut_set_count.to_u64(), Some(0));
+    assert_eq!(results.hazards[1].cut_set_count.as_ref().unwrap().to_u64(), Some(0));
     assert!(results.hazards[2].results[0].cut_sets[0].events.is_empty());
     crate::support::assert_mentions(
-        &results.to_text(),
+        &crate::support::text(&results),
         &["nothing can lead to this hazard", "with no fault at all"],
     );
 }
@@ -153,7 +158,7 @@ fn expressions_bind_and_divide_as_documented() {
         ("mode == On and mode != 'half way' and in(1) and not in(Null)", true),
     ] {
         let model = format!(
-            "variables: {{n: {{type: -3..3, init: -2}}, mode: {{type: [Off, On, half way], init: On}}}}
+            "variables: {{n: {{type: -3..0.3 / 0.1, init: -2 / 49 * 49}}, mode: {{type: [Off, On, half way], init: On}}}}
 chart: {{states: [1, Null, No]}}\nhazards:\n  top: {condition}"
         );
         assert_eq!(mission(&model, 1.0).probability, f64::from(holds), "{condition}");
@@ -193,5 +198,5 @@ fn equal_cut_sets_share_a_rank() {
         .map(|row| (row.rank, row.naive_rank))
         .collect();
     assert_eq!(ranks, [(1, 1); 6]);
-    assert!(!results.to_text().contains("rankings differ"));
+    assert!(!crate::support::text(&results).contains("rankings differ"));
 }

@@ -48,7 +48,9 @@ fn follow(page: &str) -> usize {
 
 #[test]
 fn commands_print_what_the_pages_show() {
-    for page in ["README.md", "docs/tutorial.md", "docs/format.md"] {
+    for page in
+        ["README.md", "docs/tutorial.md", "docs/format.md", "docs/trees.md", "docs/open-psa.md"]
+    {
         assert!(follow(page) > 0, "{page}");
     }
 }

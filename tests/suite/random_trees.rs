@@ -72,7 +72,7 @@ impl Tree {
         Tree { text, truth: nodes.pop().unwrap(), faults, components }
     }
 
-    fn probabilities(&self, time: f64) -> Vec<f64> {
+    pub fn probabilities(&self, time: f64) -> Vec<f64> {
         self.faults
             .iter()
             .map(|fault| fault.map_or_else(|fixed| fixed, |rate| 1.0 - (-rate * time).exp()))
@@ -87,7 +87,7 @@ impl Tree {
     }
 
     /// The probability of the sets of failed faults that pass a test.
-    fn chance(&self, q: &[f64], test: impl Fn(Set) -> bool) -> f64 {
+    pub fn chance(&self, q: &[f64], test: impl Fn(Set) -> bool) -> f64 {
         let weight = |set: Set| {
             (0..q.len()).map(|f| if set >> f & 1 == 1 { q[f] } else { 1.0 - q[f] }).product::<f64>()
         };
@@ -226,7 +226,12 @@ fn cut_sets_agree_with_brute_force_under_every_limit() {
         let by_order = (0..orders)
             .map(|order| expected.iter().filter(|set| set.count_ones() == order).count() as u64);
         assert!(
-            hazard.cut_sets_by_order.iter().filter_map(|count| count.to_u64()).eq(by_order),
+            hazard
+                .cut_sets_by_order
+                .iter()
+                .flatten()
+                .filter_map(|count| count.to_u64())
+                .eq(by_order),
             "seed {seed}"
         );
         let listed = &hazard.results[0].cut_sets;
@@ -236,5 +241,151 @@ fn cut_sets_agree_with_brute_force_under_every_limit() {
             assert!(expected.contains(&set_of(&row.events)), "seed {seed}");
             assert!((row.probability - product(&q, of_same_rank)).abs() < 1e-12, "seed {seed}");
         }
+    }
+}
+
+#[test]
+fn approximations_and_cut_offs_agree_with_brute_force() {
+    for seed in 0..600 {
+        let (tree, cut_off, max_order) = (
+            Tree::random(seed),
+            [0.0, 0.0411, 0.2011][seed as usize % 3],
+            [9, 2][seed as usize / 6 % 2],
+        );
+        let results = analyze(
+            &tree.text,
+            Options::new().time(TIME).cut_off(cut_off).max_order(max_order).limit(None),
+        );
+        let (mission, q) = (&results.hazards[0].results[0], tree.probabilities(TIME));
+        let is_counted = |set: &Set| set.count_ones() as usize <= max_order;
+        let counted: Vec<f64> =
+            tree.cut_sets().into_iter().filter(is_counted).map(|set| product(&q, set)).collect();
+        let (kept, dropped): (Vec<Set>, Vec<Set>) = tree
+            .cut_sets()
+            .into_iter()
+            .partition(|set| is_counted(set) && product(&q, *set) >= cut_off);
+        let left_out = mission.left_out.as_ref().unwrap();
+        assert_eq!(
+            (mission.cut_sets.len(), left_out.cut_sets.to_u64()),
+            (kept.len(), Some(dropped.len() as u64)),
+            "seed {seed}"
+        );
+        for (found, expected) in [
+            (left_out.rare_event, dropped.iter().map(|&set| product(&q, set)).sum()),
+            (mission.rare_event.unwrap(), counted.iter().sum()),
+            (
+                mission.min_cut_upper_bound.unwrap(),
+                1.0 - counted.iter().map(|p| 1.0 - p).product::<f64>(),
+            ),
+        ] {
+            assert!((found - expected).abs() < 1e-12, "seed {seed}: {found} for {expected}");
+        }
+    }
+}
+
+#[test]
+fn prime_implicants_agree_with_brute_force() {
+    let mut with_negation = 0;
+    for tree in (0..400).map(Tree::random).filter(|tree| tree.faults.len() <= 7) {
+        let sets = || 0..tree.truth.len();
+        let implies = |on: Set, off: Set| {
+            sets().filter(|set| set & on == on && set & off == 0).all(|set| tree.truth[set])
+        };
+        let is_prime = |&(on, off): &(Set, Set)| {
+            implies(on, off) && members(on | off).all(|f| !implies(on & !(1 << f), off & !(1 << f)))
+        };
+        let expected: Vec<_> = sets()
+            .flat_map(|on| sets().filter(move |off| on & off == 0).map(move |off| (on, off)))
+            .filter(is_prime)
+            .collect();
+        let results =
+            analyze(&tree.text, Options::new().time(TIME).prime_implicants(true).limit(None));
+        let literals = |row: &cutrank::CutSetResults| {
+            let (off, on): (Vec<String>, Vec<String>) =
+                row.events.iter().cloned().partition(|name| name.starts_with("not "));
+            let (on, off) = (
+                set_of(&on),
+                set_of(&off.iter().map(|name| name[4..].to_owned()).collect::<Vec<_>>()),
+            );
+            assert!(
+                (row.probability
+                    - tree
+                        .chance(&tree.probabilities(TIME), |set| set & on == on && set & off == 0))
+                .abs()
+                    < 1e-12
+            );
+            (on, off)
+        };
+        let mut found: Vec<_> =
+            results.hazards[0].results[0].cut_sets.iter().map(literals).collect();
+        found.sort_unstable();
+        assert_eq!(found, expected, "{}", tree.text);
+        with_negation += usize::from(found.iter().any(|literals| literals.1 != 0));
+    }
+    assert!(with_negation > 30);
+}
+
+/// A wide tree over shared events, of which an exact diagram just fits in a few megabytes.
+fn tangled(seed: u64) -> String {
+    let rng = &mut Rng::with_seed(seed);
+    let scale = [0.3, 0.02, 0.001][seed as usize % 3];
+    let faults: String =
+        (0..44).map(|k| format!("  x{k}: {{probability: {}}}\n", scale * rng.f64())).collect();
+    let mut joined = |count: usize, word: &str, part: &mut dyn FnMut(&mut Rng) -> String| {
+        format!("({})", (0..count).map(|_| part(rng)).collect::<Vec<_>>().join(word))
+    };
+    let mut part = |count| {
+        joined(count, " or ", &mut |rng| format!("x{} and x{}", rng.usize(..44), rng.usize(..44)))
+    };
+    format!(
+        "faults:\n{faults}hazards:\n  top: {} and {} {} or x0 and x1 and x2",
+        part(40),
+        if seed % 2 == 0 { "" } else { "not" },
+        part(40)
+    )
+}
+
+#[test]
+fn bounds_hold_the_exact_probability_and_list_true_cut_sets() {
+    let mut bounded = 0;
+    for seed in 0..60 {
+        let [tight, roomy] = [1, 2000].map(|megabytes| {
+            analyze(
+                &tangled(seed),
+                Options::new().max_memory(megabytes).measures([]).limit(Some(1000)),
+            )
+        });
+        let (mission, exact) = (&tight.hazards[0].results[0], &roomy.hazards[0].results[0]);
+        let Some([low, high]) = mission.probability_bounds else { continue };
+        assert!(mission.probability.is_nan() && tight.hazards[0].cut_set_count.is_none());
+        assert!(
+            low <= exact.probability && exact.probability <= high,
+            "seed {seed}: {low} {} {high}",
+            exact.probability
+        );
+        let least = exact.cut_sets.last().unwrap().probability;
+        assert!(
+            mission
+                .cut_sets
+                .iter()
+                .filter(|row| row.probability > least)
+                .all(|row| exact.cut_sets.iter().any(|known| known.events == row.events))
+        );
+        assert!(crate::support::json(&tight).contains("\"probability\": null"));
+        bounded += usize::from(high < 1.1 * low && !mission.cut_sets.is_empty());
+    }
+    assert!(bounded >= 3, "{bounded}");
+}
+
+#[test]
+fn with_no_memory_at_all_a_figure_is_still_right_or_bounded() {
+    for tree in (0..400).map(Tree::random) {
+        let results = analyze(&tree.text, Options::new().time(TIME).measures([]).max_memory(0));
+        let (mission, top) = (
+            &results.hazards[0].results[0],
+            tree.chance(&tree.probabilities(TIME), |set| tree.truth[set]),
+        );
+        let [low, high] = mission.probability_bounds.unwrap_or([mission.probability; 2]);
+        assert!(low - 1e-14 <= top && top <= high + 1e-14, "{}", tree.text);
     }
 }

@@ -92,7 +92,7 @@ fn wide_and_deep_trees_do_not_overflow_the_stack() {
         1e-8,
         "neighbours",
     );
-    assert_eq!(results.hazards[1].cut_set_count.to_u64(), Some(COUNT as u64 - 1));
+    assert_eq!(results.hazards[1].cut_set_count.as_ref().unwrap().to_u64(), Some(COUNT as u64 - 1));
 }
 
 #[test]
@@ -119,8 +119,68 @@ fn fussell_vesely_is_bounded_where_it_costs_too_much() {
         }
     }
     assert!(
-        results
-            .to_json()
+        crate::support::json(&results)
             .contains("\"fussell_vesely\": null,\n              \"fussell_vesely_bounds\"")
     );
+}
+
+#[test]
+fn a_long_list_streams_in_order_in_every_format() {
+    // Three rising probabilities in each of seven groups: every cut set is one from each group.
+    let faults: String = (0..21)
+        .map(|k| {
+            format!("  x{k}: {{probability: {}}}\n", f64::from(k % 3 + 1) / f64::from(10 + k / 6))
+        })
+        .collect();
+    let groups: Vec<_> =
+        (0..7).map(|k| format!("(x{} or x{} or x{})", 3 * k, 3 * k + 1, 3 * k + 2)).collect();
+    let scratch = Scratch::with(
+        "model.yaml",
+        format!("faults:\n{faults}hazards:\n  top: {}\n  never: false", groups.join(" and ")),
+    );
+    let all = scratch.json("analyze model.yaml --limit all");
+    let rows = all["hazards"][0]["results"][0]["cut_sets"].as_array().unwrap();
+    let figures: Vec<f64> = rows.iter().map(|row| row["probability"].as_f64().unwrap()).collect();
+    assert_eq!(
+        rows.iter()
+            .map(|row| row["events"].to_string())
+            .collect::<std::collections::HashSet<_>>()
+            .len(),
+        2187
+    );
+    assert!(figures.is_sorted_by(|a, b| a >= b));
+    assert_close(
+        figures.iter().sum(),
+        (0..7).map(|k| 6.0 / f64::from(10 + k / 2)).product(),
+        1e-10,
+        "sum",
+    );
+    let count = |options: &str, mark: &str| {
+        scratch.run(&format!("analyze model.yaml {options}")).out.matches(mark).count()
+    };
+    assert_eq!(
+        (count("--limit 1500 --format csv", ",cut_set,"), count("--limit all", ", x18")),
+        (1500, 729)
+    );
+}
+
+#[test]
+fn more_cut_sets_than_can_be_sorted_at_once_still_come_in_order() {
+    let pairs: Vec<_> = (0..21).map(|k| format!("(x{k} or y{k})")).collect();
+    let rarer: String = (0..21).map(|k| format!("  y{k}: {{probability: 0.25}}\n")).collect();
+    let model = format!(
+        "{}{rarer}hazards:\n  top: {}",
+        faults(21, "probability: 0.5"),
+        pairs.join(" and ")
+    );
+    let json =
+        crate::support::json(&analyze(&model, Options::new().limit(Some(1_200_000)).measures([])));
+    let rare_events: Vec<usize> = json
+        .lines()
+        .filter(|line| line.starts_with("{\"events"))
+        .map(|line| line.matches("\"y").count())
+        .collect();
+    assert!(rare_events.is_sorted() && rare_events.len() == 1_200_000);
+    // Half of all 2²¹ sets have at most ten of the rarer events.
+    assert_eq!(rare_events.partition_point(|&count| count <= 10), 1 << 20);
 }

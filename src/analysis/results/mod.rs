@@ -135,7 +135,7 @@ pub struct MissionResults {
     /// The spread of the probability, if trials were asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub uncertainty: Option<Uncertainty>,
-    /// The most probable cut sets, in that order. It holds 10,000 at most; [`Results::write_json`]
+    /// The most probable cut sets, in that order. It holds 1000 at most; [`Results::write_json`]
     /// and its siblings write any more that were asked for.
     pub cut_sets: Vec<CutSetResults>,
     #[serde(skip)]

@@ -14,7 +14,7 @@ use crate::boolean::{Diagram, Family, Listing};
 use crate::diagnostic::{Error, Result};
 
 /// Results hold this many cut sets. Any more are streamed when they are written.
-const MOST_HELD: usize = 10_000;
+const MOST_HELD: usize = 1000;
 /// Allows for rounding where a product equals the cut-off.
 const CUT_OFF_SLACK: f64 = 1.0 - 5e-11;
 
@@ -120,7 +120,9 @@ impl CutSets {
         let (sum, count) =
             (self.counted.rare_event(&factors), self.by_order.iter().sum::<BigUint>());
         let (mut kept, mut below) = (count.clone(), 0.0);
-        if let Some(cut_off) = options.cut_off {
+        // A cut set without a probability cannot be said to lie below a cut-off.
+        let cut_off = options.cut_off.filter(|_| !sum.is_nan());
+        if let Some(cut_off) = cut_off {
             let too_many = |_| {
                 Error::limit("too many cut sets lie near the cut-off to count them")
                     .help("raise --cut-off")
@@ -130,7 +132,7 @@ impl CutSets {
                 .map_err(too_many)?;
             (kept, below) = (split.0.into(), split.1);
         }
-        mission.left_out = match (&self.unlimited, options.max_order, options.cut_off) {
+        mission.left_out = match (&self.unlimited, options.max_order, cut_off) {
             (Some((all, total)), Some(most), _) => {
                 Some((total - &kept, below + all.sum_beyond(most, &factors)))
             }
@@ -144,7 +146,7 @@ impl CutSets {
         }
         let (length, cut_off) = (
             usize::try_from(&kept).unwrap_or(usize::MAX).min(options.limit),
-            options.cut_off.unwrap_or(0.0),
+            cut_off.unwrap_or(0.0),
         );
         let sets = self.counted.by_probability(&factors).take(length.min(MOST_HELD)).collect();
         let (sets, rows) = rows(sets, &factors, &self.names, cut_off);

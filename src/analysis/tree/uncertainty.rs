@@ -48,18 +48,14 @@ pub(super) fn sample(
         (diagram.evaluate(&chances.into_iter().map(usable).collect::<Vec<_>>()).top().yes, is_cut)
     };
     let (mut values, cuts): (Vec<f64>, Vec<bool>) = (0..trials).into_par_iter().map(trial).unzip();
-    let exprs = model
-        .faults
-        .iter()
-        .filter_map(|fault| fault.law.as_ref())
-        .chain(model.parameters.iter().map(|p| &p.expr));
-    if !exprs
-        .flat_map(Expr::parts)
-        .any(|part| matches!(part, Expr::Call(function, _) if function.is_deviate()))
+    let laws = model.faults.iter().filter_map(|fault| fault.law.as_ref());
+    if !laws.chain(model.parameters.iter().map(|parameter| &parameter.expr)).any(Expr::has_deviate)
     {
         add_new(
             warnings,
-            [Warning::new("the model has no random deviate, so every trial gives the same figure")],
+            [Warning::new(
+                "no probability has a random deviate, so every trial gives the same figure",
+            )],
         );
     }
     if let cut @ 1.. = cuts.into_iter().filter(|&is_cut| is_cut).count() {

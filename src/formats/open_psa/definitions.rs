@@ -90,7 +90,7 @@ impl<'a, T: Copy> Names<'a, T> {
         Ok(Definition { name, element, container: container.clone() })
     }
 
-    /// Looks in the container and in those around it, and then among the public names.
+    /// Looks in the container, then among the public names, then in the containers around it.
     pub fn resolve(&self, reference: Element<'a>, container: &Container, noun: &str) -> Result<T> {
         let name = reference.name()?;
         let (path, last) = name.split_at(name.rfind('.').map_or(0, |dot| dot + 1));
@@ -105,7 +105,11 @@ impl<'a, T: Copy> Names<'a, T> {
                 })?
                 .get(last)
         };
-        let found = around.find_map(find).or_else(|| self.public.get(name));
+        let found = around
+            .next()
+            .and_then(find)
+            .or_else(|| self.public.get(name))
+            .or_else(|| around.find_map(find));
         found.map(|found| found.0).ok_or_else(|| {
             let paths = self
                 .contained
@@ -151,6 +155,7 @@ fn is_private(element: Element<'_>, container: &Container) -> Result<bool> {
 pub(super) struct Definitions<'a> {
     pub events: Names<'a, Argument>,
     pub parameter_names: Names<'a, usize>,
+    group_names: Names<'a, ()>,
     pub gates: Vec<Definition<'a>>,
     /// The members of common-cause groups are among them.
     pub faults: Vec<Definition<'a>>,
@@ -252,10 +257,8 @@ impl<'a> Definitions<'a> {
                 Argument::Fault(self.faults.len()),
             )?);
         }
-        self.groups.push((
-            Definition { name: group.name()?.into(), element: group, container },
-            first..self.faults.len(),
-        ));
+        self.groups
+            .push((self.group_names.define(group, &container, ())?, first..self.faults.len()));
         Ok(())
     }
 

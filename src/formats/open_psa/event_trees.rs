@@ -125,7 +125,12 @@ impl<'a> Reader<'a> {
                     path.event_tree
                         .error("a path of this tree ends without a <sequence>", "add one")
                 })?;
-                ended.entry(sequence.name()?).or_insert((sequence, Vec::new())).1.push(path);
+                let (first, paths) =
+                    ended.entry(sequence.name()?).or_insert((sequence, Vec::new()));
+                if first.place() != sequence.place() {
+                    return Err(defined_twice(sequence, *first));
+                }
+                paths.push(path);
                 continue;
             };
             (steps, path.length) = (steps + 1, path.length + 1);
@@ -198,10 +203,11 @@ impl<'a> Reader<'a> {
                     .exactly::<2>()
                     .map(Vec::from)
                     .or_else(|_| element.exactly::<3>().map(Vec::from))?;
-                let condition = self.on_path(parts[0], path, initiator)?.point_value();
-                if condition.is_nan() {
+                let expr = self.on_path(parts[0], path, initiator)?;
+                let condition = expr.point_value();
+                if condition.is_nan() || expr.has_deviate() {
                     return Err(parts[0].error(
-                        "a condition that depends on the mission time is not supported here",
+                        "a condition on the mission time or on a deviate is not supported here",
                         "use a parameter",
                     ));
                 }
@@ -214,19 +220,26 @@ impl<'a> Reader<'a> {
             }
             "branch" => path.then(member(path.event_tree, "branch", element, "name")?),
             "sequence" => {
-                // A tree may end in a sequence that another defines.
-                let mut trees = self
-                    .definitions
-                    .all("define-event-tree")
-                    .map(|(_, tree)| member(tree, "sequence", element, "name"));
                 let sequence = member(path.event_tree, "sequence", element, "name")
-                    .or_else(|error| trees.find(Result::is_ok).unwrap_or(Err(error)))?;
+                    .or_else(|error| self.sequence_anywhere(element).or(Err(error)))?;
                 path.sequence = Some(sequence);
                 path.then(sequence);
             }
             _ => return Err(element.unexpected("an instruction", &INSTRUCTIONS)),
         }
         Ok(())
+    }
+
+    /// The sequence that an element names, in whichever tree defines it.
+    pub fn sequence_anywhere(&self, user: Element<'a>) -> Result<Element<'a>> {
+        let mut found = self
+            .definitions
+            .all("define-event-tree")
+            .filter_map(|(_, tree)| member(tree, "sequence", user, "name").ok());
+        let name = user.name()?;
+        found.next().ok_or_else(|| {
+            user.error(format!("unknown sequence `{name}`"), "no event tree defines it")
+        })
     }
 
     fn on_path(
@@ -276,6 +289,17 @@ impl<'a> Reader<'a> {
         *copies.get(&top).unwrap_or(&top)
     }
 
+    /// Whether two lists of formulas are written the same, looking one connective deep.
+    fn are_alike(&self, some: &[Argument], others: &[Argument]) -> bool {
+        let opened = |argument: &Argument| match *argument {
+            Argument::Gate(gate) => {
+                (Some(self.tree.gates[gate].connective), self.tree.gates[gate].arguments.clone())
+            }
+            other => (None, vec![other]),
+        };
+        some.iter().map(opened).eq(others.iter().map(opened))
+    }
+
     /// Collected expressions become one more event, whose probability sums them over the paths.
     fn union(
         &mut self,
@@ -290,7 +314,7 @@ impl<'a> Reader<'a> {
                 .collect();
             return Ok(self.tree.add(Connective::Or, each));
         }
-        if paths.iter().any(|path| path.formulas != paths[0].formulas) {
+        if paths.iter().any(|path| !self.are_alike(&path.formulas, &paths[0].formulas)) {
             let message =
                 "paths that collect expressions and different formulas cannot end in one sequence";
             return Err(sequence

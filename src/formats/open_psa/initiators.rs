@@ -105,6 +105,7 @@ impl<'a> Reader<'a> {
         for (name, consequence) in self.definitions.all("define-consequence") {
             let [start, end] = consequence.exactly()?;
             self.definitions.find("initiating-event", start.name()?, start)?;
+            self.sequence_anywhere(end)?;
             if start.name()? == self.tree.initiators[initiator].name
                 && end.name()? == sequence.name()?
             {

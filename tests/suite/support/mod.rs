@@ -22,6 +22,18 @@ pub fn analyze(text: &str, options: Options) -> Results {
     results.unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
+pub fn text(results: &Results) -> String {
+    let mut bytes = Vec::new();
+    results.write_text(&mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+pub fn json(results: &Results) -> String {
+    let mut bytes = Vec::new();
+    results.write_json(&mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
 pub fn cut_set<'a>(mission: &'a MissionResults, events: &str) -> &'a CutSetResults {
     let found = mission.cut_sets.iter().find(|row| row.events.join(" ") == events);
     found.unwrap_or_else(|| panic!("no cut set `{events}` in {:#?}", mission.cut_sets))

@@ -1,0 +1,129 @@
+//! cutrank beside SCRAM on the Aralia trees, as whole processes doing the same work.
+//!
+//! Needs `scram` and GNU `time` on the path, and `CUTRANK_DATA` set to a folder that holds
+//! `aralia/`. Prints the table of `docs/performance.md`.
+
+use std::error::Error;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+use std::time::Instant;
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+const CUTRANK: &str = env!("CARGO_BIN_EXE_cutrank");
+const OURS_PROBABILITY: &str = "analyze --format json --max-order 1 --measures none";
+const SCRAM_PROBABILITY: &str = "--bdd --probability true -l 1";
+const OURS_LISTING: &str =
+    "analyze --format json --limit all --measures birnbaum,criticality,diagnostic,raw,rrw";
+const SCRAM_LISTING: &str = "--bdd --probability true --importance true -l 1000 --cut-off 0";
+const MOST_LISTED: u64 = 1_000_000;
+/// A command is repeated this often, unless that would take longer than `PATIENCE` seconds.
+const REPEATS: usize = 9;
+const PATIENCE: f64 = 4.0;
+
+fn command(program: &str, arguments: &str, tree: &Path) -> Command {
+    let mut command = Command::new(program);
+    command.args(arguments.split(' ')).arg(tree);
+    command
+}
+
+fn succeeded(output: Output) -> Result<Output> {
+    if output.status.success() {
+        Ok(output)
+    } else {
+        Err(String::from_utf8_lossy(&output.stderr).into())
+    }
+}
+
+/// The median time in seconds, with the output discarded.
+fn seconds(program: &str, arguments: &str, tree: &Path) -> Result<f64> {
+    let mut times: Vec<f64> = Vec::new();
+    while times.len() < REPEATS && times.iter().sum::<f64>() < PATIENCE {
+        let start = Instant::now();
+        succeeded(command(program, arguments, tree).stdout(Stdio::null()).output()?)?;
+        times.push(start.elapsed().as_secs_f64());
+    }
+    times.sort_by(f64::total_cmp);
+    Ok(times[times.len() / 2])
+}
+
+/// The output, the peak memory in megabytes, and the seconds of a run under `time`.
+fn observe(program: &str, arguments: &str, tree: &Path) -> Result<(String, f64, f64)> {
+    let start = Instant::now();
+    let output = succeeded(
+        Command::new("time")
+            .args(["-f", "%M", program])
+            .args(arguments.split(' '))
+            .arg(tree)
+            .output()?,
+    )?;
+    let kilobytes: f64 =
+        String::from_utf8(output.stderr)?.lines().last().ok_or("time printed nothing")?.parse()?;
+    Ok((String::from_utf8(output.stdout)?, kilobytes / 1024.0, start.elapsed().as_secs_f64()))
+}
+
+/// Prints one row, and gives the speed-ups for the probability and for the listing.
+fn compare(name: &str, tree: &Path, cut_sets: u64) -> Result<(f64, Option<f64>)> {
+    let (json, our_memory, _) = observe(CUTRANK, OURS_PROBABILITY, tree)?;
+    let (report, their_memory, first) = observe("scram", SCRAM_PROBABILITY, tree)?;
+    let ours = serde_json::from_str::<serde_json::Value>(&json)?["hazards"][0]["results"][0]["probability"].as_f64();
+    let report = roxmltree::Document::parse(&report)?;
+    let theirs = report
+        .descendants()
+        .find(|node| node.has_tag_name("sum-of-products"))
+        .and_then(|node| node.attribute("probability"));
+    if (ours.ok_or("no probability")?
+        / theirs.ok_or("no probability from SCRAM")?.parse::<f64>()?
+        - 1.0)
+        .abs()
+        > 1e-5
+    {
+        return Err(format!("{name}: cutrank gives {ours:?} and SCRAM {theirs:?}").into());
+    }
+    let theirs = if first > PATIENCE { first } else { seconds("scram", SCRAM_PROBABILITY, tree)? };
+    let ours = seconds(CUTRANK, OURS_PROBABILITY, tree)?;
+    let listing = || -> Result<f64> {
+        Ok(seconds("scram", SCRAM_LISTING, tree)? / seconds(CUTRANK, OURS_LISTING, tree)?)
+    };
+    let listing = (cut_sets <= MOST_LISTED).then(listing).transpose()?;
+    println!(
+        "| {name} | {:.1} | {:.0} | {:.1} | {our_memory:.0} | {their_memory:.0} | {} | {:.0} |",
+        1e3 * ours,
+        1e3 * theirs,
+        theirs / ours,
+        listing.map_or(String::new(), |ratio| format!("{ratio:.1}")),
+        1e3 * seconds(CUTRANK, "analyze", tree)?,
+    );
+    Ok((theirs / ours, listing))
+}
+
+fn main() -> Result<()> {
+    let data = PathBuf::from(
+        std::env::var("CUTRANK_DATA")
+            .map_err(|_| "set CUTRANK_DATA to the folder that holds aralia/")?,
+    );
+    let only: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    println!(
+        "| Tree | cutrank, ms | SCRAM, ms | Speed-up | cutrank, MB | SCRAM, MB | Speed-up, listing | Default, ms |"
+    );
+    println!("|---|--:|--:|--:|--:|--:|--:|--:|");
+    let (mut probability, mut listing) = (Vec::new(), Vec::new());
+    for row in csv::Reader::from_reader(&include_bytes!("../tests/data/aralia.csv")[..]).records() {
+        let row = row?;
+        // SCRAM cannot solve the tree that has no count.
+        if let (Ok(cut_sets), true) =
+            (row[2].parse(), only.is_empty() || only.iter().any(|name| *name == row[0]))
+        {
+            let speed_ups =
+                compare(&row[0], &data.join(format!("aralia/{}.xml", &row[0])), cut_sets)?;
+            probability.push(speed_ups.0);
+            listing.extend(speed_ups.1);
+        }
+    }
+    let mean = |ratios: &[f64]| {
+        (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
+    };
+    println!("| Geometric mean | | | {:.1} | | | {:.1} | |", mean(&probability), mean(&listing));
+    Ok(())
+}
