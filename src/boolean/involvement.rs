@@ -17,7 +17,7 @@ use super::{Exhausted, with_stack_for};
 use crate::law::Chance;
 
 /// The steps for all modules together.
-const BUDGET: Budget = Budget { nodes: 1 << 23, steps: 16_000_000 };
+const BUDGET: Budget = Budget { nodes: 1 << 23, steps: 10_000_000 };
 /// What a module may always spend, per variable, so that small ones are exact after a large one.
 const STEPS_PER_VARIABLE: u64 = 500;
 

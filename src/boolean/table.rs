@@ -130,7 +130,9 @@ impl Table {
     pub fn find_or_add(&mut self, level: u32, high: Edge, low: Edge) -> Result<Edge, Exhausted> {
         let bucket = mix(high, low, level) & (self.buckets.len() - 1);
         let next = self.buckets[bucket];
-        let mut index = next;
+        // The newest node has no parent yet, so over it the search can be saved.
+        let is_new = (high.max(low) >> 1) as usize == self.nodes.len() - 1;
+        let mut index = if is_new { 0 } else { next };
         while index != 0 {
             let node = &self.nodes[index as usize];
             if (node.high, node.low, node.level) == (high, low, level) {

@@ -45,8 +45,18 @@ impl<'a> Program<'a> {
         let Some(name) = formula.attribute("name") else {
             assert!(matches!(tag, "and" | "or" | "not"), "<{tag}> is not supported");
             let flip = |(at, negated): Operand| (at, negated != (tag == "or"));
-            let operands: Vec<Operand> = formula.children().filter(Node::is_element).map(|part| flip(self.compile(part))).collect();
-            let (at, negated) = flip(operands.into_iter().rev().reduce(|a, b| self.push(Step::And(a, b))).expect("a gate has arguments"));
+            let operands: Vec<Operand> = formula
+                .children()
+                .filter(Node::is_element)
+                .map(|part| flip(self.compile(part)))
+                .collect();
+            let (at, negated) = flip(
+                operands
+                    .into_iter()
+                    .rev()
+                    .reduce(|a, b| self.push(Step::And(a, b)))
+                    .expect("a gate has arguments"),
+            );
             return (at, negated != (tag == "not"));
         };
         if !self.known.contains_key(name) {
@@ -82,9 +92,17 @@ impl<'a> Program<'a> {
         manager.with_manager_exclusive(|manager| manager.add_vars(self.variables));
         let mut results: Vec<BCDDFunction> = Vec::new();
         for step in &self.steps {
-            let function = |(at, negated): Operand| if negated { results[at].not().expect("negation is free") } else { results[at].clone() };
+            let function = |(at, negated): Operand| {
+                if negated {
+                    results[at].not().expect("negation is free")
+                } else {
+                    results[at].clone()
+                }
+            };
             let result = match *step {
-                Step::Variable(level) => manager.with_manager_shared(|manager| BCDDFunction::var(manager, level)),
+                Step::Variable(level) => {
+                    manager.with_manager_shared(|manager| BCDDFunction::var(manager, level))
+                }
                 Step::And(f, g) => function(f).and(&function(g)),
             };
             results.push(result.expect("the tree fits"));
@@ -96,15 +114,21 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for path in std::env::args().skip(1) {
         let text = std::fs::read_to_string(&path)?;
         let document = Document::parse(&text)?;
-        let gates: Vec<Node<'_, '_>> = document.descendants().filter(|node| node.has_tag_name("define-gate")).collect();
+        let gates: Vec<Node<'_, '_>> =
+            document.descendants().filter(|node| node.has_tag_name("define-gate")).collect();
         let mut program = Program::default();
-        program.gates.extend(gates.iter().filter_map(|gate| gate.attribute("name").zip(gate.last_element_child())));
+        program.gates.extend(
+            gates.iter().filter_map(|gate| gate.attribute("name").zip(gate.last_element_child())),
+        );
         program.compile(*gates.first().ok_or("the file has no gate")?);
         let start = Instant::now();
         let nodes = program.run_ours();
         let ours = start.elapsed().as_secs_f64();
         program.run_oxidd(nodes);
-        println!("{path}: {nodes} nodes, OxiDD takes {:.1} times as long", start.elapsed().as_secs_f64() / ours - 1.0);
+        println!(
+            "{path}: {nodes} nodes, OxiDD takes {:.1} times as long",
+            start.elapsed().as_secs_f64() / ours - 1.0
+        );
     }
     Ok(())
 }

@@ -121,7 +121,7 @@ fn straightened(points: &[(i32, i32)]) -> Vec<(i32, i32)> {
         let ((x0, y0), (x1, y1)) = (run[0], run[run.len() - 1]);
         let length = f64::from(x1 - x0).hypot(f64::from(y1 - y0));
         run.iter().all(|(x, y)| {
-            f64::from((x - x0) * (y1 - y0) - (y - y0) * (x1 - x0)).abs() <= 0.9 * length
+            f64::from((x - x0) * (y1 - y0) - (y - y0) * (x1 - x0)).abs() <= 0.7 * length
         })
     };
     let next = |&start: &usize| {
