@@ -1,6 +1,6 @@
 //! cutrank beside SCRAM on the Aralia trees, as whole processes doing the same work.
 //!
-//! Needs `scram` and GNU `time` on the path, and `CUTRANK_DATA` set to a folder that holds
+//! Needs `scram`, GNU `time` and `timeout` on the path, and `CUTRANK_DATA` set to a folder that holds
 //! `aralia/`. Prints the table of `docs/performance.md`.
 
 use std::error::Error;
@@ -20,6 +20,8 @@ const MOST_LISTED: u64 = 1_000_000;
 /// A command is repeated this often, unless that would take longer than `PATIENCE` seconds.
 const REPEATS: usize = 9;
 const PATIENCE: f64 = 4.0;
+/// The seconds after which a run is stopped, so that its figures are lower bounds.
+const DEADLINE: &str = "60";
 
 fn command(program: &str, arguments: &str, tree: &Path) -> Command {
     let mut command = Command::new(program);
@@ -47,47 +49,68 @@ fn seconds(program: &str, arguments: &str, tree: &Path) -> Result<f64> {
     Ok(times[times.len() / 2])
 }
 
-/// The output, the peak memory in megabytes, and the seconds of a run under `time`.
-fn observe(program: &str, arguments: &str, tree: &Path) -> Result<(String, f64, f64)> {
+/// One run under `time`.
+struct Observed {
+    /// `None` if the run was stopped at the deadline.
+    output: Option<String>,
+    megabytes: f64,
+    seconds: f64,
+}
+
+fn observe(program: &str, arguments: &str, tree: &Path) -> Result<Observed> {
+    const TIMED_OUT: i32 = 124;
     let start = Instant::now();
-    let output = succeeded(
-        Command::new("time")
-            .args(["-f", "%M", program])
-            .args(arguments.split(' '))
-            .arg(tree)
-            .output()?,
-    )?;
+    let run = Command::new("time")
+        .args(["-f", "%M", "timeout", DEADLINE, program])
+        .args(arguments.split(' '))
+        .arg(tree)
+        .output()?;
+    let seconds = start.elapsed().as_secs_f64();
+    let has_finished = run.status.code() != Some(TIMED_OUT);
+    let run = if has_finished { succeeded(run)? } else { run };
     let kilobytes: f64 =
-        String::from_utf8(output.stderr)?.lines().last().ok_or("time printed nothing")?.parse()?;
-    Ok((String::from_utf8(output.stdout)?, kilobytes / 1024.0, start.elapsed().as_secs_f64()))
+        String::from_utf8(run.stderr)?.lines().last().ok_or("time printed nothing")?.parse()?;
+    let output = has_finished.then(|| String::from_utf8(run.stdout)).transpose()?;
+    Ok(Observed { output, megabytes: kilobytes / 1024.0, seconds })
+}
+
+fn check_agreement(name: &str, json: &str, report: &str) -> Result<()> {
+    let json: serde_json::Value = serde_json::from_str(json)?;
+    let ours = json["hazards"][0]["results"][0]["probability"].as_f64().ok_or("no probability")?;
+    let theirs: f64 = roxmltree::Document::parse(report)?
+        .descendants()
+        .find(|node| node.has_tag_name("sum-of-products"))
+        .and_then(|node| node.attribute("probability"))
+        .ok_or("no probability from SCRAM")?
+        .parse()?;
+    if (ours / theirs - 1.0).abs() > 1e-5 {
+        return Err(format!("{name}: cutrank gives {ours} and SCRAM {theirs}").into());
+    }
+    Ok(())
 }
 
 /// Prints one row, and gives the speed-ups for the probability and for the listing.
 fn compare(name: &str, tree: &Path, cut_sets: u64) -> Result<(f64, Option<f64>)> {
-    let (json, our_memory, _) = observe(CUTRANK, OURS_PROBABILITY, tree)?;
-    let (report, their_memory, first) = observe("scram", SCRAM_PROBABILITY, tree)?;
-    let ours = serde_json::from_str::<serde_json::Value>(&json)?["hazards"][0]["results"][0]["probability"].as_f64();
-    let report = roxmltree::Document::parse(&report)?;
-    let theirs = report
-        .descendants()
-        .find(|node| node.has_tag_name("sum-of-products"))
-        .and_then(|node| node.attribute("probability"));
-    if (ours.ok_or("no probability")?
-        / theirs.ok_or("no probability from SCRAM")?.parse::<f64>()?
-        - 1.0)
-        .abs()
-        > 1e-5
-    {
-        return Err(format!("{name}: cutrank gives {ours:?} and SCRAM {theirs:?}").into());
+    let our_run = observe(CUTRANK, OURS_PROBABILITY, tree)?;
+    let their_run = observe("scram", SCRAM_PROBABILITY, tree)?;
+    let json = our_run.output.ok_or("cutrank did not finish")?;
+    if let Some(report) = &their_run.output {
+        check_agreement(name, &json, report)?;
     }
-    let theirs = if first > PATIENCE { first } else { seconds("scram", SCRAM_PROBABILITY, tree)? };
+    let over = if their_run.output.is_none() { "> " } else { "" };
+    let (our_memory, their_memory) = (our_run.megabytes, their_run.megabytes);
+    let theirs = if their_run.seconds > PATIENCE {
+        their_run.seconds
+    } else {
+        seconds("scram", SCRAM_PROBABILITY, tree)?
+    };
     let ours = seconds(CUTRANK, OURS_PROBABILITY, tree)?;
     let listing = || -> Result<f64> {
         Ok(seconds("scram", SCRAM_LISTING, tree)? / seconds(CUTRANK, OURS_LISTING, tree)?)
     };
     let listing = (cut_sets <= MOST_LISTED).then(listing).transpose()?;
     println!(
-        "| {name} | {:.1} | {:.0} | {:.1} | {our_memory:.0} | {their_memory:.0} | {} | {:.0} |",
+        "| {name} | {:.1} | {over}{:.0} | {over}{:.1} | {our_memory:.0} | {over}{their_memory:.0} | {} | {:.0} |",
         1e3 * ours,
         1e3 * theirs,
         theirs / ours,
