@@ -9,6 +9,7 @@ pub use dot::Drawing;
 
 use rustc_hash::FxHashSet;
 
+use crate::model::Model;
 use crate::model::tree::{Argument, Tree};
 
 /// Hands out names that differ from each other.
@@ -23,6 +24,26 @@ impl UniqueNames {
             );
         candidates.into_iter().find(|name| self.0.insert(name.clone())).unwrap_or_default()
     }
+}
+
+/// The names under which a tree's events are written.
+struct EventNames {
+    faults: Vec<String>,
+    houses: Vec<String>,
+    /// `None` for a gate that is written inside its user.
+    gates: Vec<Option<String>>,
+}
+
+fn event_names(model: &Model, tree: &Tree, mut claim: impl FnMut(&str) -> String) -> EventNames {
+    let faults = model.faults.iter().map(|fault| claim(&fault.name)).collect();
+    let houses = tree.houses.iter().map(|house| claim(&house.name)).collect();
+    let gates = tree.gates.iter().zip(defined_gates(tree, model.faults.len()));
+    let gates = gates
+        .map(|(gate, is_defined)| {
+            is_defined.then(|| claim(gate.name.as_ref().map_or("gate", |name| &name.0)))
+        })
+        .collect();
+    EventNames { faults, houses, gates }
 }
 
 /// Which gates are written, and which of those get a definition of their own: the named ones, and

@@ -1,7 +1,7 @@
 //! A fault tree in the Open-PSA Model Exchange Format.
 
 use super::xml::Xml;
-use super::{UniqueNames, defined_gates};
+use super::{EventNames, UniqueNames, event_names};
 use crate::diagnostic::{Error, Result};
 use crate::expr::{Expr, Function};
 use crate::formats::open_psa::numbers::{COMPARISONS, OPERATORS};
@@ -32,14 +32,7 @@ impl Model {
         let Structure::Tree(tree) = &model.structure else { unreachable!("as_tree gives a tree") };
         let (mut names, mut of_parameters) = (UniqueNames::default(), UniqueNames::default());
         let mut claim = |name: &str| names.claim(&identifier(name));
-        let faults = model.faults.iter().map(|fault| claim(&fault.name)).collect();
-        let houses = tree.houses.iter().map(|house| claim(&house.name)).collect();
-        let gates = tree.gates.iter().zip(defined_gates(tree, model.faults.len()));
-        let gates = gates
-            .map(|(gate, is_defined)| {
-                is_defined.then(|| claim(gate.name.as_ref().map_or("gate", |name| &name.0)))
-            })
-            .collect();
+        let EventNames { faults, houses, gates } = event_names(model, tree, &mut claim);
         let parameters = model
             .parameters
             .iter()

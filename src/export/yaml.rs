@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{UniqueNames, defined_gates};
+use super::{EventNames, UniqueNames, event_names};
 use crate::diagnostic::Result;
 use crate::expr::{Comparison, Expr, Function, Operator, is_identifier};
 use crate::model::tree::{Argument, Connective, Shares, Tree};
@@ -30,14 +30,7 @@ impl Model {
         let Structure::Tree(tree) = &model.structure else { unreachable!("as_tree gives a tree") };
         let mut names = UniqueNames(RESERVED.map(String::from).into_iter().collect());
         let mut claim = |name: &str| names.claim(&name.replace('`', "'"));
-        let faults = model.faults.iter().map(|fault| claim(&fault.name)).collect();
-        let houses = tree.houses.iter().map(|house| claim(&house.name)).collect();
-        let gates = tree.gates.iter().zip(defined_gates(tree, model.faults.len()));
-        let gates = gates
-            .map(|(gate, is_defined)| {
-                is_defined.then(|| claim(gate.name.as_ref().map_or("gate", |name| &name.0)))
-            })
-            .collect();
+        let EventNames { faults, houses, gates } = event_names(model, tree, &mut claim);
         let parameters = model.parameters.iter().map(|parameter| claim(&parameter.name)).collect();
         let mut writer = Writer {
             model,

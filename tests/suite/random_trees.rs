@@ -340,7 +340,7 @@ fn tangled(seed: u64) -> String {
     format!(
         "faults:\n{faults}hazards:\n  top: {} and {} {} or x0 and x1 and x2",
         part(40),
-        if seed % 2 == 0 { "" } else { "not" },
+        if seed.is_multiple_of(2) { "" } else { "not" },
         part(40)
     )
 }
