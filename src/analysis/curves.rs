@@ -31,11 +31,7 @@ impl Grid {
         };
         let wanted = study.options.curves && last > 0.0;
         let times: Vec<f64> = (1..=points).filter(|_| wanted).map(time).collect();
-        let faults = times
-            .iter()
-            .map(|&time| study.model.at(time))
-            .map(|moment| (moment.chances(), moment.factors()))
-            .collect();
+        let faults = times.iter().map(|&time| study.model.at(time).chances_and_factors()).collect();
         Self { times, geometric, faults }
     }
 

@@ -56,8 +56,7 @@ impl Model {
         let times = if depends_on_time { options.times_for(model)? } else { vec![0.0] };
         let moments: Vec<Moment<'_>> = times.iter().map(|&time| model.at(time)).collect();
         moments.iter().try_for_each(Moment::check)?;
-        let (chances, factors) =
-            moments.iter().map(|moment| (moment.chances(), moment.factors())).unzip();
+        let (chances, factors) = moments.iter().map(Moment::chances_and_factors).unzip();
         let study = Study { model, options, times, depends_on_time, chances, factors };
         let mut warnings = lint::warnings(self);
         let analyze = |&hazard: &usize| match &model.structure {

@@ -18,10 +18,7 @@ struct Writer<'a> {
     model: &'a Model,
     tree: &'a Tree,
     names: UniqueNames,
-    faults: Vec<String>,
-    houses: Vec<String>,
-    /// `None` for a gate that is written inside its user.
-    gates: Vec<Option<String>>,
+    events: EventNames,
     parameters: Vec<String>,
 }
 
@@ -32,13 +29,13 @@ impl Model {
         let Structure::Tree(tree) = &model.structure else { unreachable!("as_tree gives a tree") };
         let (mut names, mut of_parameters) = (UniqueNames::default(), UniqueNames::default());
         let mut claim = |name: &str| names.claim(&identifier(name));
-        let EventNames { faults, houses, gates } = event_names(model, tree, &mut claim);
+        let events = event_names(model, tree, &mut claim);
         let parameters = model
             .parameters
             .iter()
             .map(|parameter| of_parameters.claim(&identifier(&parameter.name)))
             .collect();
-        Ok(Writer { model, tree, names, faults, houses, gates, parameters }.model()?.document())
+        Ok(Writer { model, tree, names, events, parameters }.model()?.document())
     }
 }
 
@@ -116,13 +113,14 @@ impl Writer<'_> {
             model.hazards.iter().zip(&tree.hazards).filter(is_plain).filter_map(|(_, top)| {
                 if let Argument::Gate(gate) = top { Some(*gate) } else { None }
             });
-        let users = (0..tree.gates.len()).filter(|&gate| self.gates[gate].is_some()).chain(tops);
+        let users =
+            (0..tree.gates.len()).filter(|&gate| self.events.gates[gate].is_some()).chain(tops);
         let (_, is_used) = tree.under(
             &users.flat_map(|gate| tree.gates[gate].arguments.clone()).collect::<Vec<_>>(),
             model.faults.len(),
         );
         for (hazard, top) in model.hazards.iter().zip(&tree.hazards).filter(is_plain) {
-            let is_own = matches!(top, Argument::Gate(gate) if self.gates[*gate] == Some(identifier(&hazard.name)) && !is_used[*gate]);
+            let is_own = matches!(top, Argument::Gate(gate) if self.events.gates[*gate] == Some(identifier(&hazard.name)) && !is_used[*gate]);
             if !is_own {
                 let content = [
                     notes(&hazard.name, hazard.description.as_ref(), Vec::new()),
@@ -136,8 +134,12 @@ impl Writer<'_> {
                 ));
             }
         }
-        for (index, name) in
-            self.gates.iter().enumerate().filter_map(|(index, name)| Some((index, name.as_ref()?)))
+        for (index, name) in self
+            .events
+            .gates
+            .iter()
+            .enumerate()
+            .filter_map(|(index, name)| Some((index, name.as_ref()?)))
         {
             let gate = &tree.gates[index];
             let notes = notes(
@@ -174,13 +176,13 @@ impl Writer<'_> {
                     .transpose()?;
                 data.push(Xml::named(
                     "define-basic-event",
-                    &self.faults[index],
+                    &self.events.faults[index],
                     notes.into_iter().chain(law),
                 ));
             }
         }
         data.extend(
-            self.houses.iter().zip(&self.tree.houses).map(|(name, house)| {
+            self.events.houses.iter().zip(&self.tree.houses).map(|(name, house)| {
                 Xml::named("define-house-event", name, [constant(house.value)])
             }),
         );
@@ -279,7 +281,7 @@ impl Writer<'_> {
     fn alignment(&self, alignment: &Alignment) -> Xml {
         let phases = alignment.phases.iter().map(|phase| {
             let settings = phase.settings.iter().map(|&(house, on)| {
-                Xml::named("set-house-event", &self.houses[house], [constant(on)])
+                Xml::named("set-house-event", &self.events.houses[house], [constant(on)])
             });
             Xml::named("define-phase", &identifier(&phase.name), settings)
                 .with("time-fraction", exact_number(phase.fraction))
@@ -302,10 +304,10 @@ impl Writer<'_> {
 
     fn formula(&self, argument: Argument) -> Xml {
         match argument {
-            Argument::Fault(fault) => Xml::named("basic-event", &self.faults[fault], []),
-            Argument::House(house) => Xml::named("house-event", &self.houses[house], []),
+            Argument::Fault(fault) => Xml::named("basic-event", &self.events.faults[fault], []),
+            Argument::House(house) => Xml::named("house-event", &self.events.houses[house], []),
             Argument::Constant(value) => constant(value),
-            Argument::Gate(gate) => self.gates[gate]
+            Argument::Gate(gate) => self.events.gates[gate]
                 .as_ref()
                 .map_or_else(|| self.gate(gate), |name| Xml::named("gate", name, [])),
         }

@@ -15,10 +15,7 @@ const RESERVED: [&str; 8] = ["time", "unknown", "true", "True", "TRUE", "false",
 struct Writer<'a> {
     model: &'a Model,
     tree: &'a Tree,
-    faults: Vec<String>,
-    houses: Vec<String>,
-    /// `None` for a gate that is written inside its user.
-    gates: Vec<Option<String>>,
+    events: EventNames,
     parameters: Vec<String>,
     text: String,
 }
@@ -30,17 +27,9 @@ impl Model {
         let Structure::Tree(tree) = &model.structure else { unreachable!("as_tree gives a tree") };
         let mut names = UniqueNames(RESERVED.map(String::from).into_iter().collect());
         let mut claim = |name: &str| names.claim(&name.replace('`', "'"));
-        let EventNames { faults, houses, gates } = event_names(model, tree, &mut claim);
+        let events = event_names(model, tree, &mut claim);
         let parameters = model.parameters.iter().map(|parameter| claim(&parameter.name)).collect();
-        let mut writer = Writer {
-            model,
-            tree,
-            faults,
-            houses,
-            gates,
-            parameters,
-            text: "format: 1\n".to_owned(),
-        };
+        let mut writer = Writer { model, tree, events, parameters, text: "format: 1\n".to_owned() };
         writer.heading();
         writer.logic();
         writer.rules();
@@ -107,7 +96,8 @@ impl Writer<'_> {
         self.section("parameters", self.parameters.iter().cloned().zip(parameters).collect());
         self.section(
             "faults",
-            self.faults
+            self.events
+                .faults
                 .iter()
                 .cloned()
                 .zip(model.faults.iter().map(|fault| self.fault(fault)))
@@ -115,7 +105,8 @@ impl Writer<'_> {
         );
         self.section(
             "house_events",
-            self.houses
+            self.events
+                .houses
                 .iter()
                 .cloned()
                 .zip(self.tree.houses.iter().map(|house| house.value.to_string()))
@@ -167,7 +158,7 @@ impl Writer<'_> {
                     ("description", description.map(|text| scalar(text))),
                 ]),
             };
-        let gates = self.gates.iter().enumerate().filter_map(|(index, name)| {
+        let gates = self.events.gates.iter().enumerate().filter_map(|(index, name)| {
             Some((
                 name.clone()?,
                 described(self.gate(index).0, tree.gates[index].description.as_ref(), None),
@@ -228,7 +219,8 @@ impl Writer<'_> {
                 .iter()
                 .find(|names| names.0 == group.shares)
                 .map_or("", |names| names.1);
-            let members = list(group.members.iter().map(|&member| self.faults[member].clone()));
+            let members =
+                list(group.members.iter().map(|&member| self.events.faults[member].clone()));
             (
                 group.name.clone(),
                 map([
@@ -242,7 +234,7 @@ impl Writer<'_> {
                 let settings: indexmap::IndexMap<&str, _> = phase
                     .settings
                     .iter()
-                    .map(|&(house, on)| (&*self.houses[house], Some(on.to_string())))
+                    .map(|&(house, on)| (&*self.events.houses[house], Some(on.to_string())))
                     .collect();
                 let body = map([
                     ("fraction", Some(exact_number(phase.fraction))),
@@ -255,7 +247,7 @@ impl Writer<'_> {
         let substitutions = tree.substitutions.iter().map(|rule| {
             let bare = |argument: &Argument| {
                 if let Argument::Fault(fault) = argument {
-                    self.faults[*fault].clone()
+                    self.events.faults[*fault].clone()
                 } else {
                     self.formula(*argument).0
                 }
@@ -282,10 +274,10 @@ impl Writer<'_> {
     /// The text of an argument, and whether it needs brackets to be an operand.
     fn formula(&self, argument: Argument) -> (String, bool) {
         match argument {
-            Argument::Fault(fault) => (reference(&self.faults[fault]), false),
-            Argument::House(house) => (reference(&self.houses[house]), false),
+            Argument::Fault(fault) => (reference(&self.events.faults[fault]), false),
+            Argument::House(house) => (reference(&self.events.houses[house]), false),
             Argument::Constant(value) => (value.to_string(), false),
-            Argument::Gate(gate) => self.gates[gate]
+            Argument::Gate(gate) => self.events.gates[gate]
                 .as_ref()
                 .map_or_else(|| self.gate(gate), |name| (reference(name), false)),
         }

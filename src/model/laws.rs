@@ -67,14 +67,15 @@ impl Moment<'_> {
         }
     }
 
-    pub fn chances(&self) -> Vec<Chance> {
+    fn chances(&self) -> Vec<Chance> {
         self.model.faults.iter().map(|fault| self.raw_chance(fault).clamped()).collect()
     }
 
-    /// What each fault counts for in the product of a cut set.
-    pub fn factors(&self) -> Vec<f64> {
-        let factor = |(fault, chance): (&Fault, Chance)| fault.time_fraction.unwrap_or(chance.yes);
-        self.model.faults.iter().zip(self.chances()).map(factor).collect()
+    /// The chance of each fault, and what it counts for in the product of a cut set.
+    pub fn chances_and_factors(&self) -> (Vec<Chance>, Vec<f64>) {
+        let both =
+            |(fault, chance): (&Fault, Chance)| (chance, fault.time_fraction.unwrap_or(chance.yes));
+        self.model.faults.iter().zip(self.chances()).map(both).unzip()
     }
 
     pub fn occurrences(&self) -> Vec<Occurrence> {

@@ -58,23 +58,31 @@ pub(super) fn answer(hazard: &HazardResults, unit: &str) -> Table {
         _ if missions().any(|mission| mission.best_case.is_some()) => "Probability (worst case)",
         _ => "Probability",
     };
-    let frequency = |m: &MissionResults| {
-        Some(numbers::exact_or_bounded(m.frequency?, m.frequency_bounds, m.relative_error))
-    };
     Table::new([
         times(missions().map(|mission| mission.time), unit),
-        Column::figures(
-            title,
-            missions().map(|m| {
-                numbers::exact_or_bounded(m.probability, m.probability_bounds, m.relative_error)
-            }),
-        ),
-        Column::figures("Frequency", missions().filter_map(frequency)),
+        Column::figures(title, missions().map(probability_cell)),
+        Column::figures("Frequency", missions().filter_map(frequency_cell)),
         column("Best case", |m| m.best_case),
         column("Naive fault tree", |m| m.naive),
         column("Rare-event sum", |m| m.rare_event),
         column("Min-cut upper bound", |m| m.min_cut_upper_bound),
     ])
+}
+
+fn probability_cell(mission: &MissionResults) -> String {
+    numbers::exact_or_bounded(
+        mission.probability,
+        mission.probability_bounds,
+        mission.relative_error,
+    )
+}
+
+fn frequency_cell(mission: &MissionResults) -> Option<String> {
+    Some(numbers::exact_or_bounded(
+        mission.frequency?,
+        mission.frequency_bounds,
+        mission.relative_error,
+    ))
 }
 
 fn times(times: impl Iterator<Item = Option<f64>>, unit: &str) -> Column {
@@ -108,16 +116,9 @@ pub(super) fn overview(results: &Results) -> Table {
     Table::new([
         Column::text("Hazard", rows().map(|(hazard, _)| &hazard.name)),
         times(rows().map(|(_, mission)| mission.time), &results.time_unit),
-        Column::figures(
-            "Probability",
-            rows().map(|(_, m)| {
-                numbers::exact_or_bounded(m.probability, m.probability_bounds, m.relative_error)
-            }),
-        ),
+        Column::figures("Probability", rows().map(|(_, m)| probability_cell(m))),
         optional("Given", true, &|hazard, _| hazard.initiating_event.clone()),
-        optional("Frequency", false, &|_, m| {
-            Some(numbers::exact_or_bounded(m.frequency?, m.frequency_bounds, m.relative_error))
-        }),
+        optional("Frequency", false, &|_, m| frequency_cell(m)),
     ])
 }
 

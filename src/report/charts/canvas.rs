@@ -4,6 +4,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use super::axis::Axis;
 use crate::text::printable;
 
 pub(super) const WIDTH: i32 = 960;
@@ -129,4 +130,9 @@ pub(super) fn picture(
     };
     paint(&mut svg).expect("drawing into a string cannot fail");
     Picture { title, svg }
+}
+
+/// Draws the grid and both axes of a plot.
+pub(super) fn mesh(chart: &mut ChartContext<'_, SVGBackend<'_>, Cartesian2d<Axis, Axis>>) -> Drawn {
+    chart.configure_mesh().bold_line_style(GRID).axis_style(MUTED).label_style(SMALL.style()).draw()
 }

@@ -5,8 +5,8 @@ use plotters::prelude::*;
 
 use super::axis::Axis;
 use super::canvas::{
-    self, Area, BLUE, Drawn, GRID, LINE_HEIGHT, MARGIN, MUTED, ORANGE, Picture, SMALL, STRONG,
-    TEXT, WIDTH,
+    self, Area, BLUE, Drawn, LINE_HEIGHT, MARGIN, MUTED, ORANGE, Picture, SMALL, STRONG, TEXT,
+    WIDTH,
 };
 use crate::analysis::results::{Curve, HazardResults, Method};
 use crate::report::prose;
@@ -136,12 +136,7 @@ fn plot(area: &Area<'_>, [x, y]: [&Axis; 2], times: &[f64], curve: &Curve) -> Dr
         .x_label_area_size(48)
         .y_label_area_size(AXIS_WIDTH)
         .build_cartesian_2d(x.clone(), y.clone())?;
-    chart
-        .configure_mesh()
-        .bold_line_style(GRID)
-        .axis_style(MUTED)
-        .label_style(SMALL.style())
-        .draw()?;
+    canvas::mesh(&mut chart)?;
     let (left, top) = area.get_base_pixel();
     let pixel = |point: (f64, f64)| {
         let (x, y) = chart.backend_coord(&point);

@@ -3,7 +3,7 @@
 use plotters::prelude::*;
 
 use super::axis::Axis;
-use super::canvas::{self, BLUE, GRID, INK, MARGIN, MUTED, Picture, SMALL, TEXT, WIDTH};
+use super::canvas::{self, BLUE, INK, MARGIN, Picture, SMALL, TEXT, WIDTH};
 use crate::analysis::results::{HazardResults, MissionResults};
 use crate::report::numbers::{at_time, probability};
 
@@ -42,12 +42,7 @@ pub(in crate::report) fn histogram(
             .x_label_area_size(48)
             .y_label_area_size(70)
             .build_cartesian_2d(x.clone(), y.clone())?;
-        chart
-            .configure_mesh()
-            .bold_line_style(GRID)
-            .axis_style(MUTED)
-            .label_style(SMALL.style())
-            .draw()?;
+        canvas::mesh(&mut chart)?;
         SMALL.centred().draw(
             area,
             &[if is_geometric { "Probability (log scale)" } else { "Probability" }],
