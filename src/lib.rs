@@ -49,14 +49,14 @@ mod semantics;
 mod text;
 
 pub use analysis::results::{
-    Bin, Count, CutSetResults, EndState, EndStateResults, HazardResults, Importance, LeftOut,
-    Method, MissionResults, PhaseResults, Results, SafetyIntegrity, Scenario, Step, Transition,
-    Uncertainty,
+    Bin, Count, CutSetResults, EndState, EndStateResults, Fit, FitPoint, HazardResults, Importance,
+    LeftOut, Method, MissionResults, PhaseResults, Results, SafetyIntegrity, Scenario, Step,
+    Transition, Uncertainty,
 };
 pub use analysis::{Options, Scheduler};
 pub use diagnostic::{Error, ErrorKind, Warning};
 pub use export::Drawing;
-pub use formats::Loader;
+pub use formats::{Loader, schema};
 pub use importance::{Figure, Measure};
 pub use model::Model;
 pub use report::Chart;

@@ -63,3 +63,9 @@ fn round_outwards(value: f64, digits: usize, direction: f64) -> f64 {
     }
     nearest(value + direction * 0.5 * 10f64.powf(value.log10().floor() + 1.0 - digits as f64))
 }
+
+/// A share of at least 0 in percent, rounded up to two digits.
+pub(crate) fn percent(share: f64) -> String {
+    let rounded: f64 = format!("{:.10e}", 100.0 * share).parse().unwrap_or(share);
+    format!("{} %", exact_number(round_up(rounded, 2)))
+}

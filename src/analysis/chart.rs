@@ -14,7 +14,7 @@ use crate::diagnostic::{Result, Warning};
 use crate::importance::Measure;
 use crate::lts::{self, CutSet, cut_sets::minimal_cut_sets};
 use crate::markov::{Answer, Knowledge, Objective, Question, SMALLEST_FIGURE, Solver};
-use crate::model::chart::Chart;
+use crate::model::chart::{Chart, Delay, Timing};
 use crate::semantics::chart::{Program, Stepper};
 
 /// Under the step scheduler, each point of a curve costs a pass of its own.
@@ -46,8 +46,8 @@ pub(super) fn analyze(
     let program = Program::new(chart, model.faults.len());
     let stepper = || Stepper::new(&program, Some((hazard, &model.hazards[hazard].place)));
     let mut explored = stepper();
-    let lts = lts::explore(&mut explored, model.faults.len(), options.max_states)?;
-    add_new(warnings, explored.warnings());
+    let lts = lts::explore(&mut explored, options.max_states)?;
+    add_new(warnings, explored.warnings().into_iter().chain(lts.warnings.clone()));
     let all_cut_sets = minimal_cut_sets(&lts, options.max_states)?;
     let within = all_cut_sets
         .partition_point(|cut_set| options.max_order.is_none_or(|most| cut_set.len() <= most));
@@ -55,11 +55,11 @@ pub(super) fn analyze(
 
     let knowledge = match options.scheduler {
         Scheduler::Timed => Knowledge::Clock,
-        Scheduler::Step => {
-            Knowledge::Jumps { rate: chart.delays.iter().map(|delay| delay.rate).sum() }
-        }
+        Scheduler::Step => Knowledge::Jumps {
+            rate: chart.delays.iter().map(|delay| delay.phase_type.fastest()).sum(),
+        },
     };
-    let solver = Solver::new(&lts, knowledge, options.max_states);
+    let solver = Solver::new(&lts, knowledge, options.max_states)?;
     let is_stepwise = knowledge != Knowledge::Clock && solver.has_choices();
     let grid = Grid::new(study, if is_stepwise { STEP_CURVE_POINTS } else { curves::POINTS });
     let question = Question {
@@ -67,7 +67,7 @@ pub(super) fn analyze(
         curve_times: &grid.times,
         precision: options.precision,
     };
-    let mut figures = Figures::worst_cases(study, cut_sets, &solver, question)?;
+    let mut figures = Figures::worst_cases(study, chart, cut_sets, &solver, question)?;
     let listed: Vec<Vec<usize>> =
         (0..study.times.len()).map(|at| figures.most_probable(at)).collect();
     let shown: IndexSet<usize> =
@@ -176,8 +176,10 @@ impl Answers {
 impl<'a> Figures<'a> {
     /// Solves the cut sets that can be among the most probable. The naive product is an upper bound
     /// on the model-based figure, so one whose product is below the last listed figure cannot be.
+    /// In that bound, a fault that can be demanded many times, or that was fitted, counts as certain.
     fn worst_cases(
         study: &'a Study<'a>,
+        chart: &Chart,
         cut_sets: &'a [CutSet],
         solver: &Solver<'_>,
         question: Question<'_>,
@@ -187,6 +189,13 @@ impl<'a> Figures<'a> {
             cut_sets.iter().map(|cut_set| super::product(cut_set, factors)).collect()
         };
         let naive: Vec<Vec<f64>> = study.factors.iter().map(products).collect();
+        let bound = |factors: &Vec<f64>| {
+            let factor = |(factor, delay): (&f64, &Delay)| {
+                if matches!(delay.timing, Timing::Erlang { .. }) { *factor } else { 1.0 }
+            };
+            products(&factors.iter().zip(&chart.delays).map(factor).collect())
+        };
+        let bounds: Vec<Vec<f64>> = study.factors.iter().map(bound).collect();
         let leading = naive.iter().flat_map(|naive| {
             let mut order: Vec<usize> = (0..cut_sets.len()).collect();
             order.sort_by(|&a, &b| naive[b].total_cmp(&naive[a]));
@@ -203,7 +212,7 @@ impl<'a> Figures<'a> {
             })
             .collect();
         let may_beat = |index: &usize| {
-            figures.naive.iter().zip(&to_beat).any(|(naive, last)| naive[*index] > *last)
+            bounds.iter().zip(&to_beat).any(|(bounds, last)| bounds[*index] > *last)
         };
         let rest: Vec<usize> = (0..cut_sets.len())
             .filter(|i| !figures.worst.cut_sets.contains_key(i) && may_beat(i))

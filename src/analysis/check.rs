@@ -22,9 +22,17 @@ impl Model {
             Some(reachable) => add_new(&mut warnings, never_happening(self, chart, reachable)),
             None => warnings.push(Warning::new("the chart could not be explored to its end, so the search for unreachable states ignored guards")),
         }
+        let expanded = self.expanded().ok();
+        let program = match expanded.as_deref() {
+            Some(Model { structure: Structure::Chart(chart), faults, .. }) => {
+                Program::new(chart, faults.len())
+            }
+            _ => program,
+        };
         for (index, hazard) in self.hazards.iter().enumerate() {
             let mut stepper = Stepper::new(&program, Some((index, &hazard.place)));
-            let failure = lts::explore(&mut stepper, self.faults.len(), MAX_CONFIGURATIONS).err();
+            let explored = lts::explore(&mut stepper, MAX_CONFIGURATIONS);
+            let failure = explored.map(|lts| add_new(&mut warnings, lts.warnings)).err();
             let failure = failure.filter(|error| error.kind() == ErrorKind::Input);
             add_new(&mut warnings, stepper.warnings());
             add_new(
@@ -40,7 +48,7 @@ impl Model {
 fn by_exploring(model: &Model, chart: &Chart, program: &Program<'_>) -> Option<Reachable> {
     let mut reachable = Reachable::nothing(model, chart);
     let mut stepper = Stepper::new(program, None);
-    let (mut graph, mut is_complete) = (Graph::new(&stepper, None), true);
+    let (mut graph, mut is_complete) = (Graph::new(&stepper, false), true);
     while let Some(node) = graph.next() {
         program
             .active(graph.configuration(node))
@@ -55,7 +63,7 @@ fn by_exploring(model: &Model, chart: &Chart, program: &Program<'_>) -> Option<R
     graph
         .links
         .iter()
-        .filter_map(|link| link.fault)
+        .flat_map(|link| graph.fault_sets.get(link.faults).ones())
         .for_each(|fault| reachable.faults[fault] = true);
     let mut faults = reachable.faults.iter().zip(chart.transitions_by_delay());
     let has_seen_all = !reachable.states.contains(&false)

@@ -25,20 +25,25 @@ impl Model {
     /// This model if it is a fault tree, or else the one that is generated from it: independent
     /// faults that are never repaired.
     pub(crate) fn as_tree(&self) -> Result<Cow<'_, Model>> {
-        let Structure::Chart(chart) = &self.structure else { return Ok(Cow::Borrowed(self)) };
+        if matches!(self.structure, Structure::Tree(_)) {
+            return Ok(Cow::Borrowed(self));
+        }
+        let model = &*self.expanded()?;
+        let Structure::Chart(chart) = &model.structure else {
+            unreachable!("a chart expands to a chart")
+        };
         let (program, max_states) =
-            (Program::new(chart, self.faults.len()), Options::new().max_states);
+            (Program::new(chart, model.faults.len()), Options::new().max_states);
         let mut tree = Tree::default();
         for (index, hazard) in self.hazards.iter().enumerate() {
             let lts = lts::explore(
                 &mut Stepper::new(&program, Some((index, &hazard.place))),
-                self.faults.len(),
                 max_states,
             )?;
             let top = tree.add_union(&minimal_cut_sets(&lts, max_states)?);
             tree.hazards.push(top);
         }
         tree.sort()?;
-        Ok(Cow::Owned(Model { structure: Structure::Tree(tree), ..self.clone() }))
+        Ok(Cow::Owned(Model { structure: Structure::Tree(tree), ..model.clone() }))
     }
 }

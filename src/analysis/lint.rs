@@ -1,8 +1,11 @@
 //! What is doubtful in a model's text, seen without exploring it.
 
+use rustc_hash::FxHashSet;
+
 use super::reachable::{by_following_transitions, never_happening};
 use crate::diagnostic::Warning;
-use crate::model::chart::{Chart, StateKind, lineage};
+use crate::expr::Action;
+use crate::model::chart::{Chart, Timing};
 use crate::model::tree::Tree;
 use crate::model::{Model, Structure};
 
@@ -28,10 +31,18 @@ fn of_chart(model: &Model, chart: &Chart) -> Vec<Warning> {
         chart.delays.iter().zip(chart.transitions_by_delay()).enumerate()
     {
         let (noun, name) = (delay_noun(model, index), &delay.name);
+        let is_on_demand = matches!(delay.timing, Timing::OnDemand(_));
         if naming.is_empty() {
             let warning = delay.place.warning(format!("{noun} `{name}` is unused"));
-            warnings
-                .push(warning.help(format!("add `after: {name}` to a transition, or remove it")));
+            let usage = if is_on_demand {
+                format!("`fault: {name}` to a branch")
+            } else {
+                format!("`after: {name}` to a transition")
+            };
+            warnings.push(warning.help(format!("add {usage}, or remove it")));
+        }
+        if is_on_demand {
+            continue;
         }
         // In depth-first order, some two neighbours are parallel if any two are.
         naming.sort_by_key(|&transition| chart.transitions[transition].source);
@@ -39,7 +50,7 @@ fn of_chart(model: &Model, chart: &Chart) -> Vec<Warning> {
             .windows(2)
             .map(|pair| [&chart.transitions[pair[0]], &chart.transitions[pair[1]]]);
         if let Some([first, second]) =
-            neighbours.find(|[a, b]| are_parallel(chart, a.source, b.source))
+            neighbours.find(|[a, b]| chart.are_parallel(a.source, b.source))
         {
             let message = format!(
                 "{noun} `{name}` is named in parallel regions, here and on line {}, but one expiry fires only one transition",
@@ -53,15 +64,29 @@ fn of_chart(model: &Model, chart: &Chart) -> Vec<Warning> {
             );
         }
     }
+    warnings.extend(idle_events(chart));
     warnings
 }
 
-/// Whether two states, in depth-first order, lie in different regions of a parallel state.
-fn are_parallel(chart: &Chart, earlier: usize, later: usize) -> bool {
-    let mut holders = lineage(&chart.states, earlier);
-    let lowest =
-        holders.find(|&state| state == later || chart.states[state].descendants.contains(&later));
-    lowest.is_some_and(|state| state != earlier && chart.states[state].kind == StateKind::Parallel)
+fn idle_events(chart: &Chart) -> Vec<Warning> {
+    let sent: FxHashSet<usize> = chart
+        .actions()
+        .filter_map(|action| if let Action::Send(event) = action { Some(*event) } else { None })
+        .collect();
+    let awaited: FxHashSet<usize> =
+        chart.transitions.iter().flat_map(|transition| transition.events.iter().copied()).collect();
+    let idle = chart
+        .events
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| awaited.contains(index) && !sent.contains(index));
+    idle.map(|(_, event)| {
+        event
+            .place
+            .warning(format!("event `{}` is awaited, but never sent", event.name))
+            .help("send it, or connect its port")
+    })
+    .collect()
 }
 
 fn of_tree(model: &Model, tree: &Tree) -> Vec<Warning> {

@@ -4,6 +4,7 @@ mod chart;
 mod check;
 mod classical;
 mod curves;
+mod fits;
 mod generated;
 mod lint;
 mod options;
@@ -19,6 +20,7 @@ use rustc_hash::FxHashSet;
 use crate::diagnostic::{Result, Warning};
 use crate::expr::Expr;
 use crate::law::Chance;
+use crate::model::chart::Timing;
 use crate::model::laws::Moment;
 use crate::model::{Model, Parameter, Structure};
 use crate::text::exact_number;
@@ -46,7 +48,9 @@ impl Model {
         let selected = self.hazards_named(&options.hazards)?;
         let model = &*self.expanded()?;
         let depends_on_time = match &model.structure {
-            Structure::Chart(chart) => !chart.delays.is_empty(),
+            Structure::Chart(chart) => {
+                chart.delays.iter().any(|delay| !matches!(delay.timing, Timing::OnDemand(_)))
+            }
             Structure::Tree(_) => model
                 .faults
                 .iter()
@@ -54,16 +58,22 @@ impl Model {
                 .any(Expr::depends_on_time),
         };
         let times = if depends_on_time { options.times_for(model)? } else { vec![0.0] };
+        let fitted = model.fitted(&times);
+        let (model, fits) = fitted.as_ref().map_or((model, Vec::new()), |(model, fits)| {
+            (model, fits::describe(model, fits, &times))
+        });
         let moments: Vec<Moment<'_>> = times.iter().map(|&time| model.at(time)).collect();
         moments.iter().try_for_each(Moment::check)?;
         let (chances, factors) = moments.iter().map(Moment::chances_and_factors).unzip();
         let study = Study { model, options, times, depends_on_time, chances, factors };
         let mut warnings = lint::warnings(self);
+        warnings.extend(fits::warnings(model, &fits));
         let analyze = |&hazard: &usize| match &model.structure {
             Structure::Chart(chart) => chart::analyze(&study, chart, hazard, &mut warnings),
             Structure::Tree(tree) => tree::analyze(&study, tree, hazard, &mut warnings),
         };
-        let hazards: Vec<_> = selected.iter().map(analyze).collect::<Result<_>>()?;
+        let mut hazards: Vec<_> = selected.iter().map(analyze).collect::<Result<_>>()?;
+        hazards.iter_mut().for_each(|hazard| fits::label(hazard, &fits));
         Ok(Results {
             format: 1,
             model: self.name.clone(),
@@ -73,6 +83,7 @@ impl Model {
             parameters: self.parameters.iter().filter_map(shown_parameter).collect(),
             end_states: tree::end_states(model, &selected, &hazards),
             hazards,
+            fits,
             warnings,
         })
     }

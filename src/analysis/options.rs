@@ -171,7 +171,7 @@ impl Options {
             return Err(Error::input(format!(
                 "{option} is for fault trees, but this is a statechart"
             ))
-            .help("`cutrank export --to yaml` writes the fault tree of its cut sets"));
+            .help("`cutrank export --to yaml --as tree` writes the fault tree of its cut sets"));
         }
         if let Some(cut_off) = self.cut_off.filter(|cut_off| !(0.0..=1.0).contains(cut_off)) {
             return Err(Error::input(format!("the cut-off cannot be {}", exact_number(cut_off)))

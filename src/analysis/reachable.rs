@@ -46,7 +46,15 @@ pub(super) fn by_following_transitions(model: &Model, chart: &Chart) -> Reachabl
             continue;
         }
         for transition in &outgoing[state] {
-            pending.extend(chart.entered(transition.scope, transition.target));
+            for branch in &transition.branches {
+                pending.extend(
+                    branch
+                        .target
+                        .into_iter()
+                        .flat_map(|target| chart.entered(branch.scope, target)),
+                );
+                branch.faults.iter().for_each(|&fault| reachable.faults[fault] = true);
+            }
             if let Some(Trigger::After(delay)) = transition.trigger {
                 reachable.faults.get_mut(delay).into_iter().for_each(|fires| *fires = true);
             }

@@ -33,6 +33,7 @@ fn step(explanation: Explanation) -> Step {
     Step {
         text: explanation.to_string(),
         trigger: explanation.trigger,
+        faults: explanation.faults,
         inputs: explanation.inputs,
         transitions: explanation.changes.into_iter().map(transition).collect(),
     }

@@ -21,9 +21,9 @@ pub struct Analyze {
     #[command(flatten)]
     model: ModelArguments,
 
-    /// A mission time, in the model's unit; repeatable. Replaces `mission_times`
+    /// A mission time, in the model's unit or with one, as in 15y; repeatable. Replaces `mission_times`
     #[arg(long = "time", value_name = "T", allow_negative_numbers = true, value_parser = time)]
-    times: Vec<f64>,
+    times: Vec<String>,
 
     /// A hazard to analyse; repeatable [default: all]
     #[arg(long = "hazard", value_name = "NAME")]
@@ -124,8 +124,10 @@ fn limit(text: &str) -> Result<Limit, &'static str> {
     }
 }
 
-fn time(text: &str) -> Result<f64, &'static str> {
-    text.parse().map_err(|_| "give one number; repeat --time for more")
+fn time(text: &str) -> Result<String, &'static str> {
+    let is_one_time = text.parse::<f64>().is_ok()
+        || text.starts_with(|c: char| c.is_ascii_digit() || c == '.') && !text.contains(',');
+    if is_one_time { Ok(text.to_owned()) } else { Err("give one number; repeat --time for more") }
 }
 
 /// With `--report *.yaml`, the shell would offer a model to be overwritten.
@@ -146,10 +148,13 @@ fn measures(list: &str) -> Result<Vec<Measure>, cutrank::Error> {
 
 impl Analyze {
     pub fn run(self) -> Result<(), Failure> {
-        let options = self.options()?;
+        let mut options = self.options()?;
         let model = self.model.load()?;
+        for text in &self.times {
+            options = options.time(text.parse().or_else(|_| model.time(text))?);
+        }
         let results;
-        let mut outputs = Outputs::sparing(&self.model.files);
+        let mut outputs = Outputs::sparing(model.files());
         outputs.foresee(self.output.iter().chain(&self.report), self.charts.as_deref())?;
         results = model.analyze(&options)?;
         show_warnings(&results.warnings);
@@ -175,7 +180,6 @@ impl Analyze {
             SchedulerName::Timed => Scheduler::Timed,
             SchedulerName::Step => Scheduler::Step,
         });
-        options = self.times.iter().copied().fold(options, Options::time);
         options = self.hazards.iter().fold(options, Options::hazard);
         options = self.precision.into_iter().fold(options, Options::precision);
         options =

@@ -14,14 +14,15 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<(), Failure> {
-        let warnings = self.model.load()?.check();
+        let model = self.model.load()?;
+        let warnings = model.check();
         show_warnings(&warnings);
         let verdict = match warnings.len() {
             0 => "The model is valid.\n".to_owned(),
             1 => "The model loads, with 1 warning.\n".to_owned(),
             count => format!("The model loads, with {count} warnings.\n"),
         };
-        let mut outputs = Outputs::sparing(&self.model.files);
+        let mut outputs = Outputs::sparing(model.files());
         outputs.add(None, verdict)?;
         outputs.write()
     }

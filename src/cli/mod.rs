@@ -3,7 +3,9 @@
 mod analyze;
 mod check;
 mod export;
+mod new;
 mod output;
+mod schema;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -22,6 +24,7 @@ const LIMIT_REACHED: u8 = 3;
     max_term_width = 100,
     after_help = "\
 Examples:
+  cutrank new -o model.yaml
   cutrank analyze models/odometer.yaml --report odometer.html
   cutrank check models/odometer.yaml
 
@@ -31,6 +34,8 @@ pub enum Command {
     Analyze(analyze::Analyze),
     Check(check::Check),
     Export(export::Export),
+    New(new::New),
+    Schema(schema::Schema),
 }
 
 impl Command {
@@ -39,6 +44,8 @@ impl Command {
             Command::Analyze(analyze) => analyze.run(),
             Command::Check(check) => check.run(),
             Command::Export(export) => export.run(),
+            Command::New(new) => new.run(),
+            Command::Schema(schema) => schema.run(),
         }
     }
 }
@@ -57,7 +64,7 @@ impl From<cutrank::Error> for Failure {
 
 #[derive(Args)]
 struct ModelArguments {
-    /// The model: a statechart or fault tree in YAML or JSON, or the files of one in Open-PSA XML
+    /// The files of one model: a statechart or fault tree in YAML or JSON, or Open-PSA XML
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
 

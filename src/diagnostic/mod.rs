@@ -73,6 +73,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn has_notes(&self) -> bool {
+        !self.diagnostic.notes.is_empty()
+    }
+
     pub(crate) fn into_warning(self, lead: &str) -> Warning {
         let message = format!("{lead}{}", self.diagnostic.message);
         Warning(Diagnostic { message, ..*self.diagnostic })

@@ -59,6 +59,16 @@ impl Place {
         self.source.line_at(self.start()).0
     }
 
+    /// Its line, and its file if that is another than the one being talked about.
+    pub fn seen_from(&self, other: &Place) -> String {
+        let file = if self.file() == other.file() {
+            String::new()
+        } else {
+            format!(" of {}", self.file())
+        };
+        format!("line {}{file}", self.line())
+    }
+
     /// The place of `part` of `value`, the text that was read here. Where escapes or folded lines
     /// make the two differ, it is the first occurrence of that part, or else the whole.
     pub fn within(&self, value: &str, part: Range<usize>) -> Place {

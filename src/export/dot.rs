@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::diagnostic::{Error, Result};
-use crate::lts::FaultSets;
+use crate::lts::SetId;
 use crate::lts::graph::{Graph, Link, LinkKind, NodeId};
 use crate::model::{Model, Structure};
 use crate::semantics::System;
@@ -53,6 +53,11 @@ impl Drawing {
 impl Model {
     /// The LTS, or the path-history enhanced LTS, as a Graphviz graph.
     pub fn to_dot(&self, drawing: &Drawing) -> Result<String> {
+        let model = self.expanded()?;
+        model.fitted(&self.mission_times).as_ref().map_or(&*model, |fitted| &fitted.0).draw(drawing)
+    }
+
+    fn draw(&self, drawing: &Drawing) -> Result<String> {
         let Structure::Chart(chart) = &self.structure else {
             return Err(
                 Error::input("a fault tree has no LTS to draw").help("give a model with a `chart`")
@@ -65,8 +70,7 @@ impl Model {
         };
         let program = Program::new(chart, self.faults.len());
         let mut stepper = Stepper::new(&program, Some((hazard, &self.hazards[hazard].place)));
-        let mut graph =
-            Graph::new(&stepper, drawing.enhanced.then(|| FaultSets::new(self.faults.len())));
+        let mut graph = Graph::new(&stepper, drawing.enhanced);
         while let Some(node) = graph.next() {
             graph
                 .expand(&mut stepper, node, |_| true)
@@ -100,9 +104,13 @@ impl Model {
 
     fn node_attributes(&self, graph: &Graph, system: &impl System, node: NodeId) -> String {
         let mut lines = system.describe(graph.configuration(node));
-        if let Some(sets) = &graph.histories {
-            let names: Vec<&str> =
-                sets.get(graph.history(node)).ones().map(|f| &*self.faults[f].name).collect();
+        if graph.keeps_histories {
+            let names: Vec<&str> = graph
+                .fault_sets
+                .get(graph.history(node))
+                .ones()
+                .map(|f| &*self.faults[f].name)
+                .collect();
             lines.push(format!("history {{{}}}", names.join(", ")));
         }
         let style = match graph.nodes[node as usize].options.unwrap_or_default() {
@@ -116,7 +124,7 @@ impl Model {
 
 fn link_attributes(graph: &Graph, system: &mut impl System, link: &Link) -> Result<String> {
     let explanation = graph.explain(system, link)?;
-    let (lines, style) = match link.kind {
+    let (mut lines, style) = match link.kind {
         LinkKind::Step => (vec![explanation.to_string()], "dashed"),
         LinkKind::RunOut { rate } => {
             (vec![explanation.to_string(), format!("rate {}", exact_number(rate))], "solid")
@@ -126,7 +134,10 @@ fn link_attributes(graph: &Graph, system: &mut impl System, link: &Link) -> Resu
             (vec![format!("a phase of {name}"), format!("rate {}", exact_number(rate))], "solid")
         }
     };
-    let width = if link.fault.is_some() { 2.5 } else { 1.0 };
+    lines.extend(
+        link.probability.map(|probability| format!("probability {}", exact_number(probability))),
+    );
+    let width = if link.faults != SetId::EMPTY { 2.5 } else { 1.0 };
     Ok(format!("label={}, style={style}, penwidth={width}", quoted(&lines)))
 }
 

@@ -379,6 +379,32 @@ impl Writer<'_> {
             Expr::Call(Function::Erlang, arguments) => {
                 erlang(arguments[0].point_value(), Xml::new("mul", all(&arguments[1..])?))?
             }
+            Expr::Call(Function::UniformLife, arguments) => {
+                let parts = all(arguments)?;
+                let since_low = |at: usize| Xml::new("sub", [parts[at].clone(), parts[0].clone()]);
+                let share = Xml::new("div", [since_low(2), since_low(1)]);
+                Xml::new("min", [float(1.0), Xml::new("max", [float(0.0), share])])
+            }
+            Expr::Call(Function::SampledLife, arguments) => {
+                let mut samples = all(arguments)?;
+                let (time, count) =
+                    (samples.split_off(arguments.len() - 1).remove(0), samples.len());
+                let passed = |sample: Xml| {
+                    Xml::new(
+                        "ite",
+                        [Xml::new("geq", [time.clone(), sample]), float(1.0), float(0.0)],
+                    )
+                };
+                let sum = Xml::new("add", samples.into_iter().map(passed).chain([float(0.0)]));
+                Xml::new("div", [sum, float(count as f64)])
+            }
+            Expr::Call(function @ (Function::LognormalLife | Function::PhaseType), _) => {
+                let law = if *function == Function::PhaseType { "phase-type" } else { "lognormal" };
+                return Err(Error::input(format!(
+                    "a {law} failure law cannot be written in Open-PSA"
+                ))
+                .help("export to YAML"));
+            }
             Expr::Call(Function::Histogram, arguments) => {
                 let parts = all(arguments)?;
                 Xml::new(

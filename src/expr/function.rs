@@ -2,9 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use crate::law::{Law, PeriodicTest};
+use crate::law::{Law, PeriodicTest, PhaseType};
 
 pub(crate) const MAX_PHASES: u32 = 10_000;
+/// The cost of a phase-type law grows with the cube of its phases.
+pub(crate) const MAX_TABLE_PHASES: usize = 50;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Function {
@@ -34,6 +36,10 @@ pub(crate) enum Function {
     Glm,
     Weibull,
     PeriodicTest,
+    LognormalLife,
+    UniformLife,
+    SampledLife,
+    PhaseType,
     /// Outside an uncertainty analysis, a deviate stands for its mean.
     Uniform,
     Normal,
@@ -64,7 +70,7 @@ const fn unary(function: Function, name: &'static str) -> Signature {
     entry(function, name, name, 1..=1)
 }
 
-pub(crate) const SIGNATURES: [Signature; 31] = [
+pub(crate) const SIGNATURES: [Signature; 35] = [
     unary(Function::Abs, "abs"),
     unary(Function::Acos, "acos"),
     unary(Function::Asin, "asin"),
@@ -90,6 +96,10 @@ pub(crate) const SIGNATURES: [Signature; 31] = [
     entry(Function::Glm, "glm", "GLM", 4..=4),
     entry(Function::Weibull, "weibull", "Weibull", 4..=4),
     entry(Function::PeriodicTest, "periodic_test", "periodic-test", 4..=11),
+    entry(Function::LognormalLife, "lognormal_life", "", 3..=3),
+    entry(Function::UniformLife, "uniform_life", "", 3..=3),
+    entry(Function::SampledLife, "sampled_life", "", 2..=usize::MAX),
+    entry(Function::PhaseType, "phase_type", "", 4..=usize::MAX),
     entry(Function::Uniform, "uniform", "uniform-deviate", 2..=2),
     entry(Function::Normal, "normal", "normal-deviate", 2..=2),
     entry(Function::Lognormal, "lognormal", "lognormal-deviate", 2..=3),
@@ -113,6 +123,9 @@ impl Function {
             (Function::Histogram, ..) => {
                 (count < 3 || count.is_multiple_of(2)).then(|| "1 + 2n".to_owned())
             }
+            (Function::PhaseType, ..) => (!(2..=MAX_TABLE_PHASES + 1)
+                .any(|side| side * side == count))
+            .then(|| format!("(n + 1)², for up to {MAX_TABLE_PHASES} phases,")),
             _ if range.contains(&count) => None,
             (_, least, usize::MAX) => Some(format!("{least} or more")),
             (_, least, most) => {
@@ -198,6 +211,13 @@ impl Function {
                 Law::Repaired { on_demand, rate, repair_rate }
             }
             (Function::Weibull, &[scale, shape, shift, _]) => Law::Weibull { scale, shape, shift },
+            (Function::LognormalLife, &[median, sigma, _]) => Law::Lognormal { median, sigma },
+            (Function::UniformLife, &[low, high, _]) => Law::Uniform { low, high },
+            (Function::SampledLife, [times @ .., _]) => Law::Samples(times.to_vec()),
+            (Function::PhaseType, [numbers @ .., _]) => {
+                let (initial, table) = numbers.split_at(arguments.len().isqrt() - 1);
+                Law::Phased(PhaseType::from_table(initial, table))
+            }
             (Function::PeriodicTest, &[rate, interval, first, _]) => {
                 Law::Tested(simple(rate, f64::INFINITY, interval, first))
             }
@@ -249,6 +269,17 @@ impl Function {
             (Function::Glm, _) if x > 1.0 => "the probability on demand cannot exceed 1",
             (Function::Weibull, _) if x == 0.0 || arguments[1] == 0.0 => {
                 "scale and shape must be above 0"
+            }
+            (Function::LognormalLife, _) if x == 0.0 || arguments[1] == 0.0 => {
+                "median and sigma must be above 0"
+            }
+            (Function::UniformLife, _) if x >= arguments[1] => "the shorter time must come first",
+            (_, Some(Law::Samples(times))) if times.contains(&0.0) => "each time must be above 0",
+            (Function::PhaseType, _)
+                if (arguments[..arguments.len().isqrt() - 1].iter().sum::<f64>() - 1.0).abs()
+                    > 1e-9 =>
+            {
+                "the chances of starting in each phase must add up to 1"
             }
             (_, Some(Law::Tested(test)))
                 if test.interval == 0.0 || test.duration > test.interval =>

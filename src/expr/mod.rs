@@ -9,13 +9,18 @@ mod function;
 mod parse;
 mod slope;
 mod token;
+mod units;
 
 use std::sync::Arc;
 
 pub(crate) use eval::{DivisionByZero, Environment};
-pub(crate) use function::{Function, MAX_PHASES, SIGNATURES, bins};
-pub(crate) use parse::{MAX_NESTING, Scope, parse_assignments, parse_expression};
+pub(crate) use function::{Function, MAX_PHASES, MAX_TABLE_PHASES, SIGNATURES, bins};
+pub(crate) use parse::{
+    MAX_NESTING, Scope, Targets, bracketed, parse_actions, parse_expression, parse_name,
+    parse_range, parse_whole_number,
+};
 pub(crate) use token::is_identifier;
+pub(crate) use units::{Dimension, dimension, is_same_unit, one_fit};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Expr {
@@ -77,9 +82,9 @@ pub(crate) enum Type {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Assignment {
-    pub variable: usize,
-    pub value: Expr,
+pub(crate) enum Action {
+    Assign { variable: usize, value: Expr },
+    Send(usize),
 }
 
 /// The whole number that a value is but for rounding, as in 0.3 / 0.1.
@@ -120,6 +125,24 @@ impl Expr {
         })
     }
 
+    /// The levels of nesting.
+    pub fn depth(&self) -> usize {
+        let deepest =
+            |parts: &mut dyn Iterator<Item = &Expr>| parts.map(Expr::depth).max().unwrap_or(0);
+        1 + match self {
+            Expr::Constant(_) | Expr::Parameter { .. } | Expr::Time | Expr::Atom(_) => 0,
+            Expr::Not(inner) => inner.depth(),
+            Expr::All(parts)
+            | Expr::Any(parts)
+            | Expr::AtLeast(_, parts)
+            | Expr::Call(_, parts) => deepest(&mut parts.iter()),
+            Expr::Compare(_, sides) => deepest(&mut sides.iter()),
+            Expr::Chain(first, rest) => {
+                deepest(&mut rest.iter().map(|step| &step.1).chain([&**first]))
+            }
+        }
+    }
+
     /// Every atom that the expression reads, with repeats.
     pub fn atoms(&self) -> Vec<Atom> {
         self.parts()
@@ -135,6 +158,26 @@ impl Expr {
 
     pub fn has_deviate(&self) -> bool {
         self.parts().any(|part| matches!(part, Expr::Call(function, _) if function.is_deviate()))
+    }
+
+    pub fn and(self, other: Expr) -> Expr {
+        match (self, other) {
+            (Expr::Constant(1.0), only) | (only, Expr::Constant(1.0)) => only,
+            (Expr::Constant(0.0), _) | (_, Expr::Constant(0.0)) => Expr::Constant(0.0),
+            (Expr::All(mut parts), other) => {
+                parts.push(other);
+                Expr::All(parts)
+            }
+            (first, second) => Expr::All(vec![first, second]),
+        }
+    }
+
+    pub fn negated(self) -> Expr {
+        match self {
+            Expr::Constant(value) => Expr::Constant(f64::from(value == 0.0)),
+            Expr::Not(inner) => *inner,
+            other => Expr::Not(Box::new(other)),
+        }
     }
 
     pub fn combined(self, operator: Operator, operand: Expr) -> Expr {

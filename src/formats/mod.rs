@@ -5,12 +5,13 @@ pub(crate) mod open_psa;
 mod overrides;
 mod yaml;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::diagnostic::{Error, Result, Source, Warning};
 use crate::model::Model;
 use overrides::Overrides;
+pub use yaml::schema::schema;
 
 /// Reads models, with parameters overridden as asked.
 #[derive(Debug, Clone, Default)]
@@ -40,28 +41,33 @@ impl Loader {
     /// Reads the files that make one model.
     pub fn load<P: AsRef<Path>>(&self, paths: impl IntoIterator<Item = P>) -> Result<Model> {
         let mut warnings = Vec::new();
-        let read = |path: P| decode::read(path.as_ref(), &mut warnings);
-        let sources = paths.into_iter().map(read).collect::<Result<Vec<_>>>()?;
-        self.read(&sources, warnings)
+        let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
+        let read = |path: &PathBuf| decode::read(path, &mut warnings);
+        let sources = paths.iter().map(read).collect::<Result<Vec<_>>>()?;
+        let mut model = self.read(&sources, warnings)?;
+        model.files.extend(paths);
+        Ok(model)
     }
 
-    /// Reads a model from its text. `name` stands for the file in messages.
+    /// Reads a model from its text. `name` stands for the file in messages, and its folder
+    /// is where imports are looked for.
     pub fn parse(&self, name: &str, text: &str) -> Result<Model> {
         self.read(&[Source::new(name, text.trim_start_matches('\u{feff}'))], Vec::new())
     }
 
     fn read(&self, sources: &[Arc<Source>], warnings: Vec<Warning>) -> Result<Model> {
-        let is_xml = |source: &Arc<Source>| source.text.trim_start().starts_with('<');
-        let mut model = match sources {
-            [] => Err(Error::input("no model file was given")),
-            _ if sources.iter().all(is_xml) => open_psa::read(sources, &self.overrides, warnings),
-            [source] => yaml::read(source, &self.overrides, warnings),
-            [first, second, ..] => Err(Error::input(format!(
-                "{} and {} cannot make one model: a YAML model is a single file",
-                first.name, second.name
-            ))
-            .help("only Open-PSA models can be split over files")),
-        }?;
+        let is_xml = |source: &&Arc<Source>| source.text.trim_start().starts_with('<');
+        let mut model =
+            match (sources.iter().find(is_xml), sources.iter().find(|source| !is_xml(source))) {
+                (None, None) => Err(Error::input("no model file was given")),
+                (_, None) => open_psa::read(sources, &self.overrides, warnings),
+                (None, _) => yaml::read(sources, &self.overrides, warnings),
+                (Some(xml), Some(yaml)) => Err(Error::input(format!(
+                    "{} and {} cannot make one model: only one of them is Open-PSA",
+                    xml.name, yaml.name
+                ))
+                .help("convert one with `cutrank export`")),
+            }?;
         self.overrides.set_frequencies(&mut model)?;
         Ok(model)
     }
@@ -76,5 +82,10 @@ impl Model {
     /// Reads a model from one file. Use a [`Loader`] to override parameters.
     pub fn load(path: impl AsRef<Path>) -> Result<Model> {
         Loader::new().load([path])
+    }
+
+    /// A time in the model's unit, from a number or from a text such as `15 y`.
+    pub fn time(&self, text: &str) -> Result<f64> {
+        yaml::time(text, &self.time_unit)
     }
 }

@@ -1,9 +1,15 @@
 //! How the chance of being failed moves with time.
 
 mod erlang;
+pub(crate) mod fit;
 mod periodic;
+mod phase_type;
+mod samples;
+
+use std::f64::consts::{SQRT_2, TAU};
 
 pub(crate) use periodic::PeriodicTest;
+pub(crate) use phase_type::{PhaseType, Way};
 
 /// A probability and its complement, each to full relative precision.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -55,7 +61,7 @@ pub(crate) struct Occurrence {
     pub intensity: f64,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) enum Law {
     /// `rate` is that of each phase; one phase is the exponential distribution.
     Erlang {
@@ -73,6 +79,17 @@ pub(crate) enum Law {
         shift: f64,
     },
     Tested(PeriodicTest),
+    Lognormal {
+        median: f64,
+        sigma: f64,
+    },
+    Uniform {
+        low: f64,
+        high: f64,
+    },
+    /// Measured times; one alone is a fixed time.
+    Samples(Vec<f64>),
+    Phased(PhaseType),
 }
 
 impl Law {
@@ -99,6 +116,20 @@ impl Law {
                 (chance, shape * (expected * chance.no) / (time - shift))
             }
             Law::Tested(test) => return test.at(time),
+            Law::Lognormal { .. } if time <= 0.0 => (Chance::NEVER, 0.0),
+            Law::Lognormal { median, sigma } => {
+                let z = (time / median).ln() / sigma;
+                let tail = |z: f64| 0.5 * libm::erfc(z / SQRT_2);
+                let density = (-z * z / 2.0).exp() / (TAU.sqrt() * sigma * time);
+                (Chance { yes: tail(-z), no: tail(z) }, density)
+            }
+            Law::Uniform { low, high } => {
+                let chance =
+                    Chance { yes: (time - low) / (high - low), no: (high - time) / (high - low) };
+                (chance.clamped(), f64::from(low < time && time <= high) / (high - low))
+            }
+            Law::Samples(ref times) => return samples::at(times, time),
+            Law::Phased(ref phase_type) => return phase_type.at(time),
         };
         Occurrence { chance, intensity }
     }
@@ -110,11 +141,39 @@ impl Law {
             Law::Repaired { rate, repair_rate, .. } => rate + repair_rate,
             Law::Weibull { scale, .. } => 1.0 / scale,
             Law::Tested(test) => test.rate,
+            Law::Lognormal { median, sigma } => (4.0 * sigma).exp() / median,
+            Law::Uniform { .. } | Law::Samples(_) => 0.0,
+            Law::Phased(ref phase_type) => phase_type.fastest(),
         }
     }
 
+    /// The mean time, for the laws that are fitted.
+    fn mean(&self) -> Option<f64> {
+        match *self {
+            Law::Weibull { scale, shape, shift } => {
+                Some(shift + scale * libm::tgamma(1.0 + 1.0 / shape))
+            }
+            Law::Lognormal { median, sigma } => Some(median * (sigma * sigma / 2.0).exp()),
+            Law::Uniform { low, high } => Some(low.midpoint(high)),
+            Law::Samples(ref times) => Some(times.iter().sum::<f64>() / times.len() as f64),
+            _ => None,
+        }
+    }
+
+    /// The one time that it always takes, if there is one.
+    pub fn fixed_time(&self) -> Option<f64> {
+        let Law::Samples(times) = self else { return None };
+        times.iter().all(|&time| time == times[0]).then(|| times[0])
+    }
+
+    /// The least value above 0 that the distribution function takes.
+    fn least_step(&self) -> f64 {
+        let Law::Samples(times) = self else { return f64::MIN_POSITIVE };
+        self.at(times.iter().copied().fold(f64::INFINITY, f64::min)).chance.yes
+    }
+
     /// Times before `end` that an integral should not step across: jumps and narrow peaks.
-    pub fn landmarks(&self, end: f64) -> Box<dyn Iterator<Item = f64>> {
+    pub fn landmarks(&self, end: f64) -> Box<dyn Iterator<Item = f64> + '_> {
         let around = |centre: f64, width: f64| {
             [-4.0, 0.0, 4.0].map(|away| centre + away * width).into_iter()
         };
@@ -126,6 +185,11 @@ impl Law {
                 Box::new(around(shift + scale, scale / shape).chain([shift]))
             }
             Law::Tested(test) => Box::new(test.landmarks(end)),
+            Law::Lognormal { median, sigma } => Box::new(around(median.ln(), sigma).map(f64::exp)),
+            Law::Uniform { low, high } => Box::new([low, high].into_iter()),
+            Law::Samples(ref times) => {
+                Box::new(times.iter().flat_map(|&time| [samples::ramp_start(time), time]))
+            }
             _ => Box::new(std::iter::empty()),
         }
     }

@@ -14,8 +14,10 @@ pub(crate) struct Graph {
     keys: Interner<u64>,
     pub nodes: Vec<Node>,
     pub links: Vec<Link>,
+    /// Of the links, and of the histories.
+    pub fault_sets: FaultSets,
     /// With histories, this is the path-history enhanced LTS.
-    pub histories: Option<FaultSets>,
+    pub keeps_histories: bool,
     queue: VecDeque<NodeId>,
     moves: Moves,
     key: Vec<u64>,
@@ -33,7 +35,9 @@ pub(crate) struct Node {
 pub(crate) struct Link {
     pub from: NodeId,
     pub to: NodeId,
-    pub fault: Option<FaultId>,
+    pub faults: SetId,
+    /// That of its branch, if it is left to chance.
+    pub probability: Option<f64>,
     pub kind: LinkKind,
     /// Its position among the steps, or among the delays' moves, of `from`.
     index: u32,
@@ -47,14 +51,15 @@ pub(crate) enum LinkKind {
 }
 
 impl Graph {
-    pub fn new(system: &impl System, histories: Option<FaultSets>) -> Self {
+    pub fn new(system: &impl System, keeps_histories: bool) -> Self {
         let mut keys = Interner::default();
         keys.insert(&[system.initial(), vec![u64::from(SetId::EMPTY.0)]].concat());
         Self {
             keys,
             nodes: vec![Node { options: None, distance: 0, via: None }],
             links: Vec::new(),
-            histories,
+            fault_sets: FaultSets::new(system.fault_count()),
+            keeps_histories,
             queue: [0].into(),
             moves: Moves::default(),
             key: Vec::new(),
@@ -64,6 +69,10 @@ impl Graph {
     pub fn configuration(&self, node: NodeId) -> &[u64] {
         let key = self.keys.get(node);
         &key[..key.len() - 1]
+    }
+
+    pub fn fires(&self, link: &Link, fault: FaultId) -> bool {
+        self.fault_sets.get(link.faults).contains(fault)
     }
 
     pub fn history(&self, node: NodeId) -> SetId {
@@ -87,7 +96,7 @@ impl Graph {
         self.nodes[from as usize].options = Some(Options::default());
         let options = system.steps(self.configuration(from), &mut moves)?;
         self.nodes[from as usize].options = Some(options);
-        for index in (0..moves.len()).filter(|&index| moves.get(index).0.is_none_or(&allowed)) {
+        for index in (0..moves.len()).filter(|&index| moves.all_faults(index).all(&allowed)) {
             self.link(from, LinkKind::Step, &moves, index);
         }
         if options.rests {
@@ -99,7 +108,10 @@ impl Graph {
                 } else {
                     LinkKind::Phase { rate }
                 };
-                race.moves.clone().for_each(|index| self.link(from, kind, &moves, index));
+                race.moves
+                    .clone()
+                    .filter(|&index| moves.all_faults(index).all(&allowed))
+                    .for_each(|index| self.link(from, kind, &moves, index));
             }
         }
         self.moves = moves;
@@ -108,11 +120,15 @@ impl Graph {
 
     fn link(&mut self, from: NodeId, kind: LinkKind, moves: &Moves, index: usize) {
         let (fault, target) = moves.get(index);
-        let mut history = self.history(from);
-        if let Some(sets) = &mut self.histories {
-            let fired = sets.single(fault);
-            history = sets.union(history, fired);
-        }
+        let faults = match moves.lot(index) {
+            Some(_) => self.fault_sets.of(&moves.all_faults(index).collect::<Vec<_>>()),
+            None => self.fault_sets.single(fault),
+        };
+        let history = if self.keeps_histories {
+            self.fault_sets.union(self.history(from), faults)
+        } else {
+            SetId::EMPTY
+        };
         target.clone_into(&mut self.key);
         self.key.push(u64::from(history.0));
         let (to, is_new) = self.keys.insert(&self.key);
@@ -126,7 +142,8 @@ impl Graph {
             (node.distance, node.via) = (distance, Some(self.links.len()));
             if is_free { self.queue.push_front(to) } else { self.queue.push_back(to) }
         }
-        self.links.push(Link { from, to, fault, kind, index: index as u32 });
+        let probability = moves.lot(index).map(|lot| lot.probability);
+        self.links.push(Link { from, to, faults, probability, kind, index: index as u32 });
     }
 
     pub fn explain(&self, system: &mut impl System, link: &Link) -> Result<Explanation> {
@@ -144,7 +161,8 @@ impl Graph {
         let mut links: Vec<&Link> =
             std::iter::successors(via(node), |link| via(link.from)).collect();
         links.retain(|link| !matches!(link.kind, LinkKind::Phase { .. }));
-        links.iter().rev().map(|link| self.explain(system, link)).collect()
+        let run = links.iter().rev().map(|link| self.explain(system, link));
+        run.filter(|step| !step.as_ref().is_ok_and(|step| !step.is_noteworthy())).collect()
     }
 
     /// Adds to an error where it happens, and a shortest run to there.
@@ -166,7 +184,7 @@ impl Graph {
         at: &[u64],
         max_states: usize,
     ) -> Error {
-        let mut graph = Graph::new(system, None);
+        let mut graph = Graph::new(system, false);
         while let Some(node) = graph.next().filter(|_| graph.nodes.len() <= max_states) {
             if graph.configuration(node) == at {
                 return graph.with_run(error, system, node);

@@ -39,7 +39,11 @@ impl Lts {
                 }
                 product.choice(self.exits(state), missing)
             };
-            product.lts.close_state(exits);
+            if self.is_draw(state) {
+                product.lts.close_draw();
+            } else {
+                product.lts.close_state(exits);
+            }
         }
         Ok(product.lts)
     }

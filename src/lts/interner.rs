@@ -6,6 +6,7 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
 
+#[derive(Clone)]
 pub(super) struct Interner<T> {
     items: Vec<T>,
     starts: Vec<usize>,

@@ -2,7 +2,8 @@
 //!
 //! [`Lts`] stores only the configurations in which time passes. The steps between them are folded
 //! into choices: sets of outcomes, each a state to rest in, or the hazard, with the faults that
-//! fire on the way. [`graph::Graph`] keeps every step, for whatever is shown to people.
+//! fire on the way. A probabilistic branch ends the folding: it is a *draw*, a state that takes no
+//! time and whose edges have probabilities for rates. [`graph::Graph`] keeps every step, for whatever is shown to people.
 
 pub(crate) mod cut_sets;
 mod explore;
@@ -10,9 +11,10 @@ mod fault_sets;
 pub(crate) mod graph;
 mod history;
 mod interner;
+mod loops;
 pub(crate) mod witness;
 
-use crate::diagnostic::Error;
+use crate::diagnostic::{Error, Warning};
 use crate::semantics::FaultId;
 pub(crate) use explore::explore;
 pub(crate) use fault_sets::{FaultSets, SetId};
@@ -38,6 +40,7 @@ pub(crate) struct Edge {
     pub choice: ChoiceId,
 }
 
+#[derive(Clone)]
 pub(crate) struct Lts {
     pub initial: ChoiceId,
     /// Whether anything is ever chosen, even between ways that end alike.
@@ -47,8 +50,10 @@ pub(crate) struct Lts {
     choices: Interner<Outcome>,
     /// For each state, what a change of inputs can reach from it, itself included.
     exits: Vec<ChoiceId>,
+    is_draw: Vec<bool>,
     edge_starts: Vec<usize>,
     edges: Vec<Edge>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Lts {
@@ -59,6 +64,8 @@ impl Lts {
             fault_sets: FaultSets::new(fault_count),
             choices: Interner::default(),
             exits: Vec::new(),
+            is_draw: Vec::new(),
+            warnings: Vec::new(),
             edge_starts: vec![0],
             edges: Vec::new(),
         }
@@ -73,7 +80,21 @@ impl Lts {
     /// Adds the next state, whose edges are those pushed since the last.
     fn close_state(&mut self, exits: ChoiceId) {
         self.exits.push(exits);
+        self.is_draw.push(false);
         self.edge_starts.push(self.edges.len());
+    }
+
+    /// The same for a draw.
+    fn close_draw(&mut self) -> StateId {
+        let state = self.state_count() as StateId;
+        let itself = self.add_choice(&mut vec![Outcome { state, faults: SetId::EMPTY }]);
+        self.close_state(itself);
+        self.is_draw[state as usize] = true;
+        state
+    }
+
+    pub fn is_draw(&self, state: StateId) -> bool {
+        self.is_draw.get(state as usize) == Some(&true)
     }
 
     pub fn state_count(&self) -> usize {

@@ -23,7 +23,7 @@ pub(crate) fn witness(
     max_states: usize,
 ) -> Result<Witness> {
     let needs_all_runs = (2..=MAX_ORDERED_FAULTS).contains(&cut_set.len());
-    let (mut graph, mut run) = (Graph::new(system, None), None);
+    let (mut graph, mut run) = (Graph::new(system, false), None);
     while let Some(node) = graph.next() {
         if graph.nodes.len() > max_states {
             return Ok(Witness { run, orders: None });
@@ -40,15 +40,26 @@ pub(crate) fn witness(
 }
 
 /// b can be over before a begins if some node is reached without a and leads on without b.
+/// Neither comes first if one step fires both.
 fn orders(graph: &Graph, cut_set: &[FaultId]) -> Vec<(FaultId, FaultId)> {
     let start = (0..graph.nodes.len()).map(|node| node == 0).collect();
     let hazards = graph.nodes.iter().map(|node| node.options.is_some_and(|o| o.hazard)).collect();
     let reached = avoiding_each(graph, cut_set, start, |link| (link.from, link.to));
     let leading_on = avoiding_each(graph, cut_set, hazards, |link| (link.to, link.from));
+    let joint: Vec<&Link> = graph
+        .links
+        .iter()
+        .filter(|link| graph.fault_sets.get(link.faults).count_ones(..) > 1)
+        .collect();
     let mut orders = Vec::new();
     for (&a, without_a) in cut_set.iter().zip(&reached) {
         for (&b, without_b) in cut_set.iter().zip(&leading_on) {
-            if a != b && !without_a.iter().zip(without_b).any(|(x, y)| *x && *y) {
+            let joins = |link: &&&Link| graph.fires(link, a) && graph.fires(link, b);
+            let is_joint = joint
+                .iter()
+                .filter(joins)
+                .any(|link| without_a[link.from as usize] && without_b[link.to as usize]);
+            if a != b && !is_joint && !without_a.iter().zip(without_b).any(|(x, y)| *x && *y) {
                 orders.push((a, b));
             }
         }
@@ -72,7 +83,7 @@ fn avoiding_each(
         let mut marked = seeds.clone();
         spread(&mut marked, |node| {
             let leaving = links[starts[node as usize]..starts[node as usize + 1]].iter();
-            leaving.filter(|link| link.fault != Some(fault)).map(|link| direction(link).1)
+            leaving.filter(|link| !graph.fires(link, fault)).map(|link| direction(link).1)
         });
         marked
     };

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::Objective;
 use super::lanes::{Lanes, Shift};
-use super::process::{Link, Process};
+use super::process::{Entry, Instant, Link, Process};
 use super::simd::{self, BLOCK, Instructions, Loop};
 use crate::diagnostic::{Error, Result};
 
@@ -130,7 +130,7 @@ impl<'a> Kernel<'a> {
         });
     }
 
-    /// Gives each stop and choice row the value of its best option.
+    /// Fills the rows that take no time: a draw gets its mean, and a decision its best option.
     pub fn decide(&self, objective: Objective, values: &mut [f64]) {
         self.run(Decide { kernel: self, objective, values });
     }
@@ -162,13 +162,7 @@ impl Loop for Jump<'_> {
         for (out, ends) in rows.zip(process.entry_starts[self.first_row..].windows(2)) {
             let entries = &process.entries[ends[0]..ends[1]];
             for (out, own_shifts) in out.iter_mut().zip(shifts) {
-                let mut sum = [0.0; N];
-                for entry in entries {
-                    let source = Source::new::<N>(entry.link, own_shifts, shifts.len())
-                        .read(values, instructions);
-                    sum = std::array::from_fn(|lane| sum[lane] + entry.probability * source[lane]);
-                }
-                *out = sum;
+                *out = mean(entries, own_shifts, shifts.len(), values, instructions);
             }
         }
     }
@@ -188,18 +182,40 @@ impl Loop for Decide<'_> {
         let Kernel { process, lanes, .. } = self.kernel;
         let (values, blocks, sign) =
             (self.values.as_chunks_mut::<N>().0, lanes.shifts.len(), self.objective.sign());
-        for (row, options) in process.decisions() {
+        for (row, instant) in process.instants() {
             for (block, shifts) in lanes.shifts.iter().enumerate() {
-                let mut best = [f64::NEG_INFINITY; N];
-                for &option in options {
-                    let rival = Source::new::<N>(process.value_of(option), shifts, blocks)
-                        .read(values, instructions);
-                    best = std::array::from_fn(|lane| larger(sign * rival[lane], best[lane]));
-                }
-                values[row * blocks + block] = best.map(|value| sign * value);
+                values[row * blocks + block] = match instant {
+                    Instant::Draw(entries) => mean(entries, shifts, blocks, values, instructions),
+                    Instant::Decision { options, .. } => {
+                        let mut best = [f64::NEG_INFINITY; N];
+                        for &option in options {
+                            let rival =
+                                Source::new::<N>(option, shifts, blocks).read(values, instructions);
+                            best =
+                                std::array::from_fn(|lane| larger(sign * rival[lane], best[lane]));
+                        }
+                        best.map(|value| sign * value)
+                    }
+                };
             }
         }
     }
+}
+
+#[inline(always)]
+fn mean<const N: usize>(
+    entries: &[Entry],
+    shifts: &[Shift],
+    blocks: usize,
+    values: &[[f64; N]],
+    instructions: impl Instructions,
+) -> [f64; N] {
+    let mut sum = [0.0; N];
+    for entry in entries {
+        let source = Source::new::<N>(entry.link, shifts, blocks).read(values, instructions);
+        sum = std::array::from_fn(|lane| sum[lane] + entry.probability * source[lane]);
+    }
+    sum
 }
 
 /// Unlike `f64::max`, this is one instruction.

@@ -8,6 +8,7 @@
 mod kernel;
 mod lanes;
 mod poisson;
+mod policy;
 mod process;
 mod regret;
 mod simd;
@@ -93,8 +94,9 @@ pub(crate) struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(lts: &'a Lts, knowledge: Knowledge, max_states: usize) -> Self {
-        Self { lts, process: Process::new(lts, knowledge), knowledge, max_states }
+    pub fn new(lts: &'a Lts, knowledge: Knowledge, max_states: usize) -> Result<Self> {
+        let process = Process::new(&*lts.without_loops(max_states)?, knowledge);
+        Ok(Self { lts, process, knowledge, max_states })
     }
 
     pub fn has_choices(&self) -> bool {
@@ -111,7 +113,7 @@ impl<'a> Solver<'a> {
         let solve_batch = |batch: &[CutSet]| match batch {
             [large] if large.len() > MAX_LANE_ORDER => {
                 let lts = self.lts.requiring(large, self.max_states)?;
-                Solver::new(&lts, self.knowledge, self.max_states).solve(
+                Solver::new(&lts, self.knowledge, self.max_states)?.solve(
                     &[Vec::new()],
                     objective,
                     question,

@@ -1,9 +1,10 @@
 //! The decision process as rows of a vector.
 //!
-//! The rows are: one *timed* row for each state, whose value comes from the matrix; the *goal*
-//! row; one *stop* row for each state that a change of inputs can leave; and one *choice* row for
-//! each other choice. A state's value stands in its stop row if it has one, and its timed row is
-//! then the value of resting for one more jump.
+//! The rows are: one *timed* row for each state that rests, whose value comes from the matrix; the
+//! *goal* row; and the rows that take no time, each after all that it reads. Those are draws,
+//! *stops* for the states that a change of inputs can leave, and other decisions. A state's value
+//! stands in its stop row if it has one, and its timed row is then the value of resting for one
+//! more jump.
 
 use rustc_hash::FxHashMap;
 
@@ -12,6 +13,7 @@ use crate::lts::{ChoiceId, FaultSets, HAZARD, Lts, Outcome, SetId, StateId};
 
 /// Leaves each state a self-loop, so that iterates settle instead of oscillating.
 const RATE_MARGIN: f64 = 1.02;
+const NO_ROW: u32 = u32::MAX;
 
 /// A row, read in the lane that is left when `label` has fired.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +28,15 @@ pub(super) struct Entry {
     pub link: Link,
 }
 
+pub(super) enum Instant {
+    Draw(Vec<Entry>),
+    /// The options link to timed rows, the goal or draws. `stop` is a timed row.
+    Decision {
+        options: Vec<Link>,
+        stop: Option<u32>,
+    },
+}
+
 pub(super) struct Process {
     /// The uniform rate.
     pub rate: f64,
@@ -34,86 +45,133 @@ pub(super) struct Process {
     /// The entries of each timed row. The first is its self-loop.
     pub entry_starts: Vec<usize>,
     pub entries: Vec<Entry>,
-    /// The state of each stop row.
-    pub stops: Vec<StateId>,
-    /// The options of the stop rows and then of the choice rows, as links to timed or goal rows.
-    pub options: Vec<Vec<Link>>,
+    /// The most decisions that can follow each other in one instant, and at least 1.
+    pub nesting: f64,
+    instants: Vec<Instant>,
+    draw_count: usize,
     /// For the timed rows and the goal row, the row that holds the value.
     value_rows: Vec<u32>,
 }
 
-impl Process {
-    pub fn new(lts: &Lts, knowledge: Knowledge) -> Self {
-        let states = 0..lts.state_count() as StateId;
-        let can_stop = |&state: &StateId| {
-            knowledge == Knowledge::Clock && lts.outcomes(lts.exits(state)).len() > 1
+struct Builder<'a> {
+    lts: &'a Lts,
+    process: Process,
+    /// The timed row or the draw of each state.
+    state_rows: Vec<u32>,
+    choice_rows: FxHashMap<ChoiceId, u32>,
+    /// For each row that takes no time, the most decisions from there on.
+    depths: Vec<u32>,
+}
+
+impl Builder<'_> {
+    fn outcome(&mut self, outcome: &Outcome) -> Link {
+        let row = match outcome.state {
+            HAZARD => self.process.goal_row() as u32,
+            state => self.state_rows[state as usize],
         };
-        let mut process = Self {
+        Link { row, label: outcome.faults }
+    }
+
+    fn add(&mut self, instant: Instant) -> u32 {
+        let depth = |link: &Link| {
+            (link.row as usize)
+                .checked_sub(self.process.goal_row() + 1)
+                .map_or(0, |at| self.depths[at])
+        };
+        let deepest = match &instant {
+            Instant::Draw(entries) => entries.iter().map(|entry| depth(&entry.link)).max(),
+            Instant::Decision { options, .. } => {
+                options.iter().map(|option| 1 + depth(option)).max()
+            }
+        };
+        self.depths.push(deepest.unwrap_or(0));
+        self.process.instants.push(instant);
+        (self.process.row_count() - 1) as u32
+    }
+
+    fn decision(&mut self, choice: ChoiceId, stop: Option<u32>) -> u32 {
+        let options =
+            self.lts.outcomes(choice).iter().map(|outcome| self.outcome(outcome)).collect();
+        let row = self.add(Instant::Decision { options, stop });
+        self.choice_rows.insert(choice, row);
+        row
+    }
+
+    fn link(&mut self, choice: ChoiceId, fired: SetId) -> Link {
+        if let [only] = self.lts.outcomes(choice) {
+            let link = self.outcome(only);
+            return Link {
+                label: self.process.labels.union(fired, only.faults),
+                ..self.process.value_of(link)
+            };
+        }
+        let known = self.choice_rows.get(&choice).copied();
+        Link { row: known.unwrap_or_else(|| self.decision(choice, None)), label: fired }
+    }
+
+    fn entries(&mut self, state: StateId) -> Vec<Entry> {
+        let possible = self.lts.edges(state).iter().filter(|edge| edge.rate > 0.0);
+        possible
+            .map(|edge| Entry { probability: edge.rate, link: self.link(edge.choice, edge.faults) })
+            .collect()
+    }
+
+    /// Adds a timed row that holds rates; its self-loop holds their sum.
+    fn add_rates(&mut self, state: StateId) {
+        let itself = self
+            .process
+            .value_of(Link { row: self.state_rows[state as usize], label: SetId::EMPTY });
+        let mut leaving = self.entries(state);
+        leaving.retain(|entry| entry.link != itself);
+        let total = leaving.iter().fold(0.0, |total, entry| total + entry.probability);
+        self.process.entries.push(Entry { probability: total, link: itself });
+        self.process.entries.append(&mut leaving);
+        self.process.entry_starts.push(self.process.entries.len());
+    }
+}
+
+impl Process {
+    /// The draws of the LTS form no loop.
+    pub fn new(lts: &Lts, knowledge: Knowledge) -> Self {
+        let resting: Vec<StateId> =
+            (0..lts.state_count() as StateId).filter(|&state| !lts.is_draw(state)).collect();
+        let mut state_rows = vec![NO_ROW; lts.state_count()];
+        (0..).zip(&resting).for_each(|(row, &state)| state_rows[state as usize] = row);
+        let draws = lts.draws_bottom_up();
+        let process = Self {
             rate: 0.0,
             initial: Link { row: 0, label: SetId::EMPTY },
             labels: lts.fault_sets.clone(),
             entry_starts: vec![0],
             entries: Vec::new(),
-            stops: states.clone().filter(can_stop).collect(),
-            options: Vec::new(),
-            value_rows: (0..=states.end).collect(),
+            nesting: 1.0,
+            instants: Vec::new(),
+            draw_count: draws.len(),
+            value_rows: (0..=resting.len() as u32).collect(),
         };
-        let mut rows = FxHashMap::default();
-        for state in process.stops.clone() {
-            let row = process.add_options(lts.outcomes(lts.exits(state)));
-            process.value_rows[state as usize] = row;
-            rows.insert(lts.exits(state), row);
+        let mut builder = Builder {
+            lts,
+            process,
+            state_rows,
+            choice_rows: FxHashMap::default(),
+            depths: Vec::new(),
+        };
+        for draw in draws {
+            let entries = builder.entries(draw);
+            builder.state_rows[draw as usize] = builder.add(Instant::Draw(entries));
         }
-        process.initial = process.link(lts, lts.initial, SetId::EMPTY, &mut rows);
-        for state in states {
-            process.add_rates(lts, state, &mut rows);
-        }
-        process.make_uniform(knowledge);
-        process
-    }
-
-    fn timed_link(&self, outcome: &Outcome) -> Link {
-        let row = if outcome.state == HAZARD { self.goal_row() as u32 } else { outcome.state };
-        Link { row, label: outcome.faults }
-    }
-
-    fn add_options(&mut self, outcomes: &[Outcome]) -> u32 {
-        self.options.push(outcomes.iter().map(|outcome| self.timed_link(outcome)).collect());
-        (self.row_count() - 1) as u32
-    }
-
-    fn link(
-        &mut self,
-        lts: &Lts,
-        choice: ChoiceId,
-        fired: SetId,
-        rows: &mut FxHashMap<ChoiceId, u32>,
-    ) -> Link {
-        match lts.outcomes(choice) {
-            [only] => Link {
-                label: self.labels.union(fired, only.faults),
-                ..self.value_of(self.timed_link(only))
-            },
-            several => Link {
-                row: *rows.entry(choice).or_insert_with(|| self.add_options(several)),
-                label: fired,
-            },
-        }
-    }
-
-    /// Adds a timed row that holds rates; its self-loop holds their sum.
-    fn add_rates(&mut self, lts: &Lts, state: StateId, rows: &mut FxHashMap<ChoiceId, u32>) {
-        let itself = self.value_of(Link { row: state, label: SetId::EMPTY });
-        let first = self.entries.len();
-        self.entries.push(Entry { probability: 0.0, link: itself });
-        for edge in lts.edges(state).iter().filter(|edge| edge.rate > 0.0) {
-            let link = self.link(lts, edge.choice, edge.faults, rows);
-            if link != itself {
-                self.entries.push(Entry { probability: edge.rate, link });
-                self.entries[first].probability += edge.rate;
+        for (row, &state) in (0..).zip(&resting) {
+            if knowledge == Knowledge::Clock && lts.outcomes(lts.exits(state)).len() > 1 {
+                builder.process.value_rows[row as usize] =
+                    builder.decision(lts.exits(state), Some(row));
             }
         }
-        self.entry_starts.push(self.entries.len());
+        builder.process.initial = builder.link(lts.initial, SetId::EMPTY);
+        resting.into_iter().for_each(|state| builder.add_rates(state));
+        let mut process = builder.process;
+        process.nesting = builder.depths.into_iter().fold(1, u32::max).into();
+        process.make_uniform(knowledge);
+        process
     }
 
     fn make_uniform(&mut self, knowledge: Knowledge) {
@@ -136,11 +194,19 @@ impl Process {
     }
 
     pub fn row_count(&self) -> usize {
-        self.value_rows.len() + self.options.len()
+        self.value_rows.len() + self.instants.len()
     }
 
     pub fn has_choices(&self) -> bool {
-        !self.options.is_empty()
+        self.instants.len() > self.draw_count
+    }
+
+    pub fn has_draws(&self) -> bool {
+        self.draw_count > 0
+    }
+
+    pub fn has_stops(&self) -> bool {
+        (0..).zip(&self.value_rows).any(|(row, &value_row)| row != value_row)
     }
 
     #[inline(always)]
@@ -148,27 +214,34 @@ impl Process {
         &self.entries[self.entry_starts[row]..self.entry_starts[row + 1]]
     }
 
-    /// The link to the value of the state whose timed row `option` links to.
+    /// The link to the value of what `option` links to.
     pub fn value_of(&self, option: Link) -> Link {
-        Link { row: self.value_rows[option.row as usize], ..option }
+        Link {
+            row: self.value_rows.get(option.row as usize).copied().unwrap_or(option.row),
+            ..option
+        }
     }
 
-    /// The stop and choice rows, each with its options.
-    pub fn decisions(&self) -> impl DoubleEndedIterator<Item = (usize, &[Link])> {
-        (self.goal_row() + 1..self.row_count()).zip(self.options.iter().map(Vec::as_slice))
+    /// The rows that take no time, in order.
+    pub fn instants(&self) -> impl Iterator<Item = (usize, &Instant)> {
+        (self.goal_row() + 1..).zip(&self.instants)
+    }
+
+    pub fn instant(&self, row: usize) -> Option<&Instant> {
+        self.instants.get(row.checked_sub(self.goal_row() + 1)?)
     }
 
     /// The most decisions that one jump brings, on average.
     pub fn decisions_per_jump(&self) -> f64 {
-        if !self.stops.is_empty() {
+        if self.has_stops() {
             // Whether to rest on, and then a choice where the jump leads.
-            return 2.0;
+            return 2.0 * self.nesting;
         }
         let deciding = |row: usize| {
             let entries =
                 self.row(row).iter().filter(|entry| entry.link.row as usize > self.goal_row());
             entries.map(|entry| entry.probability).sum()
         };
-        (0..self.goal_row()).map(deciding).fold(0.0, f64::max)
+        self.nesting * (0..self.goal_row()).map(deciding).fold(0.0, f64::max)
     }
 }

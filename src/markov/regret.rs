@@ -7,7 +7,7 @@
 
 use super::Objective;
 use super::kernel::{Kernel, Source, larger};
-use super::process::Link;
+use super::process::{Instant, Link};
 use super::simd::{Instructions, Loop};
 use crate::lts::SetId;
 
@@ -44,18 +44,15 @@ impl<'a> Regret<'a> {
         let process = kernel.process;
         let link = |row: u32| Link { row, label: SetId::EMPTY };
         let mut rivalries = Vec::new();
-        for (decision, (row, options)) in process.decisions().enumerate() {
+        for (row, instant) in process.instants() {
+            let Instant::Decision { options, stop } = instant else { continue };
             let held = link(row as u32);
             let rivals = options
                 .iter()
                 .map(|&option| process.value_of(option))
                 .filter(|&rival| rival != held);
             rivalries.extend(rivals.map(|rival| Rivalry { held, rival, delay: 0 }));
-            rivalries.extend(process.stops.get(decision).map(|&state| Rivalry {
-                held,
-                rival: link(state),
-                delay: 1,
-            }));
+            rivalries.extend(stop.map(|state| Rivalry { held, rival: link(state), delay: 1 }));
         }
         Self { kernel, sign: objective.sign(), rivalries }
     }

@@ -5,10 +5,11 @@
 //! tolerance; then it chooses again. Each decision of a run can lose that tolerance at most, which
 //! bounds the error. One pass gives every time.
 
-use super::kernel::{Kernel, too_many_values, zeros};
+use super::kernel::{too_many_values, zeros};
 use super::poisson::Poisson;
+use super::policy::Policy;
 use super::regret::{Regret, Tolerance};
-use super::{Objective, Solution, Task, rounding};
+use super::{Solution, Task, rounding};
 use crate::diagnostic::{Error, Result};
 
 /// Rounding alone makes equal options differ by nearly this much.
@@ -25,10 +26,10 @@ const SHORTEST_ATTEMPT: f64 = 1.0 / 16.0;
 pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
     let (kernel, size) = (&task.kernel, task.kernel.size());
     let end = task.horizons.iter().copied().fold(0.0, f64::max);
-    let per_jump = kernel.process.decisions_per_jump();
+    let (per_jump, nested) = (kernel.process.decisions_per_jump(), kernel.process.nesting);
     // The first choice of a run, and each switch of inputs, comes without a jump.
-    let per_stretch = if kernel.process.stops.is_empty() { 0.0 } else { 1.0 };
-    let decisions = 1.0 + per_jump * end + per_stretch * EXPECTED_STRETCHES;
+    let per_stretch = if kernel.process.has_stops() { nested } else { 0.0 };
+    let decisions = nested + per_jump * end + per_stretch * EXPECTED_STRETCHES;
     let relative = (task.precision / (8.0 * decisions)).max(MIN_TOLERANCE);
     let tail_share = (relative * 1e-3).min(task.precision / (4.0 * MAX_STRETCHES as f64));
     let longest = ((CACHED_VALUES / size) as f64).clamp(8.0, 8192.0);
@@ -38,7 +39,7 @@ pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
     let mut results = vec![vec![f64::NAN; task.horizons.len()]; task.roots.len()];
     let mut open: Vec<usize> = (0..task.horizons.len()).collect();
     let (mut values, mut iterates) = (kernel.start(), zeros(0));
-    let (mut done, mut attempt, mut error) = (0.0, SHORTEST_ATTEMPT, 2.0 * relative);
+    let (mut done, mut attempt, mut error) = (0.0, SHORTEST_ATTEMPT, 2.0 * relative * nested);
     for _ in 0..MAX_STRETCHES {
         // Values only grow with time, so those reached so far are a floor for the results.
         let floor = task.roots.iter().map(|&root| values[root]).fold(1.0, f64::min).max(task.floor);
@@ -85,69 +86,4 @@ pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
     }
     Err(Error::limit(format!("the best choices switch more than {MAX_STRETCHES} times"))
         .help("ask for less --precision, or use --scheduler step"))
-}
-
-/// The option that each stop and choice row holds in each lane.
-struct Policy<'a> {
-    kernel: &'a Kernel<'a>,
-    objective: Objective,
-    /// Where in the same vector each of their values is copied from.
-    picks: Vec<u32>,
-}
-
-impl<'a> Policy<'a> {
-    fn new(kernel: &'a Kernel<'a>, objective: Objective) -> Self {
-        Self {
-            kernel,
-            objective,
-            picks: vec![0; kernel.process.options.len() * kernel.lanes.width],
-        }
-    }
-
-    /// Where the stop rows start in a vector.
-    fn first(&self) -> usize {
-        self.kernel.size() - self.picks.len()
-    }
-
-    /// Chooses the best options for `values`, and fills `iterates` with their jumps from there.
-    fn iterate(&mut self, values: &[f64], iterates: &mut [f64]) {
-        let (kernel, first) = (self.kernel, self.first());
-        let mut vectors = iterates.chunks_exact_mut(values.len());
-        let Some(mut current) = vectors.next() else { return };
-        current.copy_from_slice(values);
-        kernel.decide(self.objective, current);
-        for (count, next) in vectors.enumerate() {
-            kernel.jump(current, next);
-            kernel.set_goal(next, 1.0);
-            if count == 0 {
-                self.choose(current, next);
-            }
-            for (at, &pick) in (first..).zip(&self.picks) {
-                next[at] = next[pick as usize];
-            }
-            current = next;
-        }
-    }
-
-    /// Among the options that are best now, takes the one that is best after a jump. Equal ones go
-    /// by position, so that a state which another one leaves for does itself stay.
-    fn choose(&mut self, now: &[f64], after_jump: &[f64]) {
-        let (kernel, first) = (self.kernel, self.first());
-        let (process, width) = (kernel.process, kernel.lanes.width);
-        for (decision, (row, options)) in process.decisions().enumerate() {
-            for (lane, at) in (row * width..).take(width).enumerate() {
-                let value = |option| kernel.index(process.value_of(option), lane);
-                let best = options.iter().filter(|&&option| now[value(option)] == now[at]);
-                let score = |option| self.objective.sign() * after_jump[kernel.index(option, lane)];
-                let pick = best.copied().max_by(|&a, &b| {
-                    let by_position = kernel.index(b, lane).cmp(&kernel.index(a, lane));
-                    score(a).total_cmp(&score(b)).then(by_position)
-                });
-                let pick = pick.expect("a decided row has the value of one of its options");
-                let is_stop = decision < process.stops.len();
-                self.picks[at - first] =
-                    if is_stop { kernel.index(pick, lane) } else { value(pick) } as u32;
-            }
-        }
-    }
 }

@@ -11,6 +11,9 @@ pub(super) fn solve(task: &Task<'_>) -> Solution {
     let mut sums = vec![vec![0.0; weights.len()]; task.roots.len()];
     let (mut values, mut next) = (task.kernel.start(), task.kernel.start());
     for count in 0..jumps {
+        if task.kernel.process.has_draws() {
+            task.kernel.decide(task.objective, &mut values);
+        }
         for (time, poisson) in
             weights.iter().enumerate().filter(|(_, p)| p.counts().contains(&count))
         {

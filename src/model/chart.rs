@@ -3,23 +3,46 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::tree::CommonCause;
 use crate::diagnostic::Place;
-use crate::expr::{Assignment, Expr, Type, whole};
+use crate::expr::{Action, Expr, Type, whole};
+use crate::law::{Law, PhaseType};
 use crate::text::exact_number;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Chart {
+    pub rules: Rules,
     /// In depth-first order from the root, so that a state's descendants follow it directly.
     pub states: Vec<State>,
     pub transitions: Vec<Transition>,
     /// The model's faults, in their order, and then its other delays.
     pub delays: Vec<Delay>,
     pub labels: Vec<String>,
+    pub events: Vec<Event>,
+    /// Until the model is expanded; then each of their events is a delay with `members`.
+    pub common_causes: Vec<CommonCause>,
     pub variables: Vec<Variable>,
     pub inputs: Vec<Input>,
     /// The names that list types are made of.
     pub value_names: Vec<String>,
     pub hazards: Vec<Condition>,
+    /// Whether its text had instances, injections or other shorthand that has been written out.
+    pub had_shorthand: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) enum Rules {
+    /// The outer transition wins, and an event is seen by all in the next step.
+    #[default]
+    Statemate,
+    /// The inner transition wins, and events wait in a queue of this length.
+    Uml { queue: usize },
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Event {
+    pub name: String,
+    pub place: Place,
 }
 
 #[derive(Debug, Clone)]
@@ -29,7 +52,17 @@ pub(crate) struct State {
     pub children: Vec<usize>,
     pub descendants: Range<usize>,
     pub kind: StateKind,
+    pub entry: Vec<Action>,
+    pub exit: Vec<Action>,
+    /// What it resumes whenever it is entered without a more precise target.
+    pub history: Option<History>,
     pub place: Place,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum History {
+    Shallow,
+    Deep,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -42,13 +75,28 @@ pub(crate) enum StateKind {
 #[derive(Debug, Clone)]
 pub(crate) struct Transition {
     pub source: usize,
-    pub target: usize,
+    /// The widest scope of its branches, within which it competes with others.
     pub scope: usize,
     /// `None` for an internal transition.
     pub trigger: Option<Trigger>,
+    /// If there are any, this internal transition waits for one of them.
+    pub events: Vec<usize>,
     pub guard: Expr,
-    pub actions: Vec<Assignment>,
+    /// One is drawn. Most transitions have just one, which is certain.
+    pub branches: Vec<Branch>,
     pub place: Place,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Branch {
+    /// `None` if no state is left or entered.
+    pub target: Option<usize>,
+    pub scope: usize,
+    pub history: Option<History>,
+    pub actions: Vec<Action>,
+    pub probability: f64,
+    /// The faults on demand that enter the history with it.
+    pub faults: Vec<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -60,10 +108,34 @@ pub(crate) enum Trigger {
 #[derive(Debug, Clone)]
 pub(crate) struct Delay {
     pub name: String,
-    pub phases: u32,
-    pub rate: f64,
+    pub timing: Timing,
+    /// What the engine runs. Until a law has been fitted, one phase stands in for it.
+    pub phase_type: PhaseType,
     pub clock: Clock,
+    /// For an event of a common-cause group, the faults that it strikes together.
+    pub members: Vec<usize>,
     pub place: Place,
+}
+
+/// A distribution as the model gives it.
+#[derive(Debug, Clone)]
+pub(crate) enum Timing {
+    Erlang {
+        phases: u32,
+        rate: f64,
+    },
+    /// The chance of starting in each phase, and the rates into each phase and to the end.
+    Table {
+        initial: Vec<f64>,
+        rates: Vec<f64>,
+    },
+    Fitted {
+        law: Law,
+        phases: Option<u32>,
+        from: Option<f64>,
+    },
+    /// A fault that takes no time: it happens when its branch is drawn.
+    OnDemand(f64),
 }
 
 /// When a delay runs.
@@ -107,6 +179,83 @@ pub(crate) enum Domain {
 pub(crate) struct Condition {
     pub when: Expr,
     pub settled: bool,
+}
+
+impl State {
+    pub fn new(name: &str, index: usize, parent: Option<usize>, place: &Place) -> Self {
+        Self {
+            name: name.to_owned(),
+            parent,
+            children: Vec::new(),
+            descendants: index + 1..index + 1,
+            kind: StateKind::Basic,
+            entry: Vec::new(),
+            exit: Vec::new(),
+            history: None,
+            place: place.clone(),
+        }
+    }
+}
+
+impl Transition {
+    pub fn new(source: usize, guard: Expr, branches: Vec<Branch>, place: &Place) -> Self {
+        // The scopes all hold the source, and the outermost comes first.
+        let scope = branches.iter().map(|branch| branch.scope).min().unwrap_or(source);
+        Self {
+            source,
+            scope,
+            trigger: None,
+            events: Vec::new(),
+            guard,
+            branches,
+            place: place.clone(),
+        }
+    }
+
+    /// Whether firing it involves chance.
+    pub fn draws(&self) -> bool {
+        !matches!(&self.branches[..], [only] if only.faults.is_empty())
+    }
+}
+
+impl Branch {
+    /// `None` if no exclusive state contains both ends.
+    pub fn to(states: &[State], source: usize, target: usize) -> Option<Self> {
+        Some(Self {
+            target: Some(target),
+            scope: scope(states, source, target)?,
+            ..Self::staying(states, source)
+        })
+    }
+
+    /// It competes with other transitions as a self-loop would.
+    pub fn staying(states: &[State], source: usize) -> Self {
+        let scope = scope(states, source, source).unwrap_or(source);
+        Self {
+            target: None,
+            scope,
+            history: None,
+            actions: Vec::new(),
+            probability: 1.0,
+            faults: Vec::new(),
+        }
+    }
+}
+
+impl Delay {
+    pub fn new(name: String, timing: Timing, clock: Clock, place: &Place) -> Self {
+        let phase_type = match &timing {
+            Timing::Erlang { phases, rate } => PhaseType::erlang(*phases, *rate),
+            Timing::Table { initial, rates } => PhaseType::from_table(initial, rates),
+            Timing::Fitted { .. } => PhaseType::erlang(1, 1.0),
+            Timing::OnDemand(_) => PhaseType::erlang(1, 0.0),
+        };
+        Self { name, timing, phase_type, clock, members: Vec::new(), place: place.clone() }
+    }
+
+    pub fn phases(&self) -> u64 {
+        self.phase_type.phases.len() as u64
+    }
 }
 
 impl Domain {
@@ -176,7 +325,7 @@ pub(crate) fn lineage(states: &[State], state: usize) -> impl Iterator<Item = us
 }
 
 /// The lowest exclusive state that properly contains both states.
-pub(crate) fn scope(states: &[State], source: usize, target: usize) -> Option<usize> {
+fn scope(states: &[State], source: usize, target: usize) -> Option<usize> {
     lineage(states, source).skip(1).find(|&ancestor| {
         let State { kind, descendants, .. } = &states[ancestor];
         matches!(kind, StateKind::Exclusive { .. }) && descendants.contains(&target)
@@ -203,6 +352,15 @@ impl Chart {
         entered
     }
 
+    /// Whether two states, in depth-first order, lie in different regions of a parallel state.
+    pub fn are_parallel(&self, earlier: usize, later: usize) -> bool {
+        let mut holders = lineage(&self.states, earlier);
+        let lowest = holders
+            .find(|&state| state == later || self.states[state].descendants.contains(&later));
+        lowest
+            .is_some_and(|state| state != earlier && self.states[state].kind == StateKind::Parallel)
+    }
+
     pub fn trigger_name(&self, trigger: Trigger) -> &str {
         match trigger {
             Trigger::Label(label) => &self.labels[label],
@@ -210,12 +368,40 @@ impl Chart {
         }
     }
 
-    /// The transitions that name each delay.
+    /// Whether the core format could not say it as it was written.
+    pub fn is_extended(&self) -> bool {
+        let is_plain = |t: &Transition| {
+            !t.draws() && t.branches[0].target.is_some() && t.branches[0].history.is_none()
+        };
+        self.had_shorthand
+            || self.rules != Rules::Statemate
+            || !self.events.is_empty()
+            || !self.common_causes.is_empty()
+            || !self.transitions.iter().all(is_plain)
+            || self
+                .states
+                .iter()
+                .any(|s| s.history.is_some() || !s.entry.is_empty() || !s.exit.is_empty())
+            || self.delays.iter().any(|delay| !matches!(delay.timing, Timing::Erlang { .. }))
+    }
+
+    /// The actions of all states and transitions.
+    pub fn actions(&self) -> impl Iterator<Item = &Action> {
+        let of_states = self.states.iter().flat_map(|state| state.entry.iter().chain(&state.exit));
+        of_states.chain(
+            self.transitions.iter().flat_map(|t| &t.branches).flat_map(|branch| &branch.actions),
+        )
+    }
+
+    /// The transitions that name each delay, or that have it in a branch.
     pub fn transitions_by_delay(&self) -> Vec<Vec<usize>> {
         let mut naming = vec![Vec::new(); self.delays.len()];
         for (index, transition) in self.transitions.iter().enumerate() {
             if let Some(Trigger::After(delay)) = transition.trigger {
                 naming[delay].push(index);
+            }
+            for &fault in transition.branches.iter().flat_map(|branch| &branch.faults) {
+                naming[fault].push(index);
             }
         }
         naming

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::tree::{Alignment, Argument, CommonCause, Connective, Gate, Shares, Tree};
+use super::common_cause::{share, subsets};
+use super::tree::{Alignment, Argument, CommonCause, Connective, Gate, Tree};
 use super::{Fault, Model, Parameter, Structure};
 use crate::diagnostic::Result;
 use crate::expr::{Expr, Operator};
@@ -11,7 +12,13 @@ impl Model {
     /// The model as the engines take it. Each member of a group has become a gate over the group's
     /// events, and each house event that a phase sets a gate over the phases.
     pub(crate) fn expanded(&self) -> Result<Cow<'_, Model>> {
-        let Structure::Tree(tree) = &self.structure else { return Ok(Cow::Borrowed(self)) };
+        let tree = match &self.structure {
+            Structure::Chart(chart) if chart.common_causes.is_empty() => {
+                return Ok(Cow::Borrowed(self));
+            }
+            Structure::Chart(chart) => return Ok(Cow::Owned(self.with_chart_groups(chart))),
+            Structure::Tree(tree) => tree,
+        };
         if tree.common_causes.is_empty() && tree.alignments.is_empty() {
             return Ok(Cow::Borrowed(self));
         }
@@ -78,19 +85,7 @@ impl Model {
             let law =
                 total.clone().map(|total| self.shared(share).combined(Operator::Multiply, total));
             for subset in subsets(size, count) {
-                let members: Vec<&Fault> =
-                    subset.iter().map(|&at| &declared[group.members[at]]).collect();
-                let names: Vec<&str> = members.iter().map(|member| member.name.as_str()).collect();
-                let (component, description) = match members[..] {
-                    [alone] => (alone.component.clone(), format!("{} on its own", alone.name)),
-                    _ => (
-                        first.component.as_ref().map(|_| group.name.clone()),
-                        format!("A common cause in {}", group.name),
-                    ),
-                };
-                let fault = Fault::new(format!("[{}]", names.join(" ")), law.clone(), &group.place);
-                let event =
-                    self.add_fault(Fault { component, description: Some(description), ..fault });
+                let event = self.add_fault(group.event(&subset, declared, law.clone()));
                 subset.into_iter().for_each(|at| events[at].push(event));
             }
         }
@@ -135,43 +130,4 @@ impl Model {
             );
         }
     }
-}
-
-/// The share of a member's probability that goes to each set of `count` of the `size` members.
-fn share(shares: Shares, factors: &[Expr], count: usize, size: usize) -> Option<Expr> {
-    let times = |a: Expr, b: Expr| a.combined(Operator::Multiply, b);
-    let rest_of = |factor: &Expr| Expr::Constant(1.0).combined(Operator::Subtract, factor.clone());
-    let per_set = Expr::Constant((1..count).map(|k| k as f64 / (size - k) as f64).product());
-    let weighted =
-        |count: usize| Some(times(Expr::Constant(count as f64), factors.get(count - 1)?.clone()));
-    match shares {
-        Shares::Beta if count == 1 => Some(rest_of(&factors[0])),
-        Shares::Beta => (count == size).then(|| factors[0].clone()),
-        Shares::Greek => Some(
-            factors
-                .get(..count - 1)?
-                .iter()
-                .cloned()
-                .chain(factors.get(count - 1).map(rest_of))
-                .fold(per_set, times),
-        ),
-        Shares::Alpha => {
-            let mean_size =
-                (1..=size).filter_map(weighted).reduce(|a, b| a.combined(Operator::Add, b))?;
-            Some(times(per_set, weighted(count)?).combined(Operator::Divide, mean_size))
-        }
-        Shares::Phi => factors.get(count - 1).cloned(),
-    }
-}
-
-fn subsets(size: usize, count: usize) -> Vec<Vec<usize>> {
-    let mut subsets = vec![Vec::new()];
-    for taken in 0..count {
-        let longer = |subset: &Vec<usize>| {
-            let next = subset.last().map_or(0, |last| last + 1)..=size - count + taken;
-            next.map(|next| [&subset[..], &[next]].concat()).collect::<Vec<_>>()
-        };
-        subsets = subsets.iter().flat_map(longer).collect();
-    }
-    subsets
 }

@@ -2,10 +2,14 @@
 //! format it was read from.
 
 pub(crate) mod chart;
+mod common_cause;
 mod expand;
+pub(crate) mod fitted;
 pub(crate) mod laws;
 pub(crate) mod tree;
 mod validate;
+
+use std::path::PathBuf;
 
 use crate::diagnostic::{Error, Place, Result, Warning, suggestion};
 use crate::expr::Expr;
@@ -25,6 +29,7 @@ pub struct Model {
     pub(crate) hazards: Vec<Hazard>,
     pub(crate) structure: Structure,
     pub(crate) warnings: Vec<Warning>,
+    pub(crate) files: Vec<PathBuf>,
 }
 
 #[derive(Debug, Clone)]
@@ -120,6 +125,11 @@ impl Model {
     /// The model's `name`, or else the name of its file.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The files that it was read from, imports included.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// The positions of these hazards, or of all if none is named.

@@ -81,6 +81,10 @@ impl Shares {
         (Shares::Phi, "phi", "phi-factor"),
     ];
 
+    pub fn key(self) -> &'static str {
+        Self::NAMES[self as usize].1
+    }
+
     /// The number of members that the first factor is about.
     pub fn first_level(self, members: usize) -> usize {
         match self {

@@ -16,20 +16,7 @@ impl Tree {
     /// Checks the tree, and sorts its gates.
     pub fn validate(&mut self, faults: &[Fault]) -> Result<()> {
         self.sort()?;
-        let mut group_of = FxHashMap::default();
-        for group in &self.common_causes {
-            group.validate(faults)?;
-            for &member in &group.members {
-                if let Some(other) = group_of.insert(member, &group.name) {
-                    let message =
-                        format!("`{}` is already a member of `{other}`", faults[member].name);
-                    return Err(group
-                        .place
-                        .error(message)
-                        .help("a fault belongs to one group, once"));
-                }
-            }
-        }
+        CommonCause::validate_all(&self.common_causes, faults)?;
         let mut setter = FxHashMap::default();
         for alignment in &self.alignments {
             alignment.validate()?;
@@ -49,7 +36,11 @@ impl Tree {
         for rule in self.substitutions.iter().filter(|rule| !rule.removed.is_empty()) {
             let (used, _) =
                 self.under(&[&rule.removed[..], &[rule.when, rule.added]].concat(), faults.len());
-            let is_member = group_of.keys().any(|&member| used[member]);
+            let is_member = self
+                .common_causes
+                .iter()
+                .flat_map(|group| &group.members)
+                .any(|&member| used[member]);
             if is_member
                 || rule
                     .removed
@@ -72,6 +63,24 @@ impl Tree {
 }
 
 impl CommonCause {
+    pub fn validate_all(groups: &[CommonCause], faults: &[Fault]) -> Result<()> {
+        let mut group_of = FxHashMap::default();
+        for group in groups {
+            group.validate(faults)?;
+            for &member in &group.members {
+                if let Some(other) = group_of.insert(member, &group.name) {
+                    let message =
+                        format!("`{}` is already a member of `{other}`", faults[member].name);
+                    return Err(group
+                        .place
+                        .error(message)
+                        .help("a fault belongs to one group, once"));
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn validate(&self, faults: &[Fault]) -> Result<()> {
         let size = self.members.len();
         let most_factors = match self.shares {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::analysis::results::{EndState, Importance, MissionResults, Results};
+use crate::analysis::results::{EndState, Fit, Importance, MissionResults, Results};
 use crate::importance::Figure;
 use crate::text::{exact_number, printable};
 
@@ -22,7 +22,9 @@ pub(super) fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
         .iter()
         .flat_map(end_state_rows)
         .map(|(time, row)| ("", time, None, vec![row]));
-    let groups: Vec<_> = missions.chain(totals).collect();
+    let fits =
+        results.fits.iter().flat_map(fit_rows).map(|(time, row)| ("", Some(time), None, vec![row]));
+    let groups: Vec<_> = missions.chain(totals).chain(fits).collect();
     let used = groups
         .iter()
         .flat_map(|group| &group.3)
@@ -91,6 +93,7 @@ fn rows(hazard: &str, mission: &MissionResults) -> Vec<Row> {
         ("best_case", mission.best_case),
         ("naive", mission.naive),
         error,
+        ("solver_error", mission.solver_error),
         ("frequency", mission.frequency),
         ("rare_event", mission.rare_event),
         ("min_cut_upper_bound", mission.min_cut_upper_bound),
@@ -154,6 +157,20 @@ fn end_state_rows(state: &EndState) -> impl Iterator<Item = (Option<f64>, Row)> 
         ]
         .concat();
         (total.time, ("end_state", state.name.clone(), figures))
+    })
+}
+
+fn fit_rows(fit: &Fit) -> impl Iterator<Item = (f64, Row)> {
+    fit.points.iter().map(|point| {
+        let figures = [
+            ("probability", point.fitted),
+            ("naive", point.exact),
+            ("relative_error", fit.relative_error),
+        ];
+        (
+            point.time,
+            ("fit", fit.name.clone(), given(figures.map(|(column, value)| (column, Some(value))))),
+        )
     })
 }
 

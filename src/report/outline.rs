@@ -52,6 +52,13 @@ pub(super) fn outline(results: &Results, medium: Medium) -> Vec<Block> {
     for hazard in &results.hazards {
         outline.hazard(hazard);
     }
+    if !results.fits.is_empty() {
+        outline.blocks.push(Block::Heading(2, "Fitted distributions".to_owned()));
+        outline.blocks.extend([
+            Block::Table(tables::fits(results)),
+            Block::Paragraph(prose::FITS.to_owned()),
+        ]);
+    }
     outline.blocks.push(Block::Heading(2, "How to read the figures".to_owned()));
     let notes: IndexSet<String> =
         results.hazards.iter().flat_map(|hazard| prose::notes(hazard, results.scheduler)).collect();
@@ -71,6 +78,7 @@ impl Outline<'_> {
         };
         self.blocks.push(Block::Heading(2, title));
         self.blocks.push(Block::Table(tables::answer(hazard, unit)));
+        self.blocks.extend(prose::approximation(hazard).map(Block::Finding));
         self.blocks.extend(
             hazard
                 .description

@@ -7,7 +7,7 @@ use crate::analysis::Scheduler;
 use crate::analysis::results::{
     CutSetResults, HazardResults, LeftOut, Method, MissionResults, Scenario,
 };
-use crate::text::{counted, enumerate};
+use crate::text::{counted, enumerate, percent};
 
 pub(super) fn cut_set(events: &[String]) -> String {
     if events.is_empty() { "(no fault)".to_owned() } else { events.join(", ") }
@@ -52,6 +52,30 @@ pub(super) fn census(hazard: &HazardResults) -> String {
         ),
         None => census,
     }
+}
+
+pub(super) const FITS: &str = "A phase-type distribution stands in for each of these. Error: the largest relative error of its \
+    distribution function, from the time shown to the end of the mission. Naive figures use the true distributions.";
+
+/// Says that the figures rest on fitted distributions, if they do.
+pub(super) fn approximation(hazard: &HazardResults) -> Option<String> {
+    let errors = hazard
+        .results
+        .iter()
+        .filter(|mission| mission.solver_error.is_some())
+        .map(|mission| mission.relative_error);
+    let size = match errors.reduce(f64::max)? {
+        f64::INFINITY => {
+            "At one mission time, a fit gives a chance to what cannot have happened yet".to_owned()
+        }
+        error => format!(
+            "Together the fits are off by up to {}, which is a guide to the error here, not a bound",
+            percent(error)
+        ),
+    };
+    Some(format!(
+        "These figures are approximate, because they rest on fitted distributions. {size}."
+    ))
 }
 
 /// What the limits on order and probability have dropped.
@@ -113,7 +137,8 @@ pub(super) fn order(scenario: &Scenario) -> Option<String> {
 /// What the figures of a hazard mean.
 pub(super) fn notes(hazard: &HazardResults, scheduler: Scheduler) -> Vec<String> {
     let Some(mission) = hazard.results.first() else { return Vec::new() };
-    let error = mission.relative_error;
+    let error = mission.solver_error.unwrap_or(mission.relative_error);
+    let proviso = if mission.solver_error.is_some() { ", apart from that of the fits" } else { "" };
     if hazard.method != Method::Uctmdp {
         return tree_notes(hazard, mission);
     }
@@ -134,7 +159,7 @@ pub(super) fn notes(hazard: &HazardResults, scheduler: Scheduler) -> Vec<String>
         "Naive: what a fault-tree tool gives for the same cut sets, with independent faults and no order, repair \
          or monitoring. Ratio: model-based over naive. The importance measures belong to that fault tree."
             .to_owned(),
-        format!("{choices} Each probability has a relative error of at most {error:e}."),
+        format!("{choices} Each probability has a relative error of at most {error:e}{proviso}."),
     ]
 }
 

@@ -2,10 +2,10 @@
 
 use super::{numbers, prose};
 use crate::analysis::results::{
-    HazardResults, Importance, Method, MissionResults, Results, SafetyIntegrity, Uncertainty,
+    Fit, HazardResults, Importance, Method, MissionResults, Results, SafetyIntegrity, Uncertainty,
 };
 use crate::importance::Measure;
-use crate::text::exact_number;
+use crate::text::{exact_number, percent};
 
 pub(super) struct Table {
     pub columns: Vec<Column>,
@@ -48,14 +48,18 @@ pub(super) fn answer(hazard: &HazardResults, unit: &str) -> Table {
     let column = |title: &str, value: fn(&MissionResults) -> Option<f64>| {
         Column::figures(
             title,
-            missions().filter_map(|m| Some(numbers::probability(value(m)?, m.relative_error))),
+            missions().filter_map(|m| Some(numbers::probability(value(m)?, m.shown_error()))),
         )
     };
+    let is_fitted = missions().any(|mission| mission.solver_error.is_some());
+    let has_choices = missions().any(|mission| mission.best_case.is_some());
     let title = match (&hazard.initiating_event, hazard.method) {
         (Some(_), Method::Bounds) => "Conditional probability (bounds)",
         (Some(_), _) => "Conditional probability",
         (_, Method::Bounds) => "Probability (bounds)",
-        _ if missions().any(|mission| mission.best_case.is_some()) => "Probability (worst case)",
+        _ if is_fitted && has_choices => "Approximate probability (worst case)",
+        _ if is_fitted => "Approximate probability",
+        _ if has_choices => "Probability (worst case)",
         _ => "Probability",
     };
     Table::new([
@@ -73,7 +77,7 @@ fn probability_cell(mission: &MissionResults) -> String {
     numbers::exact_or_bounded(
         mission.probability,
         mission.probability_bounds,
-        mission.relative_error,
+        mission.shown_error(),
     )
 }
 
@@ -81,7 +85,7 @@ fn frequency_cell(mission: &MissionResults) -> Option<String> {
     Some(numbers::exact_or_bounded(
         mission.frequency?,
         mission.frequency_bounds,
-        mission.relative_error,
+        mission.shown_error(),
     ))
 }
 
@@ -116,9 +120,37 @@ pub(super) fn overview(results: &Results) -> Table {
     Table::new([
         Column::text("Hazard", rows().map(|(hazard, _)| &hazard.name)),
         times(rows().map(|(_, mission)| mission.time), &results.time_unit),
-        Column::figures("Probability", rows().map(|(_, m)| probability_cell(m))),
+        Column::figures(
+            if results.fits.is_empty() { "Probability" } else { "Approximate probability" },
+            rows().map(|(_, m)| probability_cell(m)),
+        ),
         optional("Given", true, &|hazard, _| hazard.initiating_event.clone()),
         optional("Frequency", false, &|_, m| frequency_cell(m)),
+    ])
+}
+
+/// Each fit, with both distribution functions at the end of the mission.
+pub(super) fn fits(results: &Results) -> Table {
+    let fits = || results.fits.iter();
+    let last = |fit: &'_ Fit| fit.points.iter().max_by(|a, b| a.time.total_cmp(&b.time)).cloned();
+    let end = numbers::at_time(fits().find_map(last).map(|point| point.time), &results.time_unit);
+    Table::new([
+        Column::text("Fault or delay", fits().map(|fit| &fit.name)),
+        Column::text("Distribution", fits().map(|fit| &fit.distribution)),
+        Column::figures("Phases", fits().map(|fit| fit.phases)),
+        Column::figures("Error", fits().map(|fit| percent(fit.relative_error))),
+        Column::figures(
+            "From",
+            fits().map(|fit| format!("{} {}", numbers::short(fit.from, 3), results.time_unit)),
+        ),
+        Column::figures(
+            &format!("True{end}"),
+            fits().filter_map(last).map(|point| numbers::short(point.exact, 4)),
+        ),
+        Column::figures(
+            "Fitted",
+            fits().filter_map(last).map(|point| numbers::short(point.fitted, 4)),
+        ),
     ])
 }
 
@@ -150,7 +182,7 @@ pub(super) fn safety_integrity(hazard: &HazardResults, unit: &str) -> Table {
     let column = |title: &str, value: fn(&SafetyIntegrity) -> Option<f64>| {
         Column::figures(
             title,
-            rows().filter_map(|(m, row)| Some(numbers::probability(value(row)?, m.relative_error))),
+            rows().filter_map(|(m, row)| Some(numbers::probability(value(row)?, m.shown_error()))),
         )
     };
     let band = |level: u8| if level == 0 { "none".to_owned() } else { format!("SIL {level}") };
@@ -172,7 +204,7 @@ pub(super) fn phases(mission: &MissionResults) -> Table {
         Column::figures("Share of time", rows().map(|row| numbers::short(row.time_fraction, 5))),
         Column::figures(
             "Probability",
-            rows().map(|row| numbers::probability(row.probability, mission.relative_error)),
+            rows().map(|row| numbers::probability(row.probability, mission.shown_error())),
         ),
     ])
 }
@@ -194,7 +226,7 @@ pub(super) fn uncertainty(spread: &Uncertainty) -> Table {
 
 pub(super) fn cut_sets(mission: &MissionResults, method: Method) -> Table {
     let rows = || mission.cut_sets.iter();
-    let shown = |value: f64| numbers::probability(value, mission.relative_error);
+    let shown = |value: f64| numbers::probability(value, mission.shown_error());
     let rank = Column::figures("Rank", rows().map(|row| row.rank));
     let names = Column::text("Cut set", rows().map(|row| prose::cut_set(&row.events)));
     let probability =

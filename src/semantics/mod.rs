@@ -14,6 +14,8 @@ pub(crate) type FaultId = usize;
 
 /// A model and one of its hazards, as configurations packed into a fixed number of words.
 pub(crate) trait System {
+    fn fault_count(&self) -> usize;
+
     fn initial(&self) -> Vec<u64>;
 
     /// Lists the steps that take no time.
@@ -40,9 +42,22 @@ pub(crate) struct Options {
 pub(crate) struct Moves {
     faults: Vec<Option<FaultId>>,
     targets: Vec<u64>,
+    /// The moves that are left to chance, each after its position.
+    lots: Vec<(usize, Lot)>,
     pub races: Vec<Race>,
     /// One for each move, if the list was made by [`Moves::explained`].
     pub explanations: Option<Vec<Explanation>>,
+}
+
+/// How chance comes to a move. The moves of one draw stand together, as do those of one branch:
+/// the draw is chosen first, then a branch is drawn, and then one of its moves is chosen.
+#[derive(Debug, Clone)]
+pub(crate) struct Lot {
+    pub draw: usize,
+    pub branch: usize,
+    pub probability: f64,
+    /// The faults on demand that fire in this branch.
+    pub faults: Vec<FaultId>,
 }
 
 /// A running delay. When its phase ends, one of its moves is chosen.
@@ -59,11 +74,15 @@ pub(crate) struct Race {
 /// A move in the model's own names.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Explanation {
-    /// The fault, delay or label that causes it.
+    /// The fault, delay, label or events that cause it.
     pub trigger: Option<String>,
+    /// What happens, if no transition fires. Empty for mere bookkeeping.
+    pub happening: &'static str,
     /// The inputs that matter to it, with their values.
     pub inputs: Vec<(String, String)>,
     pub changes: Vec<Change>,
+    /// The faults on demand that fire.
+    pub faults: Vec<String>,
 }
 
 #[derive(Debug, Clone)]
@@ -71,6 +90,7 @@ pub(crate) struct Change {
     pub region: String,
     pub from: String,
     pub to: String,
+    pub stays: bool,
     pub place: Place,
 }
 
@@ -82,6 +102,7 @@ impl Moves {
     pub fn clear(&mut self) {
         self.faults.clear();
         self.targets.clear();
+        self.lots.clear();
         self.races.clear();
         self.explanations.iter_mut().for_each(Vec::clear);
     }
@@ -93,9 +114,11 @@ impl Moves {
     pub fn push(
         &mut self,
         fault: Option<FaultId>,
+        lot: Option<&Lot>,
         target: &[u64],
         why: impl FnOnce() -> Explanation,
     ) {
+        self.lots.extend(lot.map(|lot| (self.faults.len(), lot.clone())));
         self.faults.push(fault);
         self.targets.extend_from_slice(target);
         if let Some(explanations) = &mut self.explanations {
@@ -103,9 +126,40 @@ impl Moves {
         }
     }
 
-    /// Whether some of these moves differ.
-    pub fn differ(&self, mut indices: Range<usize>) -> bool {
-        indices.next().is_some_and(|first| indices.any(|other| self.get(other) != self.get(first)))
+    pub fn lot(&self, index: usize) -> Option<&Lot> {
+        self.lots.binary_search_by_key(&index, |lot| lot.0).ok().map(|at| &self.lots[at].1)
+    }
+
+    /// Every fault that a move fires.
+    pub fn all_faults(&self, index: usize) -> impl Iterator<Item = FaultId> {
+        self.faults[index]
+            .into_iter()
+            .chain(self.lot(index).into_iter().flat_map(|lot| lot.faults.iter().copied()))
+    }
+
+    /// Splits some moves into what can be chosen: a move alone, or all the moves of one draw.
+    pub fn alternatives(&self, mut indices: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        std::iter::from_fn(move || {
+            let first = indices.next()?;
+            let draw = |index: usize| self.lot(index).map(|lot| lot.draw);
+            while draw(first).is_some() && !indices.is_empty() && draw(indices.start) == draw(first)
+            {
+                indices.start += 1;
+            }
+            Some(first..indices.start)
+        })
+    }
+
+    /// Whether some of these moves leave a real choice.
+    pub fn differ(&self, indices: Range<usize>) -> bool {
+        let essence = |index: usize| {
+            (self.get(index), self.lot(index).map(|lot| (lot.probability, &lot.faults)))
+        };
+        let mut alternatives = self.alternatives(indices);
+        let Some(first) = alternatives.next() else { return false };
+        let branch = |index: usize| self.lot(index).map(|lot| lot.branch);
+        first.clone().skip(1).any(|index| branch(index) == branch(index - 1))
+            || alternatives.any(|other| other.map(essence).ne(first.clone().map(essence)))
     }
 
     /// The fault that a move fires, and where it leads.
@@ -115,14 +169,35 @@ impl Moves {
     }
 }
 
+impl Explanation {
+    pub fn of_delay(name: &str, happening: &'static str) -> Self {
+        Self { trigger: Some(name.to_owned()), happening, ..Self::default() }
+    }
+
+    /// Whether a reader of a run would miss it.
+    pub fn is_noteworthy(&self) -> bool {
+        !self.changes.is_empty() || self.trigger.is_some() || !self.inputs.is_empty()
+    }
+}
+
 impl std::fmt::Display for Explanation {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let changes: Vec<_> =
-            self.changes.iter().map(|c| format!("{} -> {}", c.from, c.to)).collect();
+        let change = |c: &Change| {
+            if c.stays { format!("stays in {}", c.from) } else { format!("{} -> {}", c.from, c.to) }
+        };
+        let changes: Vec<_> = self.changes.iter().map(change).collect();
         match &self.trigger {
-            Some(trigger) if changes.is_empty() => write!(f, "{trigger} runs out")?,
+            Some(trigger) if changes.is_empty() => write!(f, "{trigger} {}", self.happening)?,
             Some(trigger) => write!(f, "{trigger}: {}", changes.join(", "))?,
+            None if changes.is_empty() => f.write_str(if self.happening.is_empty() {
+                "nothing reacts"
+            } else {
+                self.happening
+            })?,
             None => f.write_str(&changes.join(", "))?,
+        }
+        if !self.faults.is_empty() {
+            write!(f, ", through {}", crate::text::enumerate(&self.faults, "and"))?;
         }
         let inputs: Vec<_> =
             self.inputs.iter().map(|(name, value)| format!("{name} = {value}")).collect();

@@ -100,3 +100,33 @@ pub struct EndStateResults {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frequency_bounds: Option<[f64; 2]>,
 }
+
+/// How closely a phase-type distribution follows the one that it stands in for.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Fit {
+    /// The name of the fault or delay.
+    pub name: String,
+    /// The key of the true distribution, such as `weibull`.
+    pub distribution: String,
+    /// The number of phases of the stand-in.
+    pub phases: usize,
+    /// The time from which `relative_error` holds, up to the end of the mission.
+    pub from: f64,
+    /// The largest relative error of the distribution function there.
+    pub relative_error: f64,
+    /// Both distribution functions at each mission time.
+    pub points: Vec<FitPoint>,
+}
+
+/// A true and a fitted distribution function at one time.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct FitPoint {
+    /// The mission time.
+    pub time: f64,
+    /// The true probability of having run out by then.
+    pub exact: f64,
+    /// That of the stand-in.
+    pub fitted: f64,
+}

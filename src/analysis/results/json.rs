@@ -21,6 +21,10 @@ pub(super) fn as_map<S: Serializer>(pairs: &[(String, String)], out: S) -> Resul
     out.collect_map(pairs.iter().map(|(key, value)| (key, value)))
 }
 
+pub(super) fn maybe_infinite<S: Serializer>(value: &f64, out: S) -> Result<S::Ok, S::Error> {
+    if value.is_infinite() { out.serialize_str("inf") } else { out.serialize_f64(*value) }
+}
+
 pub(super) fn faults<S: Serializer>(rows: &[Importance], out: S) -> Result<S::Ok, S::Error> {
     out.collect_seq(rows.iter().map(|row| Row { row, is_component: false }))
 }

@@ -13,7 +13,8 @@ use super::{Scheduler, Stream};
 use crate::diagnostic::Warning;
 use crate::importance::{Figure, Measure};
 pub use extras::{
-    Bin, EndState, EndStateResults, LeftOut, PhaseResults, SafetyIntegrity, Uncertainty,
+    Bin, EndState, EndStateResults, Fit, FitPoint, LeftOut, PhaseResults, SafetyIntegrity,
+    Uncertainty,
 };
 
 /// All that an analysis found.
@@ -36,6 +37,9 @@ pub struct Results {
     /// The end states of event trees, where all their sequences have frequencies.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub end_states: Vec<EndState>,
+    /// The distributions of a statechart that phase-type ones stood in for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub fits: Vec<Fit>,
     /// What is doubtful in the model or the figures.
     pub warnings: Vec<Warning>,
 }
@@ -115,8 +119,13 @@ pub struct MissionResults {
     /// For a statechart, the probability of the fault tree made from its cut sets.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub naive: Option<f64>,
-    /// The bound on the relative error of each probability here.
+    /// The bound on the relative error of each probability here. Where distributions were fitted, it
+    /// includes their errors, and is then an estimate.
+    #[serde(serialize_with = "json::maybe_infinite")]
     pub relative_error: f64,
+    /// Set if distributions were fitted: the bound on the relative error for the fitted model.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solver_error: Option<f64>,
     /// For a fault tree, the sum of the products of the counted cut sets: an approximation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rare_event: Option<f64>,
@@ -203,8 +212,11 @@ pub struct Scenario {
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Step {
-    /// The fault, delay or label that causes it; `None` for an internal step.
+    /// The fault, delay, label or events that cause it; `None` if guards alone do.
     pub trigger: Option<String>,
+    /// The faults on demand that fire in it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub faults: Vec<String>,
     /// The inputs that it reads, with their values.
     #[serde(serialize_with = "json::as_map")]
     pub inputs: Vec<(String, String)>,
@@ -251,6 +263,12 @@ pub(crate) struct Curve {
 impl MissionResults {
     pub(crate) fn new(time: Option<f64>, probability: f64, relative_error: f64) -> Self {
         Self { time, probability, relative_error, ..Self::default() }
+    }
+
+    /// The error that decides how many digits are shown. Three are, however rough a fit.
+    pub(crate) fn shown_error(&self) -> f64 {
+        self.solver_error
+            .map_or(self.relative_error, |solver| self.relative_error.min(1e-3).max(solver))
     }
 }
 

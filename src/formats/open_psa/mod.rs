@@ -92,6 +92,7 @@ pub(super) fn read(
         hazards,
         structure: Structure::Tree(tree),
         warnings,
+        files: Vec::new(),
     })
 }
 

@@ -277,7 +277,7 @@ impl Scope for Literals {
         self.name(name).map(|_| 0)
     }
 
-    fn name_needing_quotes(&self, _: &str) -> Option<String> {
-        None
+    fn time_unit(&self) -> &str {
+        "h"
     }
 }

@@ -20,7 +20,7 @@ pub(super) struct Node {
     pub value: Value,
     pub place: Place,
     /// The number of nodes here and below, with aliases expanded, and how deep they go.
-    size: usize,
+    pub size: usize,
     depth: usize,
 }
 
@@ -107,6 +107,31 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<Node> {
     })
 }
 
+impl Node {
+    pub fn map(entries: Vec<Entry>, place: &Place) -> Self {
+        let size = 1 + entries.iter().map(|entry| 1 + entry.value.size).sum::<usize>();
+        Self { value: Value::Map(entries.into()), place: place.clone(), size, depth: 1 }
+    }
+
+    pub fn scalar(text: &str, place: &Place) -> Self {
+        Self {
+            value: Value::Scalar { text: text.into(), quoted: true },
+            place: place.clone(),
+            size: 1,
+            depth: 0,
+        }
+    }
+
+    pub fn sequence(items: Vec<Node>, place: &Place) -> Self {
+        Self {
+            size: 1 + items.len(),
+            value: Value::List(items.into()),
+            place: place.clone(),
+            depth: 1,
+        }
+    }
+}
+
 impl Open {
     fn close(self, end: &Place, is_map: bool) -> Result<Node> {
         let size = 1 + self.items.iter().map(|item| item.size).sum::<usize>();
@@ -152,8 +177,22 @@ fn syntax_error(source: &Arc<Source>, error: &ScanError) -> Error {
     let start = error.marker().byte_offset().unwrap_or(source.text.len());
     let rest = source.text.get(start..).unwrap_or_default();
     let end = start + rest.chars().next().map_or(0, char::len_utf8);
-    source
-        .place(start..end)
-        .error(format!("this is not valid YAML: {}", error.info()))
-        .help("check the indentation (spaces, not tabs) and the brackets, and quote text with `: `")
+    let line = source
+        .text
+        .get(..start)
+        .unwrap_or_default()
+        .rsplit('\n')
+        .next()
+        .unwrap_or_default()
+        .to_owned()
+        + rest.lines().next().unwrap_or_default();
+    let inner = line.find(['{', '[']).map_or("", |at| &line[at + 1..]);
+    let is_index =
+        |(at, _): (usize, &str)| inner[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_');
+    let help = if inner.match_indices('[').any(is_index) {
+        "inside { } or [ ], a text with an index needs quotes, as in {to: \"Lane[k]\"}"
+    } else {
+        "check the indentation (spaces, not tabs) and the brackets, and quote text with `: `"
+    };
+    source.place(start..end).error(format!("this is not valid YAML: {}", error.info())).help(help)
 }

@@ -4,10 +4,11 @@ use super::document::{Entry, Node, Value};
 use crate::diagnostic::{Error, Place, Result, suggestion};
 
 /// A map whose keys are all known.
+#[derive(Clone)]
 pub(super) struct Fields<'a> {
     entries: &'a [Entry],
     what: &'a str,
-    place: &'a Place,
+    pub place: &'a Place,
 }
 
 impl Node {
@@ -80,6 +81,8 @@ impl Node {
             "inside { }, a comma ends the value: put the whole expression in quotes".to_owned()
         } else if value.is_null() && key.starts_with(|c: char| c.is_ascii_digit()) {
             "a number takes a decimal point, not a comma".to_owned()
+        } else if key.starts_with(['.', ']']) {
+            "inside { }, a name with an index needs quotes".to_owned()
         } else if key.contains(':') {
             "put a space after the colon".to_owned()
         } else {

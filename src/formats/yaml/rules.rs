@@ -1,16 +1,22 @@
 //! What bends a tree's logic: `common_causes`, `alignments` and `substitutions`.
 
 use super::document::{Entry, Node};
-use super::names::{Names, Reads, View};
+use super::groups;
+use super::names::Names;
 use super::node::Fields;
 use super::tree::formula;
+use super::view::Reads;
 use crate::diagnostic::{Place, Result};
 use crate::expr::{Atom, Expr, Scope};
-use crate::model::tree::{Alignment, Argument, CommonCause, Phase, Shares, Substitution, Tree};
+use crate::model::tree::{Alignment, Argument, Phase, Substitution, Tree};
 
 pub(super) fn read(top: &Fields<'_>, names: &Names, tree: &mut Tree) -> Result<()> {
-    for entry in top.section("common_causes")? {
-        tree.common_causes.push(common_cause(entry, names)?);
+    for declared in names.top().declared(top.section("common_causes")?)? {
+        tree.common_causes.push(groups::read(
+            &declared,
+            names.at(&declared.context),
+            |_, name, place| fault_called(name, place, names),
+        )?);
     }
     for entry in top.section("alignments")? {
         let phases = entry.value.entries("an alignment")?.iter().map(|entry| phase(entry, names));
@@ -19,7 +25,7 @@ pub(super) fn read(top: &Fields<'_>, names: &Names, tree: &mut Tree) -> Result<(
     }
     for entry in top.section("substitutions")? {
         let fields = entry.value.fields("a substitution", &["when", "remove", "add"])?;
-        let when = formula(fields.require("when")?, "`when`", names, tree)?;
+        let when = formula(fields.require("when")?, "`when`", names.top(), tree)?;
         let removed = fields.get("remove").map_or(Ok(Vec::new()), |node| faults(node, names))?;
         let add = fields.require("add")?;
         let added = add
@@ -36,30 +42,6 @@ pub(super) fn read(top: &Fields<'_>, names: &Names, tree: &mut Tree) -> Result<(
     Ok(())
 }
 
-fn common_cause(entry: &Entry, names: &Names) -> Result<CommonCause> {
-    let models = Shares::NAMES.map(|(_, key, _)| key);
-    let fields =
-        entry.value.fields("a common-cause group", &[&models[..], &["members"]].concat())?;
-    let given = fields.at_most_one(&models)?.and_then(|given| {
-        Some((Shares::NAMES.iter().find(|model| model.1 == &*given.key)?.0, given))
-    });
-    let (shares, given) = given.ok_or_else(|| {
-        entry.place.error("this group has no factors").help("give `beta`, `mgl`, `alpha` or `phi`")
-    })?;
-    Ok(CommonCause {
-        name: entry.name()?.to_owned(),
-        members: faults(fields.require("members")?, names)?,
-        shares,
-        factors: given
-            .value
-            .one_or_many()
-            .iter()
-            .map(|node| names.amount(node, "a factor", 1.0))
-            .collect::<Result<_>>()?,
-        place: entry.place.clone(),
-    })
-}
-
 fn phase(entry: &Entry, names: &Names) -> Result<Phase> {
     let fields = entry.value.fields("a phase", &["fraction", "set"])?;
     let setting = |entry: &Entry| match meaning(&entry.key, &entry.place, names)? {
@@ -71,23 +53,23 @@ fn phase(entry: &Entry, names: &Names) -> Result<Phase> {
     };
     Ok(Phase {
         name: entry.name()?.to_owned(),
-        fraction: names.amount(fields.require("fraction")?, "a fraction", 1.0)?.point_value(),
+        fraction: names.top().amount(fields.require("fraction")?, "a fraction", 1.0)?.point_value(),
         settings: fields.section("set")?.iter().map(setting).collect::<Result<_>>()?,
     })
 }
 
 fn meaning(name: &str, place: &Place, names: &Names) -> Result<Expr> {
-    Ok(View(names, Reads::Anything).name(name).map_err(|error| error.at(place))?.0)
+    Ok(names.top().view(Reads::Anything).name(name).map_err(|error| error.at(place))?.0)
 }
 
 fn fault(node: &Node, names: &Names) -> Result<usize> {
-    let name = node.text("a fault")?;
-    match meaning(name, &node.place, names)? {
+    fault_called(node.text("a fault")?, &node.place, names)
+}
+
+fn fault_called(name: &str, place: &Place, names: &Names) -> Result<usize> {
+    match meaning(name, place, names)? {
         Expr::Atom(Atom::Fault(fault)) => Ok(fault),
-        _ => Err(node
-            .place
-            .error(format!("`{name}` is not a fault"))
-            .help("name one under `faults`")),
+        _ => Err(place.error(format!("`{name}` is not a fault")).help("name one under `faults`")),
     }
 }
 

@@ -1,9 +1,12 @@
 //! A fault tree: `gates` and `hazards`, from expressions to connectives.
 
 use super::document::Node;
-use super::names::{Names, Reads, View};
+use super::hazards::HazardText;
+use super::names::Names;
 use super::node::Fields;
-use super::{CHART_KEYS, HazardText, faults, rules};
+use super::site::Site;
+use super::view::Reads;
+use super::{faults, keys, rules};
 use crate::diagnostic::{Place, Result};
 use crate::expr::{Atom, Comparison, Expr, Type};
 use crate::formats::overrides::Overrides;
@@ -13,16 +16,21 @@ use crate::model::{Fault, Hazard, Sequence, qualify_sequences};
 /// The sequences of event trees are added to the hazards.
 pub(super) fn read(
     top: &Fields<'_>,
-    faults: &[Fault],
     (hazards, conditions): (&mut Vec<Hazard>, &[HazardText<'_>]),
     mut names: Names,
     overrides: &Overrides,
-) -> Result<Tree> {
+) -> Result<(Vec<Fault>, Tree)> {
     const REASON: &str = "belongs to a statechart, but this model has no `chart`";
-    const HELP: &str = "add a `chart`, or remove it";
-    top.refuse(&CHART_KEYS, REASON, HELP)?;
-    for entry in top.section("faults")? {
-        faults::fields(entry, "a fault")?.refuse(&faults::CHART_KEYS, REASON, HELP)?;
+    const HELP: &str = "add a `chart` or `instances`, or remove it";
+    top.refuse(&keys::CHART_MODEL, REASON, HELP)?;
+    let mut faults = Vec::new();
+    for declared in names.top().declared(top.section("faults")?)? {
+        let fields = faults::fields(&declared, "a fault")?;
+        fields.refuse(&keys::CHART_FAULT, REASON, HELP)?;
+        faults.push(
+            faults::read(&declared, &fields, names.at(&declared.context), "")
+                .map_err(|error| declared.context.blame(error))?,
+        );
     }
     let mut tree = Tree::default();
     for (index, fault) in faults.iter().enumerate() {
@@ -35,9 +43,13 @@ pub(super) fn read(
     }
     for (index, entry) in top.section("house_events")?.iter().enumerate() {
         const WHAT: &str = "a house event";
-        let own = names.constant(entry.value.text(WHAT)?, &entry.value.place, WHAT, &Type::Bool)?;
-        let set =
-            overrides.of(&entry.key, &View(&names, Reads::Constants(WHAT)), Some(&Type::Bool))?;
+        let own =
+            names.top().constant(entry.value.text(WHAT)?, &entry.value.place, WHAT, &Type::Bool)?;
+        let set = overrides.of(
+            &entry.key,
+            &names.top().view(Reads::Constants(WHAT)),
+            Some(&Type::Bool),
+        )?;
         names.declare(
             entry.name()?,
             &entry.place,
@@ -50,35 +62,35 @@ pub(super) fn read(
         });
     }
     let mut formulas = Vec::new();
-    for (index, entry) in top.section("gates")?.iter().enumerate() {
+    for (index, declared) in names.top().declared(top.section("gates")?)?.into_iter().enumerate() {
         names.declare(
-            entry.name()?,
-            &entry.place,
+            &declared.name,
+            declared.place,
             "a gate",
             (Expr::Atom(Atom::Gate(index)), Type::Bool),
         )?;
-        let (when, fields) = entry.value.condition_with("a gate", &["when", "description"])?;
+        let (when, fields) = declared.value.condition_with("a gate", &["when", "description"])?;
         let (name, description) =
-            (Some((entry.key.to_string(), entry.place.clone())), fields.prose("description")?);
+            (Some((declared.name, declared.place.clone())), fields.prose("description")?);
         tree.gates.push(Gate {
             name,
             description,
             connective: Connective::Or,
             arguments: Vec::new(),
         });
-        formulas.push(when);
+        formulas.push((when, declared.context));
     }
-    for (index, node) in formulas.into_iter().enumerate() {
-        tree.gates[index].arguments = vec![formula(node, "a gate", &names, &mut tree)?];
+    for (index, (node, context)) in formulas.into_iter().enumerate() {
+        tree.gates[index].arguments = vec![formula(node, "a gate", names.at(&context), &mut tree)?];
     }
     for hazard in conditions {
-        let top = formula(hazard.when, "a hazard", &names, &mut tree)?;
+        let top = formula(hazard.when, "a hazard", names.at(&hazard.context), &mut tree)?;
         tree.hazards.push(top);
     }
     event_trees(top, hazards, &names, &mut tree)?;
     rules::read(top, &names, &mut tree)?;
-    tree.validate(faults)?;
-    Ok(tree)
+    tree.validate(&faults)?;
+    Ok((faults, tree))
 }
 
 fn event_trees(
@@ -89,8 +101,9 @@ fn event_trees(
 ) -> Result<()> {
     for (initiator, entry) in top.section("event_trees")?.iter().enumerate() {
         let fields = entry.value.fields("an event tree", &["frequency", "sequences"])?;
-        let frequency =
-            fields.get("frequency").map(|node| names.amount(node, "a frequency", f64::INFINITY));
+        let frequency = fields
+            .get("frequency")
+            .map(|node| names.top().amount(node, "a frequency", f64::INFINITY));
         tree.initiators
             .push(Initiator { name: entry.name()?.to_owned(), frequency: frequency.transpose()? });
         if fields.section("sequences")?.is_empty() {
@@ -102,7 +115,8 @@ fn event_trees(
         for entry in fields.section("sequences")? {
             let (when, fields) =
                 entry.value.condition_with("a sequence", &["when", "end_state", "description"])?;
-            let (top, name) = (formula(when, "a sequence", names, tree)?, entry.name()?.to_owned());
+            let (top, name) =
+                (formula(when, "a sequence", names.top(), tree)?, entry.name()?.to_owned());
             let given = fields.get("end_state").map(|node| {
                 node.one_or_many()
                     .iter()
@@ -125,8 +139,13 @@ fn event_trees(
     Ok(())
 }
 
-pub(super) fn formula(node: &Node, what: &str, names: &Names, tree: &mut Tree) -> Result<Argument> {
-    argument(&names.condition(node, what, Reads::Anything)?, &node.place, tree)
+pub(super) fn formula(
+    node: &Node,
+    what: &str,
+    site: Site<'_>,
+    tree: &mut Tree,
+) -> Result<Argument> {
+    argument(&site.condition(node, what, Reads::Anything)?, &node.place, tree)
 }
 
 fn argument(expr: &Expr, place: &Place, tree: &mut Tree) -> Result<Argument> {

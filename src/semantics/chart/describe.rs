@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::fire::{Cause, Step};
 use super::program::Program;
 use crate::model::chart::{Clock, StateKind};
 use crate::semantics::{Change, Explanation};
@@ -21,39 +22,71 @@ pub(super) fn configuration(program: &Program<'_>, words: &[u64]) -> Vec<String>
         let (name, count) = (&delay.name, field.get(words));
         (count > 0).then(|| match delay.clock {
             Clock::WhileEnabled(_) => format!("{name} in phase {}", count + 1),
-            Clock::Started { .. } if count > u64::from(delay.phases) => format!("{name} due"),
-            Clock::Started { .. } if delay.phases == 1 => format!("{name} runs"),
+            Clock::Started { .. } if count > delay.phases() => format!("{name} due"),
+            Clock::Started { .. } if delay.phases() == 1 => format!("{name} runs"),
             Clock::Started { .. } => format!("{name} in phase {count}"),
         })
     });
-    let parts = [states, values.collect(), progress.collect()];
+    let memories = chart.states.iter().zip(&layout.memories).filter_map(|(state, field)| {
+        let child = state.children[(field.get(words) as usize).checked_sub(1)?];
+        Some(format!("{} was in {}", state.name, chart.states[child].name))
+    });
+    let events = layout
+        .pending
+        .list(words)
+        .into_iter()
+        .map(|event| format!("{} sent", chart.events[event].name));
+    let struck = chart.delays.iter().zip(&layout.struck).filter(|(_, field)| field.get(words) != 0);
+    let fleeting = events
+        .chain(struck.map(|(delay, _)| format!("{} struck", delay.name)))
+        .chain((layout.starting.get(words) != 0).then(|| "before entry actions".to_owned()));
+    let parts =
+        [states, values.collect(), progress.collect(), memories.collect(), fleeting.collect()];
     parts.iter().filter(|part| !part.is_empty()).map(|part| part.join(", ")).collect()
 }
 
-pub(super) fn step(program: &Program<'_>, transitions: &[usize], inputs: &[u64]) -> Explanation {
-    let Program { chart, effects, .. } = program;
-    let read = transitions
-        .iter()
-        .flat_map(|&t| effects[t].guard_inputs.iter().chain(&effects[t].action_inputs));
-    let inputs = read.collect::<BTreeSet<_>>().into_iter().map(|&index| {
+pub(super) fn step(program: &Program<'_>, arms: &[usize], step: Step<'_>) -> Explanation {
+    let Program { chart, layout, .. } = program;
+    let arms = || arms.iter().map(|&arm| &program.arms[arm]);
+    let of_guards =
+        arms().filter_map(|arm| arm.transition).flat_map(|t| &program.inputs[t].of_guard);
+    let read: BTreeSet<_> = of_guards.chain(arms().flat_map(|arm| &arm.footprint.inputs)).collect();
+    let inputs = read.into_iter().map(|&index| {
         let input = &chart.inputs[index];
         (
             input.name.clone(),
-            input.domain.show(input.domain.value(inputs[index]), &chart.value_names),
+            input.domain.show(input.domain.value(step.inputs[index]), &chart.value_names),
         )
     });
+    let taken =
+        || arms().filter_map(|arm| Some((&chart.transitions[arm.transition?], arm.branch?)));
     let name = |state: usize| chart.states[state].name.clone();
-    let changes =
-        transitions.iter().map(|&index| &chart.transitions[index]).map(|transition| Change {
-            region: name(transition.scope),
-            from: name(transition.source),
-            to: name(transition.target),
-            place: transition.place.clone(),
-        });
-    let trigger = chart.transitions[transitions[0]].trigger;
+    let changes = taken().map(|(transition, branch)| Change {
+        region: name(branch.scope),
+        from: name(transition.source),
+        to: name(branch.target.unwrap_or(transition.source)),
+        stays: branch.target.is_none(),
+        place: transition.place.clone(),
+    });
+    let awaited = taken()
+        .flat_map(|(transition, _)| &transition.events)
+        .filter(|&&event| layout.pending.offers(event, step.from));
+    let events: Vec<&str> = awaited
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .map(|&event| &*chart.events[event].name)
+        .collect();
+    let trigger = arms().next().and_then(|arm| arm.trigger).filter(|_| step.cause != Cause::Shock);
     Explanation {
-        trigger: trigger.map(|trigger| chart.trigger_name(trigger).to_owned()),
+        trigger: trigger
+            .map(|trigger| chart.trigger_name(trigger).to_owned())
+            .or((!events.is_empty()).then(|| events.join(", "))),
+        happening: if step.cause == Cause::Start { "the chart starts" } else { "" },
         inputs: inputs.collect(),
         changes: changes.collect(),
+        faults: taken()
+            .flat_map(|(_, branch)| &branch.faults)
+            .map(|&fault| chart.delays[fault].name.clone())
+            .collect(),
     }
 }

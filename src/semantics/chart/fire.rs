@@ -1,130 +1,177 @@
-//! What firing does to the states, the variables and the progress of delays.
+//! What firing does to the states, the events and the progress of delays.
 
 use std::collections::BTreeSet;
 
-use indexmap::IndexSet;
-
+use super::actions::Stage;
 use super::notice::Notice;
-use super::program::{Program, View};
-use super::{MAX_COMBINATIONS, describe, division_error, too_many};
+use super::priority::Picks;
+use super::program::{Arm, Program};
+use super::{MAX_COMBINATIONS, describe, division_error, history, too_many};
 use crate::diagnostic::Result;
 use crate::model::chart::{Clock, Trigger};
-use crate::semantics::{Explanation, Moves};
+use crate::semantics::{Lot, Moves};
 
 pub(super) struct Firing<'a> {
     program: &'a Program<'a>,
     pub notices: BTreeSet<Notice>,
     next: Vec<u64>,
     left: Vec<usize>,
-    /// The firing transitions whose assignments interfere with another's.
+    /// The branch that each firing transition takes.
+    picks: Picks,
+    arms: Vec<usize>,
+    /// Those of them whose actions interfere with another's, or among themselves.
     entangled: Vec<usize>,
 }
 
-/// Some transitions that fire together.
+/// Why some transitions fire.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Cause {
+    /// Their guards, their label or their delay.
+    Own,
+    /// The same, in a step that takes the events on offer.
+    Events,
+    /// A common cause has struck the faults that they name.
+    Shock,
+    /// The chart starts, and only entry actions run.
+    Start,
+}
+
 #[derive(Clone, Copy)]
-struct Step<'a> {
-    from: &'a [u64],
-    transitions: &'a [usize],
-    inputs: &'a [u64],
+pub(super) struct Step<'a> {
+    pub from: &'a [u64],
+    pub inputs: &'a [u64],
+    pub cause: Cause,
 }
 
 impl<'a> Firing<'a> {
     pub fn new(program: &'a Program<'a>) -> Self {
-        let notices = BTreeSet::new();
-        Self { program, notices, next: Vec::new(), left: Vec::new(), entangled: Vec::new() }
-    }
-
-    /// Adds the move in which a delay ends a phase, or becomes due, and nothing fires.
-    pub fn advance(&mut self, from: &[u64], delay: usize, moves: &mut Moves) {
-        let field = self.program.layout.progress[delay];
-        from.clone_into(&mut self.next);
-        field.set(&mut self.next, field.get(from) + 1);
-        let name = &self.program.chart.delays[delay].name;
-        moves.push(None, &self.next, || Explanation {
-            trigger: Some(name.clone()),
-            ..Default::default()
-        });
+        let (notices, picks) = (BTreeSet::new(), Picks::default());
+        Self {
+            program,
+            notices,
+            next: Vec::new(),
+            left: Vec::new(),
+            picks,
+            arms: Vec::new(),
+            entangled: Vec::new(),
+        }
     }
 
     /// Adds a move for each result of firing these transitions together.
-    pub fn fire(
-        &mut self,
-        from: &[u64],
-        transitions: &[usize],
-        inputs: &[u64],
-        moves: &mut Moves,
-    ) -> Result<()> {
-        let step = Step { from, transitions, inputs };
-        let program = self.program;
-        from.clone_into(&mut self.next);
-        self.entangled.clear();
-        for &transition in transitions {
-            self.change_states(from, transition);
-            self.signal(transition);
-            let effect = &program.effects[transition];
-            if effect.writes.is_empty() {
-                continue;
-            }
-            let interferes = |&other: &usize| {
-                other != transition && effect.interferes_with(&program.effects[other])
-            };
-            if transitions.iter().any(interferes) {
-                self.entangled.push(transition);
-            } else {
-                assign(program, transition, step, &mut self.next)?;
-            }
+    pub fn fire(&mut self, step: Step<'_>, transitions: &[usize], moves: &mut Moves) -> Result<()> {
+        let Program { first_arms, arms, .. } = self.program;
+        self.arms.clear();
+        self.arms.extend(transitions.iter().map(|&transition| first_arms[transition]));
+        self.arms.extend((step.cause == Cause::Start).then_some(arms.len() - 1));
+        if !self.arms.iter().any(|&arm| arms[arm].is_drawn) {
+            return self.fire_arms(step, None, moves);
         }
-        if self.entangled.is_empty() {
-            return self.finish(step, moves);
+        let count =
+            self.picks.restart(transitions.iter().map(|&t| first_arms[t]..first_arms[t + 1]));
+        if count.saturating_add(moves.len()) > MAX_COMBINATIONS {
+            return Err(too_many("combinations of branches").at(arms[self.arms[0]].place));
         }
-        for result in self.every_order(step)? {
-            self.next = result;
-            self.finish(step, moves)?;
+        let draw = moves.len();
+        for branch in 0..count {
+            self.arms.clear();
+            self.arms.extend(self.picks.current());
+            let taken = || self.arms.iter().filter_map(|&arm| arms[arm].branch);
+            let probability = taken().map(|branch| branch.probability).product();
+            let faults = taken().flat_map(|branch| branch.faults.iter().copied()).collect();
+            self.fire_arms(step, Some(&Lot { draw, branch, probability, faults }), moves)?;
+            self.picks.advance();
         }
         Ok(())
     }
 
-    fn change_states(&mut self, from: &[u64], transition: usize) {
-        let program = self.program;
-        program.active_under(program.chart.transitions[transition].scope, from, &mut self.left);
-        for &state in &self.left {
-            program.layout.children[state].set(&mut self.next, 0);
+    fn fire_arms(&mut self, step: Step<'_>, lot: Option<&Lot>, moves: &mut Moves) -> Result<()> {
+        let (program, arms) = (self.program, &self.program.arms);
+        let stage = Stage { program, from: step.from, inputs: step.inputs };
+        step.from.clone_into(&mut self.next);
+        match step.cause {
+            Cause::Events => program.layout.pending.take(&mut self.next),
+            Cause::Start => program.layout.starting.set(&mut self.next, 0),
+            Cause::Own | Cause::Shock => {}
         }
-        for &(word, bits) in &program.effects[transition].enters {
+        self.entangled.clear();
+        for at in 0..self.arms.len() {
+            let (index, arm) = (self.arms[at], &arms[self.arms[at]]);
+            self.change_states(step.from, arm);
+            self.signal(arm);
+            if arm.footprint.is_idle() {
+                continue;
+            }
+            let interferes = |&other: &usize| {
+                other != index && arm.footprint.interferes_with(&arms[other].footprint)
+            };
+            if arm.has_races || self.arms.iter().any(interferes) {
+                self.entangled.push(index);
+            } else {
+                stage.perform(arm, &mut self.next)?;
+            }
+        }
+        if self.entangled.is_empty() {
+            return self.finish(step, lot, moves);
+        }
+        for result in self.every_order(stage)? {
+            self.next = result;
+            self.finish(step, lot, moves)?;
+        }
+        Ok(())
+    }
+
+    fn change_states(&mut self, from: &[u64], arm: &Arm<'_>) {
+        let Program { chart, layout, .. } = self.program;
+        let Some((branch, target)) = arm.branch.and_then(|branch| Some((branch, branch.target?)))
+        else {
+            return;
+        };
+        self.program.active_under(branch.scope, from, &mut self.left);
+        for &state in &self.left {
+            layout.children[state].set(&mut self.next, 0);
+        }
+        if arm.meets_history {
+            history::remember(chart, layout, &self.left, from, &mut self.next);
+            return history::enter(chart, layout, branch, target, &mut self.next);
+        }
+        for &(word, bits) in &arm.enters {
             self.next[word] |= bits;
         }
     }
 
     /// Tells the delays of a transition's label.
-    fn signal(&mut self, transition: usize) {
-        let Program { chart, layout, effects, .. } = self.program;
-        if let Some(Trigger::After(delay)) = chart.transitions[transition].trigger {
+    fn signal(&mut self, arm: &Arm<'_>) {
+        let layout = &self.program.layout;
+        if let Some(Trigger::After(delay)) = arm.trigger {
+            layout.progress[delay].set(&mut self.next, 0);
+            layout.struck[delay].set(&mut self.next, 0);
+        }
+        for &delay in &arm.stops {
             layout.progress[delay].set(&mut self.next, 0);
         }
-        for &delay in &effects[transition].stops {
-            layout.progress[delay].set(&mut self.next, 0);
-        }
-        for &delay in &effects[transition].starts {
+        for &delay in &arm.starts {
             if layout.progress[delay].get(&self.next) == 0 {
                 layout.progress[delay].set(&mut self.next, 1);
             }
         }
     }
 
-    /// The distinct results of all orders of the entangled assignments, one group at a time.
-    fn every_order(&mut self, step: Step<'_>) -> Result<Vec<Vec<u64>>> {
-        let effects = &self.program.effects;
+    /// The distinct results of all orders of the entangled actions, one group at a time.
+    fn every_order(&mut self, stage: Stage<'_>) -> Result<Vec<Vec<u64>>> {
+        let arms = &self.program.arms;
         let mut results = vec![self.next.clone()];
         while let Some(first) = self.entangled.pop() {
             let mut group = vec![first];
             while let Some(at) = self.entangled.iter().position(|&other| {
-                group.iter().any(|&member| effects[member].interferes_with(&effects[other]))
+                group
+                    .iter()
+                    .any(|&member| arms[member].footprint.interferes_with(&arms[other].footprint))
             }) {
                 group.push(self.entangled.remove(at));
             }
             group.sort_unstable();
             let before = results.len();
-            results = orders_of_group(self.program, &group, step, results)?;
+            results = stage.perform_all(&group, results)?;
             if results.len() > before {
                 self.notices.insert(Notice::OrderMatters(group));
             }
@@ -133,7 +180,7 @@ impl<'a> Firing<'a> {
     }
 
     /// Takes the progress from interrupted delays, and adds the move.
-    fn finish(&mut self, step: Step<'_>, moves: &mut Moves) -> Result<()> {
+    fn finish(&mut self, step: Step<'_>, lot: Option<&Lot>, moves: &mut Moves) -> Result<()> {
         let program = self.program;
         let Program { chart, layout, restarting, fault_count, .. } = program;
         for (delay, naming) in restarting {
@@ -147,25 +194,29 @@ impl<'a> Firing<'a> {
                 self.notices.insert(Notice::ProgressLost(*delay));
             }
         }
-        let fault = match chart.transitions[step.transitions[0]].trigger {
-            Some(Trigger::After(delay)) if delay < *fault_count => Some(delay),
+        let fault = match self.arms.first().and_then(|&arm| program.arms[arm].trigger) {
+            Some(Trigger::After(delay)) if delay < *fault_count && step.cause != Cause::Shock => {
+                Some(delay)
+            }
             _ => None,
         };
-        moves.push(fault, &self.next, || describe::step(program, step.transitions, step.inputs));
+        moves.push(fault, lot, &self.next, || describe::step(program, &self.arms, step));
         Ok(())
     }
 
     /// Whether one of these transitions has a true guard and a source that stayed active.
     fn still_runs(&self, naming: &[usize], step: Step<'_>) -> Result<bool> {
-        let Program { chart, layout, .. } = self.program;
+        let Program { chart, layout, arms, .. } = self.program;
         for transition in naming.iter().map(|&index| &chart.transitions[index]) {
-            let leaves_it = |&fired: &usize| {
-                chart.states[chart.transitions[fired].scope]
-                    .descendants
-                    .contains(&transition.source)
-            };
+            let mut moving = self
+                .arms
+                .iter()
+                .filter_map(|&arm| arms[arm].branch)
+                .filter(|branch| branch.target.is_some());
             if layout.is_active(transition.source, step.from)
-                && !step.transitions.iter().any(leaves_it)
+                && !moving.any(|branch| {
+                    chart.states[branch.scope].descendants.contains(&transition.source)
+                })
             {
                 let holds = transition.guard.holds(&self.program.view(&self.next, step.inputs));
                 if holds.map_err(|cause| division_error(cause, &transition.place))? {
@@ -175,65 +226,4 @@ impl<'a> Firing<'a> {
         }
         Ok(false)
     }
-}
-
-/// Applies one more transition at a time, merging orders that have reached the same values.
-fn orders_of_group(
-    program: &Program<'_>,
-    group: &[usize],
-    step: Step<'_>,
-    starts: Vec<Vec<u64>>,
-) -> Result<Vec<Vec<u64>>> {
-    let actions = |transition: usize| &program.chart.transitions[transition].actions;
-    let mut partial: IndexSet<_> =
-        starts.into_iter().map(|words| (words, group.to_vec())).collect();
-    for _ in group {
-        let mut longer = IndexSet::new();
-        for (words, waiting) in &partial {
-            for (at, &transition) in waiting.iter().enumerate() {
-                // Transitions with the same assignments are interchangeable, as in a shared counter.
-                if waiting[..at].iter().any(|&earlier| actions(earlier) == actions(transition)) {
-                    continue;
-                }
-                let (mut words, mut waiting) = (words.clone(), waiting.clone());
-                assign(program, waiting.remove(at), step, &mut words)?;
-                longer.insert((words, waiting));
-            }
-            if longer.len() > MAX_COMBINATIONS {
-                return Err(too_many("orders of assignments")
-                    .at(&program.chart.transitions[group[0]].place));
-            }
-        }
-        partial = longer;
-    }
-    Ok(partial.into_iter().map(|(words, _)| words).collect())
-}
-
-fn assign(
-    program: &Program<'_>,
-    transition: usize,
-    step: Step<'_>,
-    words: &mut [u64],
-) -> Result<()> {
-    let Program { chart, layout, .. } = program;
-    let transition = &chart.transitions[transition];
-    for action in &transition.actions {
-        let view = View { program, states: step.from, variables: words, inputs: step.inputs };
-        let value =
-            action.value.value(&view).map_err(|cause| division_error(cause, &transition.place))?;
-        let variable = &chart.variables[action.variable];
-        let index = variable.domain.index(value).ok_or_else(|| {
-            let shown = variable.domain.show(value, &chart.value_names);
-            let domain = variable.domain.describe(&chart.value_names);
-            transition
-                .place
-                .error(format!(
-                    "this sets `{}` to {shown}, outside its type {domain}",
-                    variable.name
-                ))
-                .help("widen the type, guard the transition, or limit the value with min or max")
-        })?;
-        layout.variables[action.variable].set(words, index);
-    }
-    Ok(())
 }

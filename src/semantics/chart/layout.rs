@@ -3,7 +3,9 @@
 //! Each exclusive state has a field that holds the position, from 1, of its active child, and 0
 //! while it is inactive. So a configuration has one encoding, and `in(State)` is one comparison.
 
-use crate::model::chart::{Chart, Clock, StateKind};
+use super::events::Pending;
+use super::history;
+use crate::model::chart::{Chart, Clock, Rules, StateKind};
 
 /// Some bits within one word.
 #[derive(Debug, Clone, Copy, Default)]
@@ -38,6 +40,16 @@ pub(super) struct Layout {
     pub variables: Vec<Field>,
     /// The phases done. With `start`: 0 when idle, then the phase from 1, then one more when due.
     pub progress: Vec<Field>,
+    /// For each delay, whether a common cause has struck it and its transition is yet to fire.
+    pub struck: Vec<Field>,
+    pub pending: Pending,
+    /// For each state: the position of the child that it remembers, the state whose history needs
+    /// that, and the states whose memory it is the holder of.
+    pub memories: Vec<Field>,
+    pub holders: Vec<Option<usize>>,
+    pub held: Vec<Vec<usize>>,
+    /// Set until the entry actions of the first states have run; without bits if there are none.
+    pub starting: Field,
 }
 
 impl Layout {
@@ -66,11 +78,48 @@ impl Layout {
         }
         let variables = chart.variables.iter().map(|v| field(v.domain.size() - 1)).collect();
         let progress = chart.delays.iter().map(|delay| match delay.clock {
-            Clock::WhileEnabled(_) => field(u64::from(delay.phases) - 1),
-            Clock::Started { .. } => field(u64::from(delay.phases) + 1),
+            Clock::WhileEnabled(_) => field(delay.phases() - 1),
+            Clock::Started { .. } => field(delay.phases() + 1),
         });
         let progress = progress.collect();
-        Self { words: word + 1, children, activity, variables, progress }
+        let mut is_member = vec![false; chart.delays.len()];
+        chart
+            .delays
+            .iter()
+            .flat_map(|delay| &delay.members)
+            .for_each(|&member| is_member[member] = true);
+        let struck = is_member.into_iter().map(|is_member| field(is_member.into())).collect();
+        let pending = match chart.rules {
+            Rules::Uml { queue } if !chart.events.is_empty() => {
+                Pending::Queue((0..queue).map(|_| field(chart.events.len() as u64)).collect())
+            }
+            _ => Pending::Flags(chart.events.iter().map(|_| field(1)).collect()),
+        };
+        let (holders, mut held) = (history::holders(chart), vec![Vec::new(); chart.states.len()]);
+        let memory = |(index, holder): (usize, &Option<usize>)| {
+            holder.iter().for_each(|&holder| held[holder].push(index));
+            field(holder.map_or(0, |_| chart.states[index].children.len() as u64))
+        };
+        let memories = holders.iter().enumerate().map(memory).collect();
+        let acts_at_start = chart
+            .entered(0, 0)
+            .into_iter()
+            .chain([0])
+            .any(|state| !chart.states[state].entry.is_empty());
+        let starting = field(acts_at_start.into());
+        Self {
+            words: word + 1,
+            children,
+            activity,
+            variables,
+            progress,
+            struck,
+            pending,
+            memories,
+            holders,
+            held,
+            starting,
+        }
     }
 
     #[inline]

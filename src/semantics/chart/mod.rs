@@ -1,16 +1,23 @@
 //! The step semantics of statecharts: which transitions may fire. `docs/semantics.md` states it.
 
+mod actions;
 mod describe;
+mod events;
 mod fire;
+mod footprint;
+mod history;
 mod layout;
 mod notice;
+mod priority;
 mod program;
+mod time;
 
-use super::{Moves, Options, Race, System};
+use super::{Explanation, Moves, Options, System};
 use crate::diagnostic::{Error, Place, Result, Warning};
 use crate::expr::{DivisionByZero, Expr};
-use crate::model::chart::{Clock, Trigger};
-use fire::Firing;
+use crate::model::chart::{Clock, Rules, Trigger};
+use fire::{Cause, Firing, Step};
+use priority::{Candidate, Picks, consistent_sets, outermost, yields};
 pub(crate) use program::Program;
 
 /// The most combinations of inputs, of transitions or of orders that one step may have.
@@ -26,13 +33,13 @@ pub(crate) struct Stepper<'a> {
     internal: Vec<usize>,
     external: Vec<usize>,
     /// Enabled transitions, each after the scope or delay that it competes for.
-    enabled: Vec<(usize, usize)>,
+    enabled: Vec<Candidate>,
     /// The inputs that the transitions at hand read. All others stay 0.
     varied: Vec<usize>,
     inputs: Vec<u64>,
-    /// For each scope that fires, its range in `enabled` and the position picked.
-    picks: Vec<(usize, usize, usize)>,
+    picks: Picks,
     together: Vec<usize>,
+    next: Vec<u64>,
 }
 
 impl<'a> Stepper<'a> {
@@ -47,14 +54,15 @@ impl<'a> Stepper<'a> {
             enabled: Vec::new(),
             varied: Vec::new(),
             inputs: vec![0; program.chart.inputs.len()],
-            picks: Vec::new(),
+            picks: Picks::default(),
+            next: Vec::new(),
             together: Vec::new(),
         }
     }
 
     /// What the steps so far have shown to be doubtful.
     pub fn warnings(&self) -> Vec<Warning> {
-        self.firing.notices.iter().map(|notice| notice.warning(self.program.chart)).collect()
+        self.firing.notices.iter().map(|notice| notice.warning(self.program)).collect()
     }
 
     fn at_hazard(&self, configuration: &[u64], settled: bool) -> Result<bool> {
@@ -74,21 +82,26 @@ impl<'a> Stepper<'a> {
     }
 
     fn gather_instant_transitions(&mut self, from: &[u64]) {
-        let Program { chart, layout, outgoing, effects, .. } = self.program;
+        let Program { chart, layout, outgoing, inputs, .. } = self.program;
         self.program.active_under(0, from, &mut self.active);
         self.internal.clear();
         self.external.clear();
         self.varied.clear();
-        let is_due =
-            |delay: usize| layout.progress[delay].get(from) > u64::from(chart.delays[delay].phases);
+        let is_due = |delay: usize| layout.progress[delay].get(from) > chart.delays[delay].phases();
         for &transition in self.active.iter().flat_map(|&state| &outgoing[state]) {
+            let events = &chart.transitions[transition].events;
             match chart.transitions[transition].trigger {
+                None if !events.is_empty()
+                    && !events.iter().any(|&event| layout.pending.offers(event, from)) =>
+                {
+                    continue;
+                }
                 None => self.internal.push(transition),
                 Some(Trigger::After(delay)) if !is_due(delay) => continue,
                 Some(_) => self.external.push(transition),
             }
-            self.varied.extend(&effects[transition].guard_inputs);
-            self.varied.extend(&effects[transition].action_inputs);
+            self.varied.extend(&inputs[transition].of_guard);
+            self.varied.extend(&inputs[transition].of_actions);
         }
     }
 
@@ -120,100 +133,145 @@ impl<'a> Stepper<'a> {
         Ok(())
     }
 
+    fn fire(
+        &mut self,
+        from: &[u64],
+        cause: Cause,
+        transitions: &[usize],
+        moves: &mut Moves,
+    ) -> Result<()> {
+        self.firing.fire(Step { from, inputs: &self.inputs, cause }, transitions, moves)
+    }
+
     /// Takes every internal step that the current inputs allow, and tells whether there is one.
+    /// Events that nothing reacts to lapse in a step of their own.
     fn internal_steps(&mut self, from: &[u64], moves: &mut Moves) -> Result<bool> {
-        let chart = self.program.chart;
+        let Program { chart, layout, .. } = self.program;
         self.enabled.clear();
         for &transition in &self.internal {
             if self.is_enabled(transition, from)? {
                 self.enabled.push((chart.transitions[transition].scope, transition));
             }
         }
-        // States are numbered depth first, so an outer scope sorts just before those it overrides.
-        self.enabled.sort_unstable();
-        self.picks.clear();
-        let (mut start, mut overridden, mut count) = (0, 0..0, 1usize);
-        for rivals in self.enabled.chunk_by(|a, b| a.0 == b.0) {
-            if !overridden.contains(&rivals[0].0) {
-                overridden = chart.states[rivals[0].0].descendants.clone();
-                self.picks.push((start, start + rivals.len(), start));
-                count = count.saturating_mul(rivals.len());
-            }
-            start += rivals.len();
+        if self.enabled.is_empty() && !layout.pending.any(from) {
+            return Ok(false);
         }
+        self.enabled.sort_unstable();
+        match chart.rules {
+            Rules::Statemate => self.outer_first(from, moves),
+            Rules::Uml { .. } => self.inner_first(from, moves),
+        }
+        .map(|()| true)
+    }
+
+    fn outer_first(&mut self, from: &[u64], moves: &mut Moves) -> Result<()> {
+        let count = self.picks.restart(outermost(self.program.chart, &self.enabled));
         if count.saturating_add(moves.len()) > MAX_COMBINATIONS {
             return Err(too_many("choices of transitions"));
         }
-        while !self.picks.is_empty() {
+        for _ in 0..count {
             self.together.clear();
-            self.together.extend(self.picks.iter().map(|pick| self.enabled[pick.2].1));
-            self.firing.fire(from, &self.together, &self.inputs, moves)?;
-            let carried = self.picks.iter_mut().all(|(start, end, picked)| {
-                *picked = if *picked + 1 == *end { *start } else { *picked + 1 };
-                picked == start
-            });
-            if carried {
-                return Ok(true);
-            }
+            self.together.extend(self.picks.current().map(|at| self.enabled[at].1));
+            let step = Step { from, inputs: &self.inputs, cause: Cause::Events };
+            self.firing.fire(step, &self.together, moves)?;
+            self.picks.advance();
         }
-        Ok(false)
-    }
-
-    /// Lists in `enabled` the running delays, with the enabled transitions that name them.
-    fn gather_running_delays(&mut self, from: &[u64]) -> Result<()> {
-        let Program { chart, layout, outgoing, started, .. } = self.program;
-        self.program.active_under(0, from, &mut self.active);
-        self.enabled.clear();
-        let is_running = |delay: usize| match chart.delays[delay].clock {
-            Clock::WhileEnabled(_) => true,
-            Clock::Started { .. } => (1..=u64::from(chart.delays[delay].phases))
-                .contains(&layout.progress[delay].get(from)),
-        };
-        for &transition in self.active.iter().flat_map(|&state| &outgoing[state]) {
-            if let Some(Trigger::After(delay)) = chart.transitions[transition].trigger
-                && is_running(delay)
-                && self.is_enabled(transition, from)?
-            {
-                self.enabled.push((delay, transition));
-            }
-        }
-        let unattended = started.iter().filter(|&&delay| is_running(delay));
-        self.enabled.extend(unattended.map(|&delay| (delay, NO_TRANSITION)));
-        self.enabled.sort_unstable();
         Ok(())
     }
 
-    fn race(&mut self, from: &[u64], rivals: &[(usize, usize)], moves: &mut Moves) -> Result<()> {
-        let (index, first_move) = (rivals[0].0, moves.len());
-        let delay = &self.program.chart.delays[index];
-        let last_phase =
-            u64::from(delay.phases) - u64::from(matches!(delay.clock, Clock::WhileEnabled(_)));
-        let runs_out = self.program.layout.progress[index].get(from) == last_phase;
-        if !runs_out || rivals[0].1 == NO_TRANSITION {
-            self.firing.advance(from, index, moves);
-        } else {
-            for &(_, transition) in rivals.iter().filter(|rival| rival.1 != NO_TRANSITION) {
-                self.varied.clone_from(&self.program.effects[transition].action_inputs);
-                self.for_each_input(|this| {
-                    this.firing.fire(from, &[transition], &this.inputs, moves)
-                })?;
+    /// Run to completion: the next event waits until no transition without one is enabled.
+    fn inner_first(&mut self, from: &[u64], moves: &mut Moves) -> Result<()> {
+        let chart = self.program.chart;
+        let completes = |candidate: &Candidate| chart.transitions[candidate.1].events.is_empty();
+        let cause = if self.enabled.iter().any(completes) { Cause::Own } else { Cause::Events };
+        self.enabled.retain(|candidate| cause == Cause::Events || completes(candidate));
+        let all = || self.enabled.iter().map(|candidate| candidate.1);
+        let first: Vec<Candidate> = self
+            .enabled
+            .iter()
+            .copied()
+            .filter(|candidate| !yields(chart, candidate.1, all()))
+            .collect();
+        self.fire_consistent(from, cause, &first, moves)
+    }
+
+    fn fire_consistent(
+        &mut self,
+        from: &[u64],
+        cause: Cause,
+        sorted: &[Candidate],
+        moves: &mut Moves,
+    ) -> Result<()> {
+        let sets = consistent_sets(self.program.chart, sorted)?;
+        if sets.len() + moves.len() > MAX_COMBINATIONS {
+            return Err(too_many("choices of transitions"));
+        }
+        sets.iter().try_for_each(|set| self.fire(from, cause, set, moves))
+    }
+
+    fn external_steps(&mut self, from: &[u64], moves: &mut Moves) -> Result<()> {
+        let chart = self.program.chart;
+        self.together.clear();
+        for &transition in &self.external {
+            if self.is_enabled(transition, from)? {
+                self.together.push(transition);
             }
         }
-        let fault = (index < self.program.fault_count).then_some(index);
-        moves.races.push(Race {
-            rate: delay.rate,
-            fault,
-            runs_out,
-            moves: first_move..moves.len(),
-        });
+        for &transition in &self.together {
+            let trigger = chart.transitions[transition].trigger;
+            let alike = self
+                .together
+                .iter()
+                .copied()
+                .filter(|&other| chart.transitions[other].trigger == trigger);
+            if chart.rules == Rules::Statemate || !yields(chart, transition, alike) {
+                self.firing.fire(
+                    Step { from, inputs: &self.inputs, cause: Cause::Own },
+                    &[transition],
+                    moves,
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Fires one transition for each fault that a common cause has struck. Those that cannot fire
+    /// together follow in further steps, for as long as they are enabled.
+    fn struck_steps(&mut self, from: &[u64], moves: &mut Moves) -> Result<()> {
+        let Program { chart, layout, inputs, members, .. } = self.program;
+        let waiting =
+            self.waiting_transitions(from, |delay| layout.struck[delay].get(from) != 0)?;
+        if waiting.is_empty() {
+            from.clone_into(&mut self.next);
+            members.iter().for_each(|&member| layout.struck[member].set(&mut self.next, 0));
+            moves.push(None, None, &self.next, Explanation::default);
+            return Ok(());
+        }
+        let (mut picks, mut end) = (Picks::default(), 0);
+        let count = picks.restart(waiting.chunk_by(|a, b| a.0 == b.0).map(|rivals| {
+            end += rivals.len();
+            end - rivals.len()..end
+        }));
+        self.varied =
+            waiting.iter().flat_map(|candidate| inputs[candidate.1].of_actions.clone()).collect();
+        for _ in 0..count {
+            let picked = picks.current().map(|at| waiting[at].1);
+            let mut sorted: Vec<Candidate> = picked
+                .map(|transition| (chart.transitions[transition].scope, transition))
+                .collect();
+            sorted.sort_unstable();
+            self.for_each_input(|this| this.fire_consistent(from, Cause::Shock, &sorted, moves))?;
+            picks.advance();
+        }
         Ok(())
     }
 }
 
-/// Stands in for a transition where a started delay runs without one. It sorts last.
-const NO_TRANSITION: usize = usize::MAX;
-
 impl System for Stepper<'_> {
+    fn fault_count(&self) -> usize {
+        self.program.fault_count
+    }
+
     fn initial(&self) -> Vec<u64> {
         let Program { chart, layout, .. } = self.program;
         let mut words = vec![0; layout.words];
@@ -230,14 +288,24 @@ impl System for Stepper<'_> {
                 u64::from(matches!(delay.clock, Clock::Started { at_init: true, .. })),
             );
         }
+        layout.starting.set(&mut words, 1);
         words
     }
 
     fn steps(&mut self, from: &[u64], moves: &mut Moves) -> Result<Options> {
         moves.clear();
+        let Program { layout, arms, members, .. } = self.program;
+        if layout.starting.get(from) != 0 {
+            self.varied.clone_from(&arms[arms.len() - 1].footprint.inputs);
+            self.for_each_input(|this| this.fire(from, Cause::Start, &[], moves))?;
+            return Ok(Options::default());
+        }
         let mut options = Options { hazard: self.at_hazard(from, false)?, rests: false };
         if options.hazard {
             return Ok(options);
+        }
+        if members.iter().any(|&member| layout.struck[member].get(from) != 0) {
+            return self.struck_steps(from, moves).map(|()| options);
         }
         self.gather_instant_transitions(from);
         self.for_each_input(|this| {
@@ -249,11 +317,7 @@ impl System for Stepper<'_> {
                 return Ok(());
             }
             let before = moves.len();
-            for &transition in &this.external {
-                if this.is_enabled(transition, from)? {
-                    this.firing.fire(from, &[transition], &this.inputs, moves)?;
-                }
-            }
+            this.external_steps(from, moves)?;
             options.rests |= moves.len() == before;
             Ok(())
         })?;
@@ -262,12 +326,7 @@ impl System for Stepper<'_> {
 
     fn delays(&mut self, from: &[u64], moves: &mut Moves) -> Result<()> {
         moves.clear();
-        self.gather_running_delays(from)?;
-        let running = std::mem::take(&mut self.enabled);
-        let outcome =
-            running.chunk_by(|a, b| a.0 == b.0).try_for_each(|r| self.race(from, r, moves));
-        self.enabled = running;
-        outcome
+        self.races(from, moves)
     }
 
     fn describe(&self, configuration: &[u64]) -> Vec<String> {

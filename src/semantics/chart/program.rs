@@ -2,9 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::footprint::Footprint;
 use super::layout::Layout;
-use crate::expr::{Atom, Environment};
-use crate::model::chart::{Chart, Clock, Interrupted, Transition, Trigger};
+use crate::diagnostic::Place;
+use crate::expr::{Action, Atom, Environment};
+use crate::model::chart::{Branch, Chart, Clock, Interrupted, State, Transition, Trigger};
 
 pub(crate) struct Program<'a> {
     pub(super) chart: &'a Chart,
@@ -12,25 +14,47 @@ pub(crate) struct Program<'a> {
     pub(super) layout: Layout,
     /// The transitions out of each state.
     pub(super) outgoing: Vec<Vec<usize>>,
-    pub(super) effects: Vec<Effect>,
+    /// The branches of all transitions, and last the start of the chart.
+    pub(super) arms: Vec<Arm<'a>>,
+    /// Where each transition's arms begin, and where the last one's end.
+    pub(super) first_arms: Vec<usize>,
+    pub(super) inputs: Vec<InputsRead>,
     /// The delays with `start`.
     pub(super) started: Vec<usize>,
     /// The delays that lose their phases when interrupted, with the transitions that name them.
     pub(super) restarting: Vec<(usize, Vec<usize>)>,
+    /// The common causes, and the faults that they can strike.
+    pub(super) shocks: Vec<usize>,
+    pub(super) members: Vec<usize>,
 }
 
-/// What a transition touches.
-pub(super) struct Effect {
-    pub guard_inputs: Vec<usize>,
-    pub action_inputs: Vec<usize>,
-    /// The variables that its assignments read, and those they write.
-    pub reads: Vec<usize>,
-    pub writes: Vec<usize>,
+/// The inputs that a transition reads.
+pub(super) struct InputsRead {
+    pub of_guard: Vec<usize>,
+    pub of_actions: Vec<usize>,
+}
+
+/// What taking one branch of a transition involves. The start of the chart has neither.
+pub(super) struct Arm<'a> {
+    pub transition: Option<usize>,
+    pub branch: Option<&'a Branch>,
+    pub trigger: Option<Trigger>,
+    pub is_drawn: bool,
+    pub place: &'a Place,
+    pub actions: &'a [Action],
+    /// The states with actions that it may leave, and those that it may enter, outermost first.
+    pub exits: Vec<usize>,
+    pub entries: Vec<usize>,
+    /// Of all those actions.
+    pub footprint: Footprint,
+    /// Whether the order among the exits, or among the entries, may be open and matter.
+    pub has_races: bool,
     /// The delays with `start` that it makes idle, and those that it then starts.
     pub stops: Vec<usize>,
     pub starts: Vec<usize>,
-    /// The bits that enter the target, by word.
+    /// The bits that enter the target, by word, unless history has a say.
     pub enters: Vec<(usize, u64)>,
+    pub meets_history: bool,
 }
 
 /// What an expression sees.
@@ -80,7 +104,7 @@ impl<'a> Program<'a> {
                     }
                 }
                 Clock::WhileEnabled(Some(Interrupted::Resume)) => {}
-                Clock::WhileEnabled(_) if delay.phases > 1 => restarting.push((index, naming)),
+                Clock::WhileEnabled(_) if delay.phases() > 1 => restarting.push((index, naming)),
                 Clock::WhileEnabled(_) => {}
             }
         }
@@ -88,9 +112,39 @@ impl<'a> Program<'a> {
         for (index, transition) in chart.transitions.iter().enumerate() {
             outgoing[transition.source].push(index);
         }
-        let effects =
-            chart.transitions.iter().map(|t| Effect::new(t, chart, &layout, &listeners)).collect();
-        Self { chart, fault_count, layout, outgoing, effects, started, restarting }
+        let workshop = Workshop::new(chart, &layout, listeners);
+        let (mut arms, mut first_arms, mut inputs) = (Vec::new(), vec![0], Vec::new());
+        for (index, transition) in chart.transitions.iter().enumerate() {
+            arms.extend(
+                transition.branches.iter().map(|branch| workshop.arm(index, transition, branch)),
+            );
+            let input = |atom| if let Atom::Input(input) = atom { Some(input) } else { None };
+            inputs.push(InputsRead {
+                of_guard: transition.guard.atoms().into_iter().filter_map(input).collect(),
+                of_actions: arms[first_arms[index]..]
+                    .iter()
+                    .flat_map(|arm| arm.footprint.inputs.clone())
+                    .collect(),
+            });
+            first_arms.push(arms.len());
+        }
+        arms.push(workshop.start());
+        let shocks =
+            (0..fault_count).filter(|&fault| !chart.delays[fault].members.is_empty()).collect();
+        let members = (0..fault_count).filter(|&fault| layout.struck[fault].bits(1) != 0).collect();
+        Self {
+            chart,
+            fault_count,
+            layout,
+            outgoing,
+            arms,
+            first_arms,
+            inputs,
+            started,
+            restarting,
+            shocks,
+            members,
+        }
     }
 
     pub(super) fn view<'b>(&'b self, configuration: &'b [u64], inputs: &'b [u64]) -> View<'b> {
@@ -120,40 +174,125 @@ impl<'a> Program<'a> {
     }
 }
 
-impl Effect {
-    fn new(transition: &Transition, chart: &Chart, layout: &Layout, listeners: &Listeners) -> Self {
-        let distinct = |atoms: &[Atom], pick: fn(&Atom) -> Option<usize>| {
-            let mut indices: Vec<usize> = atoms.iter().filter_map(pick).collect();
-            indices.sort_unstable();
-            indices.dedup();
-            indices
+impl Arm<'_> {
+    pub fn does_the_same_as(&self, other: &Self) -> bool {
+        (self.actions, &self.exits, &self.entries) == (other.actions, &other.exits, &other.entries)
+    }
+}
+
+/// What arms are made from.
+struct Workshop<'a, 'b> {
+    chart: &'a Chart,
+    layout: &'b Layout,
+    listeners: Listeners,
+    /// The states with exit actions, with entry actions and with a memory, in order.
+    exiting: Vec<usize>,
+    entering: Vec<usize>,
+    remembering: Vec<usize>,
+}
+
+impl<'a, 'b> Workshop<'a, 'b> {
+    fn new(chart: &'a Chart, layout: &'b Layout, listeners: Listeners) -> Self {
+        let those = |test: &dyn Fn(usize) -> bool| {
+            (0..chart.states.len()).filter(|&state| test(state)).collect()
         };
-        let input = |atom: &Atom| if let Atom::Input(index) = atom { Some(*index) } else { None };
-        let variable =
-            |atom: &Atom| if let Atom::Variable(index) = atom { Some(*index) } else { None };
-        let read: Vec<Atom> =
-            transition.actions.iter().flat_map(|action| action.value.atoms()).collect();
-        let (stops, starts) =
-            transition.trigger.and_then(|t| listeners.get(&t)).cloned().unwrap_or_default();
-        let entered = chart.entered(transition.scope, transition.target).into_iter();
-        let enters =
-            entered.map(|state| layout.activity[state]).map(|(f, value)| (f.word, f.bits(value)));
         Self {
-            guard_inputs: distinct(&transition.guard.atoms(), input),
-            action_inputs: distinct(&read, input),
-            reads: distinct(&read, variable),
-            writes: transition.actions.iter().map(|action| action.variable).collect(),
-            stops,
-            starts,
-            enters: enters.collect(),
+            chart,
+            layout,
+            listeners,
+            exiting: those(&|state| !chart.states[state].exit.is_empty()),
+            entering: those(&|state| !chart.states[state].entry.is_empty()),
+            remembering: those(&|state| layout.holders[state].is_some()),
         }
     }
 
-    /// Whether the order of two transitions' assignments can matter.
-    pub fn interferes_with(&self, other: &Effect) -> bool {
-        let disturbs = |a: &Effect, b: &Effect| {
-            a.writes.iter().any(|v| b.reads.contains(v) || b.writes.contains(v))
+    fn arm(&self, index: usize, transition: &'a Transition, branch: &'a Branch) -> Arm<'a> {
+        let chart = self.chart;
+        // The child of the scope that holds one end, and all within it, if states change at all.
+        let around = |end: usize, states: &[usize]| {
+            let children = &chart.states[branch.scope].children;
+            let Some(child) = branch
+                .target
+                .map(|_| children[children.partition_point(|&child| child <= end) - 1])
+            else {
+                return Vec::new();
+            };
+            let position = |state: usize| states.partition_point(|&other| other < state);
+            states[position(child)..position(chart.states[child].descendants.end)].to_vec()
         };
-        disturbs(self, other) || disturbs(other, self)
+        let target = branch.target.unwrap_or(transition.source);
+        let (stops, starts) =
+            transition.trigger.and_then(|t| self.listeners.get(&t)).cloned().unwrap_or_default();
+        let entered =
+            branch.target.into_iter().flat_map(|target| chart.entered(branch.scope, target));
+        let enters = entered
+            .map(|state| self.layout.activity[state])
+            .map(|(f, value)| (f.word, f.bits(value)));
+        Arm {
+            transition: Some(index),
+            branch: Some(branch),
+            trigger: transition.trigger,
+            is_drawn: transition.draws(),
+            stops,
+            starts,
+            enters: enters.collect(),
+            meets_history: [transition.source, target]
+                .into_iter()
+                .any(|end| !around(end, &self.remembering).is_empty()),
+            ..self.acting(
+                around(transition.source, &self.exiting),
+                &branch.actions,
+                around(target, &self.entering),
+                &transition.place,
+            )
+        }
+    }
+
+    fn start(&self) -> Arm<'a> {
+        self.acting(Vec::new(), &[], self.entering.clone(), &self.chart.states[0].place)
+    }
+
+    fn acting(
+        &self,
+        exits: Vec<usize>,
+        actions: &'a [Action],
+        entries: Vec<usize>,
+        place: &'a Place,
+    ) -> Arm<'a> {
+        let states = &self.chart.states;
+        let all = exits
+            .iter()
+            .flat_map(|&s| &states[s].exit)
+            .chain(actions)
+            .chain(entries.iter().flat_map(|&s| &states[s].entry));
+        Arm {
+            transition: None,
+            branch: None,
+            trigger: None,
+            is_drawn: false,
+            place,
+            actions,
+            footprint: Footprint::of(all, self.chart.rules),
+            has_races: self.have_races(&exits, |state| &state.exit)
+                || self.have_races(&entries, |state| &state.entry),
+            exits,
+            entries,
+            stops: Vec::new(),
+            starts: Vec::new(),
+            enters: Vec::new(),
+            meets_history: false,
+        }
+    }
+
+    fn have_races(&self, states: &[usize], actions: fn(&State) -> &Vec<Action>) -> bool {
+        let chart = self.chart;
+        let footprints: Vec<Footprint> =
+            states.iter().map(|&s| Footprint::of(actions(&chart.states[s]), chart.rules)).collect();
+        (0..states.len()).any(|later| {
+            (0..later).any(|at| {
+                footprints[at].interferes_with(&footprints[later])
+                    && chart.are_parallel(states[at], states[later])
+            })
+        })
     }
 }

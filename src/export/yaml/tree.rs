@@ -1,11 +1,10 @@
 //! A fault tree in the YAML format.
 
-use std::fmt::Write;
-
-use super::{EventNames, UniqueNames, event_names};
+use super::syntax::{chain, heading, list, map, notes, reference, scalar, section, sign};
 use crate::diagnostic::Result;
-use crate::expr::{Comparison, Expr, Function, Operator, is_identifier};
-use crate::model::tree::{Argument, Connective, Shares, Tree};
+use crate::export::{EventNames, UniqueNames, event_names};
+use crate::expr::{Expr, Function};
+use crate::model::tree::{Argument, Connective, Tree};
 use crate::model::{Fault, Hazard, Model, Structure};
 use crate::text::exact_number;
 
@@ -29,66 +28,21 @@ impl Model {
         let mut claim = |name: &str| names.claim(&name.replace('`', "'"));
         let events = event_names(model, tree, &mut claim);
         let parameters = model.parameters.iter().map(|parameter| claim(&parameter.name)).collect();
-        let mut writer = Writer { model, tree, events, parameters, text: "format: 1\n".to_owned() };
-        writer.heading();
+        let mut writer = Writer { model, tree, events, parameters, text: heading(model) };
+        writer.data();
         writer.logic();
         writer.rules();
         Ok(writer.text)
     }
 }
 
-/// Text as a scalar that reads back the same, inside braces too. JSON's quoting is YAML's.
-fn scalar(text: &str) -> String {
-    let is_plain = text.starts_with(|c: char| c.is_alphanumeric() || c == '(' || c == '_')
-        && !text.ends_with(' ')
-        && !text.eq_ignore_ascii_case("null")
-        && text.chars().all(|c| c.is_alphanumeric() || " _.-+*/()`<>=!".contains(c));
-    if is_plain { text.to_owned() } else { serde_json::Value::from(text).to_string() }
-}
-
-fn reference(name: &str) -> String {
-    if is_identifier(name) { name.to_owned() } else { format!("`{name}`") }
-}
-
-fn map<'a>(fields: impl IntoIterator<Item = (&'a str, Option<String>)>) -> String {
-    let given: Vec<String> = fields
-        .into_iter()
-        .filter_map(|(key, value)| Some(format!("{}: {}", scalar(key), value?)))
-        .collect();
-    format!("{{{}}}", given.join(", "))
-}
-
-fn list(items: impl Iterator<Item = String>) -> String {
-    format!("[{}]", items.map(|item| scalar(&item)).collect::<Vec<_>>().join(", "))
-}
-
 impl Writer<'_> {
     fn section(&mut self, key: &str, entries: Vec<(String, String)>) {
-        if !entries.is_empty() {
-            _ = writeln!(self.text, "\n{key}:");
-            entries.iter().for_each(|(name, value)| {
-                let gap = if value.starts_with('\n') { "" } else { " " };
-                _ = writeln!(self.text, "  {}:{gap}{value}", scalar(name));
-            });
-        }
+        section(&mut self.text, key, entries);
     }
 
-    fn heading(&mut self) {
+    fn data(&mut self) {
         let model = self.model;
-        let times = (!model.mission_times.is_empty())
-            .then(|| list(model.mission_times.iter().map(|&time| exact_number(time))));
-        let texts = [
-            ("name", Some(&model.name)),
-            ("description", model.description.as_ref()),
-            ("time_unit", Some(&model.time_unit)),
-        ];
-        for (key, value) in texts
-            .map(|(key, text)| (key, text.map(|text| scalar(text))))
-            .into_iter()
-            .chain([("mission_times", times)])
-        {
-            value.iter().for_each(|value| _ = writeln!(self.text, "{key}: {value}"));
-        }
         let parameters = model
             .parameters
             .iter()
@@ -131,17 +85,7 @@ impl Writer<'_> {
             Some(law) => ("probability", number(law)),
             None => ("probability", Some("unknown".to_owned())),
         };
-        let attributes = (!fault.attributes.is_empty()).then(|| {
-            map(fault.attributes.iter().map(|(key, value)| (&**key, Some(scalar(value)))))
-        });
-        let [component, description] =
-            [&fault.component, &fault.description].map(|text| text.as_deref().map(scalar));
-        map([
-            law,
-            ("component", component),
-            ("description", description),
-            ("attributes", attributes),
-        ])
+        map([law].into_iter().chain(notes(fault)))
     }
 
     fn logic(&mut self) {
@@ -215,17 +159,16 @@ impl Writer<'_> {
     fn rules(&mut self) {
         let tree = self.tree;
         let groups = tree.common_causes.iter().map(|group| {
-            let key = Shares::NAMES
-                .iter()
-                .find(|names| names.0 == group.shares)
-                .map_or("", |names| names.1);
             let members =
                 list(group.members.iter().map(|&member| self.events.faults[member].clone()));
             (
                 group.name.clone(),
                 map([
                     ("members", Some(members)),
-                    (key, Some(list(group.factors.iter().map(|f| self.expression(f, false))))),
+                    (
+                        group.shares.key(),
+                        Some(list(group.factors.iter().map(|f| self.expression(f, false)))),
+                    ),
                 ]),
             )
         });
@@ -373,28 +316,6 @@ impl Writer<'_> {
     }
 }
 
-/// A chain holds only sums, only products, only minima or only maxima.
-fn chain(operands: Vec<String>, operators: Vec<Operator>) -> String {
-    let between = |operator: &Operator| match operator {
-        Operator::Add => " + ",
-        Operator::Subtract => " - ",
-        Operator::Multiply => " * ",
-        Operator::Divide => " / ",
-        Operator::Min | Operator::Max => ", ",
-    };
-    let text: String = [""]
-        .into_iter()
-        .chain(operators.iter().map(between))
-        .zip(&operands)
-        .flat_map(|(sign, operand)| [sign, operand])
-        .collect();
-    match operators.first() {
-        Some(Operator::Min) => format!("min({text})"),
-        Some(Operator::Max) => format!("max({text})"),
-        _ => text,
-    }
-}
-
 /// `!=` takes two operands, so more are halved, which keeps the nesting shallow.
 fn parity(operands: &[String]) -> String {
     let half = |half: &[String]| {
@@ -402,15 +323,4 @@ fn parity(operands: &[String]) -> String {
     };
     let (left, right) = operands.split_at(operands.len() / 2);
     format!("{} != {}", half(left), half(right))
-}
-
-fn sign(comparison: Comparison) -> &'static str {
-    match comparison {
-        Comparison::Equal => "==",
-        Comparison::NotEqual => "!=",
-        Comparison::Less => "<",
-        Comparison::LessOrEqual => "<=",
-        Comparison::Greater => ">",
-        Comparison::GreaterOrEqual => ">=",
-    }
 }

@@ -1,21 +1,45 @@
 //! The grammar and the type rules. Names are resolved as they are read, so that each error can
 //! point at the words at fault.
 
-use std::ops::Range;
+mod calls;
+mod indices;
+
+use std::ops::{Range, RangeInclusive};
 
 use super::token::{Token, tokens};
-use super::{Assignment, Atom, Comparison, Expr, Function, Operator, SIGNATURES, Type};
-use crate::diagnostic::{Error, Place, Result, suggestion};
+use super::units::{Suffix, UNIT_LIST};
+use super::{Action, Comparison, Expr, Operator, Type};
+use crate::diagnostic::{Error, Place, Result};
+pub(crate) use indices::bracketed;
 
 pub(crate) const MAX_NESTING: usize = 100;
-const FUNCTIONS: [&str; 4] = ["min", "max", "atleast", "in"];
 
 /// What the names in an expression stand for. An error comes back without a place.
 pub(crate) trait Scope {
     fn name(&self, name: &str) -> Result<(Expr, Type)>;
     fn state(&self, name: &str) -> Result<usize>;
+    fn time_unit(&self) -> &str;
+
+    /// What a name would read if no fault were injected into it.
+    fn nominal(&self, name: &str) -> Result<(Expr, Type)> {
+        self.name(name)
+    }
+
+    /// Counts the parts that repeating and naming add to a model, and refuses too many.
+    fn charge(&self, _parts: usize) -> Result<()> {
+        Err(Error::input("`for` cannot be used here").help("write the arguments out"))
+    }
+
     /// A declared name that occurs in `text` and can only be written in quotes.
-    fn name_needing_quotes(&self, text: &str) -> Option<String>;
+    fn name_needing_quotes(&self, _text: &str) -> Option<String> {
+        None
+    }
+}
+
+/// What actions can change.
+pub(crate) trait Targets: Scope {
+    fn variable(&self, name: &str) -> Result<(usize, Type)>;
+    fn event(&self, name: &str) -> Result<usize>;
 }
 
 pub(crate) fn parse_expression(
@@ -39,22 +63,45 @@ pub(crate) fn parse_expression(
     })
 }
 
-/// Reads `x := e; y := e`.
-pub(crate) fn parse_assignments(
+/// Reads `x := e; send event`.
+pub(crate) fn parse_actions(
     text: &str,
     place: &Place,
-    scope: &dyn Scope,
-) -> Result<Vec<Assignment>> {
+    scope: &impl Targets,
+) -> Result<Vec<Action>> {
     Parser::run(text, place, scope, |parser| {
-        let mut assignments = Vec::new();
+        let mut actions = Vec::new();
         while parser.peek() != Token::End {
-            assignments.push(parser.assignment()?);
+            actions.push(parser.action(scope)?);
             if parser.peek() != Token::End {
                 parser.expect(Token::Sign(";"), "`;` between assignments")?;
             }
         }
-        Ok(assignments)
+        Ok(actions)
     })
+}
+
+/// A name with each of its indices worked out.
+pub(crate) fn parse_name(text: &str, place: &Place, scope: &dyn Scope) -> Result<String> {
+    Parser::run(text, place, scope, |parser| parser.with_indices(0..text.len()))
+}
+
+/// Reads `low..high`.
+pub(crate) fn parse_range(
+    text: &str,
+    place: &Place,
+    scope: &dyn Scope,
+) -> Result<RangeInclusive<i64>> {
+    Parser::run(text, place, scope, |parser| parser.range(0..text.len()))
+}
+
+pub(crate) fn parse_whole_number(
+    text: &str,
+    place: &Place,
+    scope: &dyn Scope,
+    what: &str,
+) -> Result<i64> {
+    Parser::run(text, place, scope, |parser| parser.whole_number(0..text.len(), what))
 }
 
 struct Operand {
@@ -70,6 +117,8 @@ struct Parser<'a> {
     tokens: Vec<(Token<'a>, Range<usize>)>,
     next: usize,
     depth: usize,
+    /// The indices of the `for` loops around this point.
+    indices: Vec<(&'a str, i64)>,
 }
 
 type Rule<'a> = fn(&mut Parser<'a>) -> Result<Operand>;
@@ -81,25 +130,65 @@ impl<'a> Parser<'a> {
         scope: &'a dyn Scope,
         rule: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let mut parser = Parser { text, place, scope, tokens: tokens(text), next: 0, depth: 0 };
+        let mut parser = Parser {
+            text,
+            place,
+            scope,
+            tokens: tokens(text),
+            next: 0,
+            depth: 0,
+            indices: Vec::new(),
+        };
         rule(&mut parser).map_err(|error| match scope.name_needing_quotes(text) {
             Some(name) => error.help(format!("write the name {name} in backquotes: (`{name}`)")),
             None => error,
         })
     }
 
-    fn assignment(&mut self) -> Result<Assignment> {
-        let target = self.primary()?;
-        let Expr::Atom(Atom::Variable(variable)) = target.expr else {
-            let name = &self.text[target.range.clone()];
-            return Err(self
-                .error(target.range, format!("`{name}` is not a variable"))
-                .help("only a name declared under `variables` can be assigned"));
+    /// A parser for a part of the same text.
+    fn inner(&self, part: Range<usize>) -> Self {
+        let shifted = |(token, range): (Token<'a>, Range<usize>)| {
+            (token, range.start + part.start..range.end + part.start)
         };
+        let tokens = tokens(&self.text[part.clone()]).into_iter().map(shifted).collect();
+        Parser { tokens, next: 0, indices: self.indices.clone(), ..*self }
+    }
+
+    fn action(&mut self, targets: &impl Targets) -> Result<Action> {
+        if self.peek() == Token::Word("send")
+            && !matches!(self.ahead(1), Token::Sign(":=" | "[" | "="))
+        {
+            self.next += 1;
+            let is_bracketed = self.accept(Token::Sign("("));
+            let (name, range) = self.name("the name of an event")?;
+            if is_bracketed {
+                self.expect(Token::Sign(")"), "`)`")?;
+            }
+            return Ok(Action::Send(
+                targets.event(&name).map_err(|error| error.at(&self.at(range)))?,
+            ));
+        }
+        let is_bracketed = self.accept(Token::Sign("("));
+        let (name, range) = self.name("the name of a variable")?;
+        if is_bracketed {
+            self.expect(Token::Sign(")"), "`)`")?;
+        }
+        let (variable, kind) =
+            targets.variable(&name).map_err(|error| error.at(&self.at(range)))?;
         self.expect(Token::Sign(":="), "`:=`")?;
         let value = self.any()?;
-        self.require(&value, &target.kind)?;
-        Ok(Assignment { variable, value: value.expr })
+        Ok(Action::Assign { variable, value: self.of_type(value, &kind)? })
+    }
+
+    fn name(&mut self, expected: &str) -> Result<(String, Range<usize>)> {
+        let (token, start) = (self.peek(), self.start());
+        let (Token::Word(name) | Token::Quoted(name)) = token else {
+            return Err(self.unexpected(expected));
+        };
+        self.next += 1;
+        let name =
+            if token == Token::Word(name) { self.name_from(start)? } else { name.to_owned() };
+        Ok((name, start..self.tokens[self.next - 1].1.end))
     }
 
     fn any(&mut self) -> Result<Operand> {
@@ -208,15 +297,19 @@ impl<'a> Parser<'a> {
         }
         self.next += 1;
         let (expr, kind) = match token {
-            Token::Number(value) if value.is_finite() => (Expr::Constant(value), Type::Number),
+            Token::Number(value) if value.is_finite() => {
+                (self.number(value, range.start)?, Type::Number)
+            }
             Token::Number(_) => return Err(self.error(range, "this number is too large")),
             Token::Word("true" | "True" | "TRUE") => (Expr::Constant(1.0), Type::Bool),
             Token::Word("false" | "False" | "FALSE") => (Expr::Constant(0.0), Type::Bool),
             Token::Word(function) if self.accept(Token::Sign("(")) => {
                 self.call(function, range.clone())?
             }
-            Token::Word(name) | Token::Quoted(name) => {
-                self.scope.name(name).map_err(|error| error.at(&self.at(range.clone())))?
+            Token::Word(_) | Token::Quoted(_) => {
+                self.next -= 1;
+                let (name, range) = self.name("a name")?;
+                self.named(&name).map_err(|error| error.at(&self.at(range)))?
             }
             Token::Sign(_) | Token::End => {
                 let inner = self.nested(Self::any)?;
@@ -227,91 +320,39 @@ impl<'a> Parser<'a> {
         Ok(self.operand(range.start, expr, kind))
     }
 
-    fn call(&mut self, function: &str, range: Range<usize>) -> Result<(Expr, Type)> {
-        if let Some(signature) = SIGNATURES.iter().find(|signature| signature.name == function) {
-            return Ok((self.numeric_call(signature.function, range)?, Type::Number));
-        }
-        if !FUNCTIONS.contains(&function) {
-            return Err(self.error(range, format!("unknown function `{function}`")).help(
-                suggestion(
-                    function,
-                    "functions",
-                    FUNCTIONS.into_iter().chain(SIGNATURES.map(|s| s.name)),
-                ),
-            ));
-        }
-        if function == "in" {
-            return Ok((Expr::Atom(Atom::State(self.state()?)), Type::Bool));
-        }
-        let first = self.nested(Self::any)?;
-        self.require(&first, &Type::Number)?;
-        let kind = if function == "atleast" { Type::Bool } else { Type::Number };
-        let mut rest = Vec::new();
-        while self.accept(Token::Sign(",")) {
-            let argument = self.nested(Self::any)?;
-            rest.push(self.of_type(argument, &kind)?);
-        }
-        self.expect(Token::Sign(")"), "`,` or `)`")?;
-        if function == "atleast" {
-            return match first.expr.constant() {
-                Some(Ok(needed)) if needed >= 0.0 && needed.fract() == 0.0 => {
-                    Ok((Expr::AtLeast(needed as usize, rest), kind))
-                }
-                _ => Err(self
-                    .error(first.range, "the count of `atleast` must be a constant whole number")
-                    .help("write, for example, atleast(2, a, b, c)")),
-            };
-        }
-        let operator = if function == "min" { Operator::Min } else { Operator::Max };
-        let rest = rest.into_iter().map(|argument| (operator, argument)).collect();
-        Ok((Expr::Chain(Box::new(first.expr), rest), kind))
-    }
-
-    fn numeric_call(&mut self, function: Function, range: Range<usize>) -> Result<Expr> {
-        let mut arguments = Vec::new();
-        while arguments.is_empty() || self.accept(Token::Sign(",")) {
-            let argument = self.nested(Self::any)?;
-            let is_condition = matches!((function, arguments.len()), (Function::If, 0))
-                || function == Function::PeriodicTest && argument.kind == Type::Bool;
-            arguments.push(
-                self.of_type(argument, if is_condition { &Type::Bool } else { &Type::Number })?,
-            );
-        }
-        self.expect(Token::Sign(")"), "`,` or `)`")?;
-        match function.refuses_count(arguments.len()) {
-            None => Ok(Expr::Call(function, arguments)),
-            Some(wanted) => {
-                let message = format!(
-                    "`{}` takes {wanted} arguments, not {}",
-                    function.signature().name,
-                    arguments.len()
-                );
-                Err(self.error(range, message).help("the manual's page on fault trees lists them"))
-            }
-        }
-    }
-
-    /// All that stands before `)` is the state's name, so any name can be written without quotes.
-    fn state(&mut self) -> Result<usize> {
-        let (first, start) = (self.next, self.start());
-        while !matches!(self.peek(), Token::Sign(")") | Token::End) {
-            self.next += 1;
-        }
-        let (name, range) = match &self.tokens[first..self.next] {
-            [] => return Err(self.unexpected("the name of a state")),
-            [(Token::Quoted(name), range)] => (*name, range.clone()),
-            [.., (_, last)] => (&self.text[start..last.end], start..last.end),
+    fn number(&mut self, value: f64, start: usize) -> Result<Expr> {
+        let Some(suffix) =
+            Suffix::read(self.peek(), self.ahead(1), |name| self.named(name).is_ok())
+        else {
+            return Ok(Expr::Constant(value));
         };
-        self.expect(Token::Sign(")"), "`)`")?;
-        self.scope.state(name).map_err(|error| error.at(&self.at(range)))
+        self.next += suffix.tokens;
+        let place = self.at(start..self.tokens[self.next - 1].1.end);
+        suffix
+            .convert(value, self.scope.time_unit())
+            .map(Expr::Constant)
+            .map_err(|error| error.at(&place))
+    }
+
+    fn named(&self, name: &str) -> Result<(Expr, Type)> {
+        match self.indices.iter().rfind(|index| index.0 == name) {
+            Some(&(_, value)) => Ok((Expr::Constant(value as f64), Type::Number)),
+            None => self.scope.name(name),
+        }
+    }
+
+    fn check_depth(&self) -> Result<()> {
+        if self.depth < MAX_NESTING {
+            return Ok(());
+        }
+        let message = format!("this expression is nested more than {MAX_NESTING} deep");
+        Err(self
+            .error(self.tokens[self.next].1.clone(), message)
+            .help("split it into smaller ones"))
     }
 
     fn nested(&mut self, rule: Rule<'a>) -> Result<Operand> {
-        if self.depth == MAX_NESTING {
-            let message = format!("this expression is nested more than {MAX_NESTING} deep");
-            let range = self.tokens[self.next].1.clone();
-            return Err(self.error(range, message).help("split it into smaller ones"));
-        }
+        self.check_depth()?;
         self.depth += 1;
         let operand = rule(self);
         self.depth -= 1;
@@ -355,6 +396,10 @@ impl<'a> Parser<'a> {
         self.tokens[self.next].0
     }
 
+    fn ahead(&self, count: usize) -> Token<'a> {
+        self.tokens.get(self.next + count).map_or(Token::End, |token| token.0)
+    }
+
     fn start(&self) -> usize {
         self.tokens[self.next].1.start
     }
@@ -386,7 +431,9 @@ impl<'a> Parser<'a> {
                 && matches!(self.tokens[self.next - 1].0, Token::Number(_))
                 && token != Token::End =>
             {
-                "write a number like 2e-5, with no unit and no separator"
+                &format!(
+                    "write a number like 2e-5, with no separator; the units are FIT, {UNIT_LIST}"
+                )
             }
             Token::End => "complete it; inside { }, an expression that has a comma needs quotes",
             _ => "the operators are or, and, not, == != < <= > >= and + - * /",

@@ -1,0 +1,73 @@
+//! What fitted distributions do to the figures: each is reported, and all figures are labelled.
+
+use super::results::{Fit, FitPoint, HazardResults};
+use crate::diagnostic::Warning;
+use crate::law::{self, Law};
+use crate::model::chart::Timing;
+use crate::model::{Model, Structure};
+use crate::text::{percent, round_up};
+
+/// A fault that is fitted worse than this gets a warning.
+const ROUGH: f64 = 0.05;
+
+/// The fits that are not exact.
+pub(super) fn describe(model: &Model, fits: &[(usize, law::fit::Fit)], times: &[f64]) -> Vec<Fit> {
+    let Structure::Chart(chart) = &model.structure else { return Vec::new() };
+    let describe = |(index, fit): &(usize, law::fit::Fit)| {
+        let delay = &chart.delays[*index];
+        let Timing::Fitted { law, .. } = &delay.timing else { return None };
+        let point = |(&time, &fitted): (&f64, &f64)| FitPoint {
+            time,
+            exact: law.at(time).chance.yes,
+            fitted,
+        };
+        let distribution = match law {
+            Law::Weibull { .. } => "weibull",
+            Law::Lognormal { .. } => "lognormal",
+            Law::Uniform { .. } => "uniform",
+            _ if law.fixed_time().is_some() => "fixed",
+            _ => "samples",
+        };
+        (fit.relative_error > 0.0).then(|| Fit {
+            name: delay.name.clone(),
+            distribution: distribution.to_owned(),
+            phases: fit.phase_type.phases.len(),
+            from: fit.from,
+            relative_error: round_up(fit.relative_error, 2),
+            points: times.iter().zip(&fit.at_mission_times).map(point).collect(),
+        })
+    };
+    fits.iter().filter_map(describe).collect()
+}
+
+pub(super) fn warnings(model: &Model, fits: &[Fit]) -> Vec<Warning> {
+    let warning =
+        |fit: &Fit| {
+            let fault = model.faults.iter().find(|fault| fault.name == fit.name)?;
+            let message = format!(
+                "with {} phases, the fit of `{}` is off by up to {}",
+                fit.phases,
+                fit.name,
+                percent(fit.relative_error)
+            );
+            Some(fault.place.warning(message).help(
+                "more `phases` or a later `fit_from` help, except at a step in the distribution",
+            ))
+        };
+    fits.iter().filter(|fit| fit.relative_error > ROUGH).filter_map(warning).collect()
+}
+
+/// A product of the fitted functions would be off by the product of their errors.
+pub(super) fn label(hazard: &mut HazardResults, fits: &[Fit]) {
+    for (at, mission) in hazard.results.iter_mut().enumerate().filter(|_| !fits.is_empty()) {
+        let error = |fit: &Fit| {
+            fit.relative_error.max((fit.points[at].fitted / fit.points[at].exact - 1.0).abs())
+        };
+        let growth = fits
+            .iter()
+            .fold(1.0 + mission.relative_error, |growth, fit| growth * (1.0 + error(fit)));
+        mission.solver_error = Some(mission.relative_error);
+        mission.relative_error =
+            if growth.is_finite() { round_up(growth - 1.0, 2) } else { f64::INFINITY };
+    }
+}

@@ -1,0 +1,6 @@
+//! Models in the YAML format.
+
+mod chart;
+mod formulas;
+mod syntax;
+mod tree;

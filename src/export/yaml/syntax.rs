@@ -1,0 +1,99 @@
+//! The pieces of YAML, and of expressions, that trees and charts are both written with.
+
+use std::fmt::Write;
+
+use crate::expr::{Comparison, Operator, is_identifier};
+use crate::model::{Fault, Model};
+use crate::text::exact_number;
+
+/// Text as a scalar that reads back the same, inside braces too. JSON's quoting is YAML's.
+pub(super) fn scalar(text: &str) -> String {
+    let is_plain = text.starts_with(|c: char| c.is_alphanumeric() || c == '(' || c == '_')
+        && !text.ends_with(' ')
+        && !text.eq_ignore_ascii_case("null")
+        && text.chars().all(|c| c.is_alphanumeric() || " _.-+*/()`<>=!".contains(c));
+    if is_plain { text.to_owned() } else { serde_json::Value::from(text).to_string() }
+}
+
+pub(super) fn reference(name: &str) -> String {
+    let mark = ['`', '\'', '"'].into_iter().find(|&mark| !name.contains(mark)).unwrap_or('`');
+    if is_identifier(name) { name.to_owned() } else { format!("{mark}{name}{mark}") }
+}
+
+pub(super) fn map<'a>(fields: impl IntoIterator<Item = (&'a str, Option<String>)>) -> String {
+    let given: Vec<String> = fields
+        .into_iter()
+        .filter_map(|(key, value)| Some(format!("{}: {}", scalar(key), value?)))
+        .collect();
+    format!("{{{}}}", given.join(", "))
+}
+
+pub(super) fn list(items: impl Iterator<Item = String>) -> String {
+    format!("[{}]", items.map(|item| scalar(&item)).collect::<Vec<_>>().join(", "))
+}
+
+/// A chain holds only sums, only products, only minima or only maxima.
+pub(super) fn chain(operands: Vec<String>, operators: Vec<Operator>) -> String {
+    let between = |operator: &Operator| match operator {
+        Operator::Add => " + ",
+        Operator::Subtract => " - ",
+        Operator::Multiply => " * ",
+        Operator::Divide => " / ",
+        Operator::Min | Operator::Max => ", ",
+    };
+    let text: String = [""]
+        .into_iter()
+        .chain(operators.iter().map(between))
+        .zip(&operands)
+        .flat_map(|(sign, operand)| [sign, operand])
+        .collect();
+    match operators.first() {
+        Some(Operator::Min) => format!("min({text})"),
+        Some(Operator::Max) => format!("max({text})"),
+        _ => text,
+    }
+}
+
+pub(super) fn sign(comparison: Comparison) -> &'static str {
+    match comparison {
+        Comparison::Equal => "==",
+        Comparison::NotEqual => "!=",
+        Comparison::Less => "<",
+        Comparison::LessOrEqual => "<=",
+        Comparison::Greater => ">",
+        Comparison::GreaterOrEqual => ">=",
+    }
+}
+
+pub(super) fn section(text: &mut String, key: &str, entries: Vec<(String, String)>) {
+    if !entries.is_empty() {
+        _ = writeln!(text, "\n{key}:");
+    }
+    for (name, value) in entries {
+        let gap = if value.starts_with('\n') { "" } else { " " };
+        _ = writeln!(text, "  {}:{gap}{value}", scalar(&name));
+    }
+}
+
+pub(super) fn heading(model: &Model) -> String {
+    let times = (!model.mission_times.is_empty())
+        .then(|| list(model.mission_times.iter().map(|&time| exact_number(time))));
+    let fields = [
+        ("format", Some("1".to_owned())),
+        ("name", Some(scalar(&model.name))),
+        ("description", model.description.as_deref().map(scalar)),
+        ("time_unit", Some(scalar(&model.time_unit))),
+        ("mission_times", times),
+    ];
+    fields.into_iter().filter_map(|(key, value)| Some(format!("{key}: {}\n", value?))).collect()
+}
+
+/// The fields of a fault that are for people.
+pub(super) fn notes(fault: &Fault) -> [(&'static str, Option<String>); 3] {
+    let attributes = fault.attributes.iter().map(|(key, value)| (&**key, Some(scalar(value))));
+    [
+        ("component", fault.component.as_deref().map(scalar)),
+        ("description", fault.description.as_deref().map(scalar)),
+        ("attributes", (!fault.attributes.is_empty()).then(|| map(attributes))),
+    ]
+}

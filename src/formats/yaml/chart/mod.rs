@@ -1,0 +1,232 @@
+//! A statechart model, flattened: each instance and each injected fault becomes a parallel region.
+//!
+//! Names are declared first and texts read afterwards, so the order in a file does not matter.
+
+mod data;
+mod definitions;
+mod delays;
+mod events;
+mod injections;
+mod instances;
+mod ports;
+mod states;
+mod transitions;
+
+use super::hazards::HazardText;
+use super::names::Names;
+use super::node::Fields;
+use super::view::Reads;
+use super::{faults, groups, keys};
+use crate::diagnostic::{Result, Warning, suggestion};
+use crate::expr::Expr;
+use crate::formats::overrides::Overrides;
+use crate::model::Fault;
+use crate::model::chart::{Chart, Condition, Delay, Event, Rules, StateKind, Timing, Transition};
+use crate::model::tree::CommonCause;
+use data::Data;
+use definitions::Definitions;
+use delays::Clocks;
+use instances::Frames;
+use states::Hierarchy;
+
+const QUEUE: u32 = 16;
+const MAX_QUEUE: u32 = 1000;
+
+/// The chart as far as it has been read.
+#[derive(Default)]
+struct Parts<'a> {
+    data: Data,
+    definitions: Definitions<'a>,
+    hierarchy: Hierarchy<'a>,
+    clocks: Clocks<'a>,
+    transitions: Vec<Transition>,
+}
+
+pub(super) fn read<'a>(
+    top: &Fields<'a>,
+    hazards: &[HazardText<'_>],
+    mut names: Names,
+    overrides: &'a Overrides,
+    warnings: &mut Vec<Warning>,
+) -> Result<(Vec<Fault>, Chart)> {
+    top.refuse(
+        &keys::TREE_MODEL,
+        "belongs to a fault tree, not to a chart",
+        "say it with states and transitions, or remove the `chart`",
+    )?;
+    let (mut parts, names) = (Parts::default(), &mut names);
+    top.section("types")?.iter().try_for_each(|entry| parts.data.named_type(entry, names))?;
+    let frames = Frames::read(top, names, overrides)?;
+    let has_regions = frames.all.len() > 1
+        || top.get("chart").is_none()
+        || !top.section("injections")?.is_empty();
+    parts.declare(&frames, has_regions, names)?;
+    let mut injections = injections::declare(&frames, &mut parts, names)?;
+    if has_regions {
+        if parts.hierarchy.states.len() == 1 {
+            return Err(top
+                .require("instances")?
+                .place
+                .error("the model has no states")
+                .help("add a `chart`, here or to a component that has an instance"));
+        }
+        parts.hierarchy.close(0, StateKind::Parallel);
+    }
+    frames.each("delays", names, |_, declared, names| {
+        parts.clocks.add_delay(declared, names).map(|_| ())
+    })?;
+    events::check_connections(names)?;
+    parts.definitions.resolve(names)?;
+    parts.read_behaviour(names)?;
+    parts.clocks.wind_up(names, warnings)?;
+    injections.weave(&mut parts, names)?;
+    parts.clocks.wind_up(names, warnings)?;
+    let common_causes = common_causes(&frames, &parts.clocks, names)?;
+    let condition = |hazard: &HazardText<'_>| {
+        let when = names.at(&hazard.context).condition(
+            hazard.when,
+            "a hazard",
+            Reads::NoInputs("a hazard"),
+        );
+        Ok(Condition {
+            when: when.map_err(|error| hazard.context.blame(error))?,
+            settled: hazard.settled,
+        })
+    };
+    let chart = Chart {
+        rules: rules(top, names)?,
+        hazards: hazards.iter().map(condition).collect::<Result<_>>()?,
+        states: parts.hierarchy.states,
+        transitions: parts.transitions,
+        delays: parts.clocks.delays,
+        labels: parts.clocks.labels.into_iter().collect(),
+        events: names.events.drain(..).map(|(name, place)| Event { name, place }).collect(),
+        common_causes,
+        variables: parts.data.variables,
+        inputs: parts.data.inputs,
+        value_names: parts.data.value_names.into_iter().collect(),
+        had_shorthand: has_regions
+            || names.has_arrays.get()
+            || top.get("conditions").or(top.get("types")).is_some(),
+    };
+    Ok((parts.clocks.faults, chart))
+}
+
+impl<'a> Parts<'a> {
+    fn declare(&mut self, frames: &Frames<'a>, has_regions: bool, names: &mut Names) -> Result<()> {
+        frames.each("faults", names, |frame, declared, names| {
+            let (fields, owner) = (faults::fields(&declared, "a fault")?, frame.owner.clone());
+            self.clocks.add_fault(declared, fields, &owner, names).map(|_| ())
+        })?;
+        frames.each("inputs", names, |_, declared, names| self.data.input(declared, names))?;
+        frames
+            .each("variables", names, |_, declared, names| self.data.variable(declared, names))?;
+        ports::read(frames, &mut self.data, &mut self.definitions, names)?;
+        frames.each("conditions", names, |_, declared, names| {
+            names.announce(&declared.name, declared.place, "a named condition")?;
+            let (node, _) =
+                declared.value.condition_with("a named condition", &["when", "description"])?;
+            self.definitions.add(names.meanings.len() - 1, node, &declared.context);
+            Ok(())
+        })?;
+        if has_regions {
+            self.hierarchy.push("system", frames.all[0].place, None);
+        }
+        frames.all.values().try_for_each(|frame| {
+            events::declare_all(frame.body.get("events"), &frame.context, names)
+                .and_then(|()| {
+                    frame
+                        .body
+                        .get("chart")
+                        .map_or(Ok(()), |chart| self.hierarchy.chart(chart, &frame.context, names))
+                })
+                .map_err(|error| frame.context.blame(error))
+        })
+    }
+
+    fn read_behaviour(&mut self, names: &Names) -> Result<()> {
+        let Hierarchy { states, bodies } = &mut self.hierarchy;
+        for (index, fields, context) in bodies.iter() {
+            let site = names.at(context);
+            let mut read = || {
+                states[*index].entry = site.actions(fields.get("entry"), "`entry`")?;
+                states[*index].exit = site.actions(fields.get("exit"), "`exit`")?;
+                for node in fields
+                    .get("transitions")
+                    .map_or(Ok(&[][..]), |node| node.list("`transitions`"))?
+                {
+                    self.transitions.extend(transitions::read(
+                        node,
+                        states,
+                        &mut self.clocks,
+                        site,
+                    )?);
+                }
+                Ok(())
+            };
+            read().map_err(|error| context.blame(error))?;
+        }
+        Ok(())
+    }
+}
+
+fn rules(top: &Fields<'_>, names: &Names) -> Result<Rules> {
+    match top
+        .get("semantics")
+        .map(|node| node.text("`semantics`").map(|text| (node, text.to_lowercase())))
+        .transpose()?
+    {
+        Some((_, text)) if text == "uml" => {
+            let queue = top
+                .get("queue")
+                .map_or(Ok(QUEUE), |node| names.top().count(node, "`queue`", MAX_QUEUE))?;
+            Ok(Rules::Uml { queue: queue as usize })
+        }
+        Some((node, text)) if text != "statemate" => Err(node
+            .place
+            .error(format!("`semantics` cannot be `{text}`"))
+            .help(suggestion(&text, "choices", ["statemate", "uml"]))),
+        _ => top
+            .refuse(
+                &["queue"],
+                "needs `semantics: uml`",
+                "under the STATEMATE rules, events do not wait",
+            )
+            .map(|()| Rules::Statemate),
+    }
+}
+
+fn common_causes(
+    frames: &Frames<'_>,
+    clocks: &Clocks<'_>,
+    names: &mut Names,
+) -> Result<Vec<CommonCause>> {
+    let mut all = Vec::new();
+    frames.each("common_causes", names, |_, declared, names| {
+        all.push(groups::read(&declared, names.at(&declared.context), |site, text, place| {
+            let index = clocks.named(text, place, site)?;
+            match clocks.delays[index].timing {
+                _ if index >= clocks.faults.len() => Err(place.error(format!("`{text}` is not a fault")).help("name one under `faults`")),
+                Timing::Erlang { phases: 1, .. } => Ok(index),
+                _ => Err(place
+                    .error(format!("`{text}` has no constant rate, which a common cause in a chart would take its share of"))
+                    .help("give the common cause a fault of its own, and let the components react to its transition")),
+            }
+        })?);
+        Ok(())
+    })?;
+    // A chart's rates are plain numbers, so equal ones count as equal however they were written.
+    let by_rate = |(fault, delay): (&Fault, &Delay)| Fault {
+        law: Some(Expr::Constant(
+            format!("{:.12e}", delay.phase_type.fastest()).parse().unwrap_or(0.0),
+        )),
+        ..fault.clone()
+    };
+    if !all.is_empty() {
+        CommonCause::validate_all(
+            &all,
+            &clocks.faults.iter().zip(&clocks.delays).map(by_rate).collect::<Vec<_>>(),
+        )?;
+    }
+    Ok(all)
+}

@@ -1,0 +1,126 @@
+//! The events of a common-cause group: one for each set of members that can fail together.
+
+use super::chart::{Chart, Clock, Delay, Timing, Trigger};
+use super::tree::{CommonCause, Shares};
+use super::{Fault, Model, Structure};
+use crate::expr::{Expr, Function, Operator};
+
+impl CommonCause {
+    /// The event in which the members at these positions fail, and no others.
+    pub(super) fn event(&self, subset: &[usize], declared: &[Fault], law: Option<Expr>) -> Fault {
+        let members: Vec<&Fault> = subset.iter().map(|&at| &declared[self.members[at]]).collect();
+        let names: Vec<&str> = members.iter().map(|member| member.name.as_str()).collect();
+        let (component, description) = match members[..] {
+            [alone] => (alone.component.clone(), format!("{} on its own", alone.name)),
+            _ => (
+                declared[self.members[0]].component.as_ref().map(|_| self.name.clone()),
+                format!("A common cause in {}", self.name),
+            ),
+        };
+        let fault = Fault::new(format!("[{}]", names.join(" ")), law, &self.place);
+        Fault { component, description: Some(description), ..fault }
+    }
+}
+
+impl Model {
+    /// Splits each member's rate among its events. The member keeps the share that is its own.
+    pub(super) fn with_chart_groups(&self, chart: &Chart) -> Model {
+        let (mut faults, mut chart, mut shocks) = (self.faults.clone(), chart.clone(), Vec::new());
+        for group in std::mem::take(&mut chart.common_causes) {
+            let Timing::Erlang { rate: total, .. } = chart.delays[group.members[0]].timing else {
+                unreachable!("members have a rate")
+            };
+            let size = group.members.len();
+            for count in 1..=size {
+                let Some(share) = share(group.shares, &group.factors, count, size) else {
+                    continue;
+                };
+                let rate = total * share.point_value();
+                for subset in subsets(size, count) {
+                    let law =
+                        Expr::Call(Function::Exponential, vec![Expr::Constant(rate), Expr::Time]);
+                    let (event, timing) = (
+                        group.event(&subset, &self.faults, Some(law)),
+                        Timing::Erlang { phases: 1, rate },
+                    );
+                    let members: Vec<usize> = subset.iter().map(|&at| group.members[at]).collect();
+                    if let [alone] = members[..] {
+                        let Delay { clock, place, .. } = &chart.delays[alone];
+                        chart.delays[alone] =
+                            Delay::new(event.name.clone(), timing, clock.clone(), place);
+                        faults[alone] = event;
+                    } else {
+                        let shock = Delay::new(
+                            event.name.clone(),
+                            timing,
+                            Clock::WhileEnabled(None),
+                            &group.place,
+                        );
+                        shocks.push(Delay { members, ..shock });
+                        faults.push(event);
+                    }
+                }
+            }
+        }
+        chart.insert_delays(self.faults.len(), shocks);
+        Model { faults, structure: Structure::Chart(chart), ..self.clone() }
+    }
+}
+
+impl Chart {
+    fn insert_delays(&mut self, at: usize, delays: Vec<Delay>) {
+        let shift = |trigger: &mut Trigger| match trigger {
+            Trigger::After(delay) if *delay >= at => *delay += delays.len(),
+            _ => {}
+        };
+        self.transitions
+            .iter_mut()
+            .filter_map(|transition| transition.trigger.as_mut())
+            .for_each(shift);
+        for delay in &mut self.delays {
+            if let Clock::Started { start, stop, .. } = &mut delay.clock {
+                start.iter_mut().chain(stop).for_each(shift);
+            }
+        }
+        self.delays.splice(at..at, delays);
+    }
+}
+
+/// The share of a member's probability that goes to each set of `count` of the `size` members.
+pub(super) fn share(shares: Shares, factors: &[Expr], count: usize, size: usize) -> Option<Expr> {
+    let times = |a: Expr, b: Expr| a.combined(Operator::Multiply, b);
+    let rest_of = |factor: &Expr| Expr::Constant(1.0).combined(Operator::Subtract, factor.clone());
+    let per_set = Expr::Constant((1..count).map(|k| k as f64 / (size - k) as f64).product());
+    let weighted =
+        |count: usize| Some(times(Expr::Constant(count as f64), factors.get(count - 1)?.clone()));
+    match shares {
+        Shares::Beta if count == 1 => Some(rest_of(&factors[0])),
+        Shares::Beta => (count == size).then(|| factors[0].clone()),
+        Shares::Greek => Some(
+            factors
+                .get(..count - 1)?
+                .iter()
+                .cloned()
+                .chain(factors.get(count - 1).map(rest_of))
+                .fold(per_set, times),
+        ),
+        Shares::Alpha => {
+            let mean_size =
+                (1..=size).filter_map(weighted).reduce(|a, b| a.combined(Operator::Add, b))?;
+            Some(times(per_set, weighted(count)?).combined(Operator::Divide, mean_size))
+        }
+        Shares::Phi => factors.get(count - 1).cloned(),
+    }
+}
+
+pub(super) fn subsets(size: usize, count: usize) -> Vec<Vec<usize>> {
+    let mut subsets = vec![Vec::new()];
+    for taken in 0..count {
+        let longer = |subset: &Vec<usize>| {
+            let next = subset.last().map_or(0, |last| last + 1)..=size - count + taken;
+            next.map(|next| [&subset[..], &[next]].concat()).collect::<Vec<_>>()
+        };
+        subsets = subsets.iter().flat_map(longer).collect();
+    }
+    subsets
+}
