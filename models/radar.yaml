@@ -22,7 +22,7 @@ components:
       clutter: {rate: 1e-3}
       transmitter_fails: {mttf: 2 y}
     delays:
-      clearing: {mean: 10 min}
+      clearing: {mean: 30 min}
     chart:
       states: [Clear, Clutter, Dark]
       transitions:
@@ -37,7 +37,7 @@ components:
     faults:
       garbling: {rate: 5e-4}
     delays:
-      separation: {mean: 5 min}
+      separation: {mean: 15 min}
     chart:
       states: [Decoding, Garbled]
       transitions:
@@ -64,7 +64,7 @@ components:
       upset: {rate: 1e-4}
       watchdog_misses: {probability: 0.05}
     delays:
-      restart: {mean: 3 min}
+      restart: {mean: 10 min}
     chart:
       states: [Sampling, Restarting, Corrupting]
       transitions:

@@ -92,12 +92,12 @@ instances:
 injections:
   # Table 7.1, on demand.
   enable_random: {random: approver.enable, on: approver.request, probability: 0.10, lasts: once}
-  event1_late: {delay: approver.request, by: {uniform: [0, 5 ms], phases: 4}, probability: 0.10, lasts: once}
+  event1_late: {delay: approver.request, by: {uniform: [0, 5 ms], phases: 2}, probability: 0.10, lasts: once}
   event2_stuck: {omit: belt.trigger, probability: 0.04}
-  event3_late: {delay: bag.trigger, by: {uniform: [0, 19 ms], phases: 4}, probability: 0.05, lasts: once}
-  # Table 7.2, by rate. Noise in a delay that is over would change nothing.
-  belt_noise: {noise: belt.delay, by: 30 ms / tick, rate: 1e-4, when: not in(belt.Deployed)}
-  bag_noise: {noise: bag.delay, by: 100 ms / tick, rate: 5e-5, when: not in(bag.Deployed)}
+  event3_late: {delay: bag.trigger, by: {uniform: [0, 19 ms], phases: 2}, probability: 0.05, lasts: once}
+  # Table 7.2, by rate, for as long as each delay runs.
+  belt_noise: {noise: belt.delay, by: 30 ms / tick, rate: 1e-4, when: in(belt.Waiting), until: in(belt.Deployed)}
+  bag_noise: {noise: bag.delay, by: 100 ms / tick, rate: 5e-5, when: in(bag.Waiting), until: in(bag.Deployed)}
 
 hazards:
   unapproved_firing: (belt.fires or bag.fires) and not approver.enable

@@ -27,26 +27,29 @@ components:
       slow_section: {mean: 90 min}
       fast_section: {mean: 60 min}
       overhaul: {mean: 8 h}
+    variables:
+      fast: {type: bool, init: false}
     chart:
       states:
-        Standing:
-        Running: {states: [Slow, Fast]}
+        Depot:
+        Running:
         AtBalises: {entry: send passing}
         AtLimit: {entry: send at_limit}
         Overrun:
-        Workshop:
+        Workshop: {entry: fast := false}
       transitions:
-        # The speed is left open. Fast means more demands, and wheels that can slide.
-        - {from: Standing, to: Slow}
-        - {from: Standing, to: Fast}
-        - {from: Slow, to: AtBalises, after: slow_section}
-        - {from: Fast, to: AtBalises, after: fast_section}
+        # Whenever the train leaves the depot, its service is an open choice. A fast one makes more
+        # demands, and its wheels can slide.
+        - {from: Depot, to: Running}
+        - {from: Depot, to: Running, do: fast := true}
+        - {from: Running, to: AtBalises, after: slow_section, when: not fast}
+        - {from: Running, to: AtBalises, after: fast_section, when: fast}
         # A transition with a label waits until all other components have finished reacting.
         - {from: AtBalises, to: AtLimit, label: approaches}
-        - {from: AtLimit, to: Standing, on: braked}
+        - {from: AtLimit, to: Running, on: braked}
         - {from: AtLimit, to: Overrun, label: runs_on}
         - {from: Running, to: Workshop, when: trip}
-        - {from: Workshop, to: Standing, after: overhaul}
+        - {from: Workshop, to: Depot, after: overhaul}
 
   # Passes an event on: a balise, an antenna, the linking check, a modem, a relay or a valve.
   Link:
@@ -79,12 +82,13 @@ components:
       due: {in: event}
       telegram: {in: event}
       deadline: {in: event}
+      used: {in: event}
       position_safe: {out: bool, is: in(Located)}
     chart:
       states: [Located, Expecting]
       transitions:
         - {from: Located, to: Expecting, on: due}
-        - {from: Expecting, to: Located, on: [telegram, deadline]}
+        - {from: Expecting, to: Located, on: [telegram, deadline, used]}
 
   BlockCentre:
     ports:
@@ -160,6 +164,7 @@ instances:
     due: train.passing
     telegram: antenna[k in 1..antennas].output
     deadline: linking.output
+    used: train.at_limit
 
   # Radio
   centre: {type: BlockCentre, report: train.passing}
@@ -189,14 +194,13 @@ injections:
     stuck: wheel[k].right
     at: false
     rate: 1e-3
-    when: in(train.Fast)
+    when: train.running and train.fast
     until: train.overhauled
   radar_misreads: {stuck: radar.right, rate: 5e-4, <<: &latent {at: false, when: train.running, until: train.overhauled}}
   odometer_blind: {stuck: odometer.dissent, fit: 20000, <<: *latent}
   computer_errs[k in 1..computers]: {stuck: "computer[k].healthy", fit: 50000, <<: *latent}
   voter_blind: {stuck: voter.dissent, fit: 5000, <<: *latent}
   display_freezes: {stuck: display.live, mttf: 1 y, <<: *latent}
-  centre_errs: {stuck: centre.authority_right, fit: 10, <<: *latent}
   antenna_deaf[k in 1..antennas]:
     omit: antenna[k].input
     mttf: 5 y
@@ -206,7 +210,8 @@ injections:
   # These hit one demand.
   balise_silent[k in 1..2]: {omit: "balise[k].input", probability: 1e-4, lasts: once}
   linking_fails: {omit: linking.input, probability: 1e-3, lasts: once}
-  message_corrupt: {stuck: euroradio.intact, at: false, on: modem.input, probability: 1e-4, lasts: once}
+  centre_errs: {stuck: centre.authority_right, at: false, on: centre.report, probability: 1e-8, until: train.running}
+  message_corrupt: {stuck: euroradio.intact, at: false, on: modem.input, probability: 1e-4, until: train.running}
   check_misses: {omit: euroradio.reject, probability: 1e-5, lasts: once}
   relay_welded[k in 1..2]: {omit: "relay[k].input", probability: 1e-4, lasts: once}
   emergency_valve_sticks: {omit: emergency_valve.input, probability: 1e-7, lasts: once}

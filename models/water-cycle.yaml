@@ -66,7 +66,7 @@ components:
       transitions:
         - {from: Intact, stay: true, after: filling, when: inflow and pressure <= high, do: pressure := pressure + 1}
         - {from: Intact, stay: true, on: outflow, do: pressure := pressure - 1}
-        - {from: Intact, to: Burst, after: bursts, when: pressure > high}
+        - {from: Intact, to: Burst, after: bursts, when: pressure > high, do: pressure := 0}
 
 instances:
   supply: Supply

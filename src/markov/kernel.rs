@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::Objective;
 use super::lanes::{Lanes, Shift};
 use super::process::{Entry, Instant, Link, Process};
-use super::simd::{self, BLOCK, Instructions, Loop};
+use super::simd::{self, BLOCK, Instructions, Loop, each_lane};
 use crate::diagnostic::{Error, Result};
 
 /// About this many multiplications make a job worth handing to another thread.
@@ -60,9 +60,8 @@ impl<'a> Source<'a> {
         if N == 1 {
             return block;
         }
-        let permuted =
-            instructions.permute(std::array::from_fn(|lane| block[lane % N]), self.shift.lanes);
-        std::array::from_fn(|lane| permuted[lane])
+        let permuted = instructions.permute(each_lane(|lane| block[lane % N]), self.shift.lanes);
+        each_lane(|lane| permuted[lane])
     }
 
     #[inline(always)]
@@ -191,10 +190,9 @@ impl Loop for Decide<'_> {
                         for &option in options {
                             let rival =
                                 Source::new::<N>(option, shifts, blocks).read(values, instructions);
-                            best =
-                                std::array::from_fn(|lane| larger(sign * rival[lane], best[lane]));
+                            best = each_lane(|lane| larger(sign * rival[lane], best[lane]));
                         }
-                        best.map(|value| sign * value)
+                        each_lane(|lane| sign * best[lane])
                     }
                 };
             }
@@ -203,7 +201,7 @@ impl Loop for Decide<'_> {
 }
 
 #[inline(always)]
-fn mean<const N: usize>(
+pub(super) fn mean<const N: usize>(
     entries: &[Entry],
     shifts: &[Shift],
     blocks: usize,
@@ -213,7 +211,7 @@ fn mean<const N: usize>(
     let mut sum = [0.0; N];
     for entry in entries {
         let source = Source::new::<N>(entry.link, shifts, blocks).read(values, instructions);
-        sum = std::array::from_fn(|lane| sum[lane] + entry.probability * source[lane]);
+        sum = each_lane(|lane| sum[lane] + entry.probability * source[lane]);
     }
     sum
 }

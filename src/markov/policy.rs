@@ -1,24 +1,27 @@
 //! The option that each decision holds in each lane, for one stretch of time.
 
 use super::Objective;
-use super::kernel::Kernel;
+use super::kernel::{Kernel, mean};
 use super::process::{Instant, Link};
-
-/// The mean over a draw can differ by this much from equal values that it is the mean of.
-const DRAW_ROUNDING: f64 = 8.0 * f64::EPSILON;
+use super::simd::{Instructions, Loop};
 
 pub(super) struct Policy<'a> {
     kernel: &'a Kernel<'a>,
     objective: Objective,
+    /// Options within this share of the best count as equal to it.
+    slack: f64,
     /// For each value in the rows that take no time, where in the same vector it is copied from.
     picks: Vec<u32>,
 }
 
 impl<'a> Policy<'a> {
-    pub fn new(kernel: &'a Kernel<'a>, objective: Objective) -> Self {
+    pub fn new(kernel: &'a Kernel<'a>, objective: Objective, tolerance: f64) -> Self {
+        // By rounding, a draw can seem better than the equal values that it is the mean of.
+        let slack = if kernel.process.has_draws() { tolerance / 2.0 } else { 0.0 };
         Self {
             kernel,
             objective,
+            slack,
             picks: vec![0; kernel.process.instants().count() * kernel.lanes.width],
         }
     }
@@ -39,36 +42,8 @@ impl<'a> Policy<'a> {
         for (count, next) in vectors.enumerate() {
             kernel.jump(current, next);
             kernel.set_goal(next, 1.0);
-            if count == 0 || kernel.process.has_draws() {
-                self.follow((count == 0).then_some(current), next);
-            } else {
-                for (at, &pick) in (values.len() - self.picks.len()..).zip(&self.picks) {
-                    next[at] = next[pick as usize];
-                }
-            }
+            kernel.run(Follow { policy: self, now: (count == 0).then_some(current), next });
             current = next;
-        }
-    }
-
-    /// Fills the rows of `next` that take no time. Given the values `now`, it picks afresh.
-    fn follow(&mut self, now: Option<&[f64]>, next: &mut [f64]) {
-        let (kernel, width) = (self.kernel, self.kernel.lanes.width);
-        let first = next.len() - self.picks.len();
-        for (row, instant) in kernel.process.instants() {
-            for (lane, at) in (row * width..).take(width).enumerate() {
-                next[at] = match instant {
-                    Instant::Draw(entries) => entries.iter().fold(0.0, |sum, entry| {
-                        sum + entry.probability * next[kernel.index(entry.link, lane)]
-                    }),
-                    Instant::Decision { options, .. } => {
-                        if let Some(now) = now {
-                            self.picks[at - first] =
-                                self.choose(options, lane, now[at], [now, next]) as u32;
-                        }
-                        next[self.picks[at - first] as usize]
-                    }
-                };
-            }
         }
     }
 
@@ -81,12 +56,54 @@ impl<'a> Policy<'a> {
         best: f64,
         [now, after_jump]: [&[f64]; 2],
     ) -> usize {
-        let slack = if self.kernel.process.has_draws() { DRAW_ROUNDING * best } else { 0.0 };
         let places = options.iter().map(|&option| self.kernel.index(option, lane));
         let score = |place: usize| self.objective.sign() * after_jump[place];
         places
-            .filter(|&place| (now[place] - best).abs() <= slack)
+            .filter(|&place| (now[place] - best).abs() <= self.slack * best)
             .max_by(|&a, &b| score(a).total_cmp(&score(b)).then(b.cmp(&a)))
             .expect("a decided row has the value of one of its options")
+    }
+}
+
+/// Fills the rows of `next` that take no time. Given the values `now`, it picks afresh.
+struct Follow<'a, 'b> {
+    policy: &'b mut Policy<'a>,
+    now: Option<&'b [f64]>,
+    next: &'b mut [f64],
+}
+
+impl Loop for Follow<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<const N: usize>(self, instructions: impl Instructions) {
+        let Self { policy, now, next } = self;
+        let Kernel { process, lanes, .. } = policy.kernel;
+        let (first, blocks) = (next.len() - policy.picks.len(), lanes.shifts.len());
+        if now.is_none() && !process.has_draws() {
+            return (first..)
+                .zip(&policy.picks)
+                .for_each(|(at, &pick)| next[at] = next[pick as usize]);
+        }
+        for (row, instant) in process.instants() {
+            match instant {
+                Instant::Draw(entries) => {
+                    let values = next.as_chunks_mut::<N>().0;
+                    for (block, shifts) in lanes.shifts.iter().enumerate() {
+                        values[row * blocks + block] =
+                            mean(entries, shifts, blocks, values, instructions);
+                    }
+                }
+                Instant::Decision { options, .. } => {
+                    for (lane, at) in (row * lanes.width..).take(lanes.width).enumerate() {
+                        if let Some(now) = now {
+                            policy.picks[at - first] =
+                                policy.choose(options, lane, now[at], [now, next]) as u32;
+                        }
+                        next[at] = next[policy.picks[at - first] as usize];
+                    }
+                }
+            }
+        }
     }
 }

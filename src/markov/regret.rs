@@ -8,7 +8,7 @@
 use super::Objective;
 use super::kernel::{Kernel, Source, larger};
 use super::process::{Instant, Link};
-use super::simd::{Instructions, Loop};
+use super::simd::{Instructions, Loop, each_lane};
 use crate::lts::SetId;
 
 /// A lead counts once it exceeds `relative` times the sum of the held value and `floor`.
@@ -89,9 +89,8 @@ impl Loop for Scan<'_> {
                 for values in iterates.clone() {
                     let (held, rival) =
                         (held.read(values, instructions), rival.read(values, instructions));
-                    largest = std::array::from_fn(|lane| {
-                        larger(sign * (rival[lane] - held[lane]), largest[lane])
-                    });
+                    largest =
+                        each_lane(|lane| larger(sign * (rival[lane] - held[lane]), largest[lane]));
                 }
                 for lane in (0..N).filter(|&lane| largest[lane] > 0.0) {
                     let excess = |values: &[[f64; N]]| {

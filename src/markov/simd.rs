@@ -8,10 +8,20 @@ pub(super) const BLOCK: usize = 8;
 /// For each lane, the lane that it is read from.
 pub(super) type Permutation = [u64; BLOCK];
 
+/// Unlike `std::array::from_fn`, this is always inlined, so it gets the caller's instructions.
+#[inline(always)]
+pub(super) fn each_lane<const N: usize>(value: impl Fn(usize) -> f64) -> [f64; N] {
+    let mut block = [0.0; N];
+    for (lane, slot) in block.iter_mut().enumerate() {
+        *slot = value(lane);
+    }
+    block
+}
+
 pub(super) trait Instructions: Copy {
     #[inline(always)]
     fn permute(self, block: [f64; BLOCK], from: Permutation) -> [f64; BLOCK] {
-        from.map(|lane| block[lane as usize % BLOCK])
+        each_lane(|lane| block[from[lane] as usize % BLOCK])
     }
 }
 

@@ -30,12 +30,12 @@ pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
     // The first choice of a run, and each switch of inputs, comes without a jump.
     let per_stretch = if kernel.process.has_stops() { nested } else { 0.0 };
     let decisions = nested + per_jump * end + per_stretch * EXPECTED_STRETCHES;
-    let relative = (task.precision / (8.0 * decisions)).max(MIN_TOLERANCE);
+    let relative = (task.precision / (8.0 * decisions)).max(MIN_TOLERANCE * nested);
     let tail_share = (relative * 1e-3).min(task.precision / (4.0 * MAX_STRETCHES as f64));
     let longest = ((CACHED_VALUES / size) as f64).clamp(8.0, 8192.0);
 
     let regret = Regret::new(kernel, task.objective);
-    let mut policy = Policy::new(kernel, task.objective);
+    let mut policy = Policy::new(kernel, task.objective, relative);
     let mut results = vec![vec![f64::NAN; task.horizons.len()]; task.roots.len()];
     let mut open: Vec<usize> = (0..task.horizons.len()).collect();
     let (mut values, mut iterates) = (kernel.start(), zeros(0));

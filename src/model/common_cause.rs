@@ -23,26 +23,20 @@ impl CommonCause {
 }
 
 impl Model {
-    /// Splits each member's rate among its events. The member keeps the share that is its own.
+    /// Splits each member's rate or probability among its events. The member keeps the share that is its own.
     pub(super) fn with_chart_groups(&self, chart: &Chart) -> Model {
         let (mut faults, mut chart, mut shocks) = (self.faults.clone(), chart.clone(), Vec::new());
         for group in std::mem::take(&mut chart.common_causes) {
-            let Timing::Erlang { rate: total, .. } = chart.delays[group.members[0]].timing else {
-                unreachable!("members have a rate")
-            };
+            let whole = chart.delays[group.members[0]].timing.clone();
             let size = group.members.len();
             for count in 1..=size {
                 let Some(share) = share(group.shares, &group.factors, count, size) else {
                     continue;
                 };
-                let rate = total * share.point_value();
+                let (timing, law) = part_of(&whole, share.point_value());
                 for subset in subsets(size, count) {
-                    let law =
-                        Expr::Call(Function::Exponential, vec![Expr::Constant(rate), Expr::Time]);
-                    let (event, timing) = (
-                        group.event(&subset, &self.faults, Some(law)),
-                        Timing::Erlang { phases: 1, rate },
-                    );
+                    let (event, timing) =
+                        (group.event(&subset, &self.faults, Some(law.clone())), timing.clone());
                     let members: Vec<usize> = subset.iter().map(|&at| group.members[at]).collect();
                     if let [alone] = members[..] {
                         let Delay { clock, place, .. } = &chart.delays[alone];
@@ -64,6 +58,21 @@ impl Model {
         }
         chart.insert_delays(self.faults.len(), shocks);
         Model { faults, structure: Structure::Chart(chart), ..self.clone() }
+    }
+}
+
+/// A share of a rate or of a probability on demand, and the law that goes with it.
+fn part_of(whole: &Timing, share: f64) -> (Timing, Expr) {
+    match *whole {
+        Timing::OnDemand(probability) => {
+            (Timing::OnDemand(share * probability), Expr::Constant(share * probability))
+        }
+        Timing::Erlang { rate, .. } => {
+            let law =
+                Expr::Call(Function::Exponential, vec![Expr::Constant(share * rate), Expr::Time]);
+            (Timing::Erlang { phases: 1, rate: share * rate }, law)
+        }
+        _ => unreachable!("members have a rate or a probability"),
     }
 }
 

@@ -90,7 +90,8 @@ pub(crate) struct Change {
     pub region: String,
     pub from: String,
     pub to: String,
-    pub stays: bool,
+    /// Set if it leaves no state: what its actions did.
+    pub deeds: Option<Vec<String>>,
     pub place: Place,
 }
 
@@ -182,8 +183,10 @@ impl Explanation {
 
 impl std::fmt::Display for Explanation {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let change = |c: &Change| {
-            if c.stays { format!("stays in {}", c.from) } else { format!("{} -> {}", c.from, c.to) }
+        let change = |c: &Change| match &c.deeds {
+            None => format!("{} -> {}", c.from, c.to),
+            Some(deeds) if deeds.is_empty() => format!("stays in {}", c.from),
+            Some(deeds) => deeds.join(", "),
         };
         let changes: Vec<_> = self.changes.iter().map(change).collect();
         match &self.trigger {

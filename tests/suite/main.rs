@@ -1,19 +1,29 @@
 //! All integration tests, in one program so that they link once.
 
 mod bad_input;
+mod branches;
+mod case_studies;
 mod checking;
 mod closed_forms;
 mod command_line;
+mod common_causes;
+mod components;
+mod distributions;
 mod event_trees;
 mod exports;
 mod industrial;
+mod injections;
 mod laws;
 mod manual;
+mod messages;
 mod open_psa;
 mod oracle;
 mod outputs;
+mod random_branches;
 mod random_charts;
 mod random_trees;
 mod references;
+mod statecharts;
 mod support;
+mod tooling;
 mod trees;

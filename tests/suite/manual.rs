@@ -48,10 +48,19 @@ fn follow(page: &str) -> usize {
 
 #[test]
 fn commands_print_what_the_pages_show() {
-    for page in
-        ["README.md", "docs/tutorial.md", "docs/format.md", "docs/trees.md", "docs/open-psa.md"]
-    {
-        assert!(follow(page) > 0, "{page}");
+    for page in [
+        "../README",
+        "tutorial",
+        "format",
+        "components",
+        "statecharts",
+        "distributions",
+        "injections",
+        "case-studies",
+        "trees",
+        "open-psa",
+    ] {
+        assert!(follow(&format!("docs/{page}.md")) > 0, "{page}");
     }
 }
 

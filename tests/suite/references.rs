@@ -98,9 +98,19 @@ fn published_etcs_figures() {
         let size = |column: &str| rows[0][column].parse().unwrap();
         let options =
             Options::new().scheduler(Scheduler::Step).curves(false).time(1.0).time(5.0).time(10.0);
-        let results =
-            analyze(&families::etcs(size("tracks"), size("speeds"), size("phases")), options);
-        for (row, mission) in rows.iter().zip(&results.hazards[0].results) {
+        let flat = analyze(
+            &families::etcs(size("tracks"), size("speeds"), size("phases")),
+            options.clone(),
+        );
+        let loader = ["tracks", "speeds", "phases"]
+            .into_iter()
+            .fold(Loader::new(), |loader, name| loader.set(name, size(name)));
+        let structured =
+            loader.load([project("models/etcs.yaml")]).unwrap().analyze(&options).unwrap();
+        for ((row, mission), flat) in
+            rows.iter().zip(&structured.hazards[0].results).zip(&flat.hazards[0].results)
+        {
+            assert_close(mission.probability, flat.probability, 1e-10, row);
             assert!(
                 (mission.probability - number(row, "published").unwrap()).abs() < 1e-6,
                 "{row:?}: {mission:?}"
@@ -113,17 +123,21 @@ fn published_etcs_figures() {
 fn channels_agree_with_storm() {
     let rows = reference("channels.csv");
     for rows in rows.chunk_by(|a, b| a["count"] == b["count"]) {
-        let size = |column: &str| rows[0][column].parse().unwrap();
-        let results = analyze(
-            &families::channels(size("count"), size("needed"), false),
-            Options::new().time(1000.0),
-        );
+        let loader =
+            Loader::new().set("count", &rows[0]["count"]).set("needed", &rows[0]["needed"]);
+        let results = loader
+            .load([project("models/channels.yaml")])
+            .unwrap()
+            .analyze(&Options::new().time(1000.0).curves(false))
+            .unwrap();
         let mission = &results.hazards[0].results[0];
         assert_eq!(mission.cut_sets.len(), rows.len() - 1);
         assert_close(mission.probability, number(&rows[0], "probability").unwrap(), 1e-7, &rows[0]);
         for row in &rows[1..] {
-            let events = ["monitor", "sensor"]
-                .map(|kind| format!("{kind}{}", row["channels"].replace(' ', &format!(" {kind}"))));
+            let events: Vec<String> = row["channels"]
+                .split(' ')
+                .map(|k| format!("channel[{k}].monitor channel[{k}].sensor"))
+                .collect();
             assert_close(
                 cut_set(mission, &events.join(" ")).probability,
                 number(row, "probability").unwrap(),

@@ -35,14 +35,14 @@ components:
         - {from: Running, to: Broken, after: seizes}
         - {from: Broken, to: Idle, after: repair}
 
-  FlowSwitch:
+  Switch:
     ports:
-      flow: {in: bool}
-      alarm: {out: bool, is: not flow}
+      failure: {in: bool}
+      alarm: {out: bool, is: failure}
 
 instances:
   duty: {type: Pump, wanted: true}
-  switch: {type: FlowSwitch, flow: duty.running}
+  switch: {type: Switch, failure: in(duty.Broken)}
   standby: {type: Pump, wanted: switch.alarm, failure_rate: 2 * wear}
 
 # Faults can also be laid over a model that knows nothing of them.

@@ -143,6 +143,9 @@ impl Formulas<'_> {
                     Binding::Comparison,
                 )
             }
+            Expr::Call(Function::If, parts) if parts[0].constant().is_some() => {
+                self.bare(&parts[if parts[0].point_value() != 0.0 { 1 } else { 2 }], kind)
+            }
             Expr::Call(Function::If, parts) => whole(format!(
                 "if({}, {})",
                 self.condition(&parts[0]),

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use super::draws::STRUCK;
 use super::fire::{Cause, Step};
 use super::program::Program;
+use crate::expr::Action;
 use crate::model::chart::{Clock, StateKind};
-use crate::semantics::{Change, Explanation};
+use crate::semantics::{Change, Explanation, Lot};
 
 pub(super) fn configuration(program: &Program<'_>, words: &[u64]) -> Vec<String> {
     let Program { chart, layout, .. } = program;
@@ -37,7 +39,19 @@ pub(super) fn configuration(program: &Program<'_>, words: &[u64]) -> Vec<String>
         .into_iter()
         .map(|event| format!("{} sent", chart.events[event].name));
     let struck = chart.delays.iter().zip(&layout.struck).filter(|(_, field)| field.get(words) != 0);
+    let tokens = chart.delays.iter().zip(&layout.tokens).flat_map(|(shock, tokens)| {
+        let held = shock.members.iter().zip(tokens).filter(|(_, token)| token.get(words) != 0);
+        held.map(move |(&member, token)| {
+            format!(
+                "{} will {} {}",
+                shock.name,
+                if token.get(words) == STRUCK { "strike" } else { "spare" },
+                chart.delays[member].name
+            )
+        })
+    });
     let fleeting = events
+        .chain(tokens)
         .chain(struck.map(|(delay, _)| format!("{} struck", delay.name)))
         .chain((layout.starting.get(words) != 0).then(|| "before entry actions".to_owned()));
     let parts =
@@ -45,7 +59,13 @@ pub(super) fn configuration(program: &Program<'_>, words: &[u64]) -> Vec<String>
     parts.iter().filter(|part| !part.is_empty()).map(|part| part.join(", ")).collect()
 }
 
-pub(super) fn step(program: &Program<'_>, arms: &[usize], step: Step<'_>) -> Explanation {
+pub(super) fn step(
+    program: &Program<'_>,
+    arms: &[usize],
+    step: Step<'_>,
+    lot: Option<&Lot>,
+    next: &[u64],
+) -> Explanation {
     let Program { chart, layout, .. } = program;
     let arms = || arms.iter().map(|&arm| &program.arms[arm]);
     let of_guards =
@@ -61,11 +81,27 @@ pub(super) fn step(program: &Program<'_>, arms: &[usize], step: Step<'_>) -> Exp
     let taken =
         || arms().filter_map(|arm| Some((&chart.transitions[arm.transition?], arm.branch?)));
     let name = |state: usize| chart.states[state].name.clone();
+    let deed = |action: &Action| match *action {
+        Action::Send(event) => Some(format!("send {}", chart.events[event].name)),
+        Action::Assign { variable: index, .. } => {
+            let (variable, [before, after]) = (
+                &chart.variables[index],
+                [step.from, next].map(|words| layout.variables[index].get(words)),
+            );
+            (before != after).then(|| {
+                format!(
+                    "{} := {}",
+                    variable.name,
+                    variable.domain.show(variable.domain.value(after), &chart.value_names)
+                )
+            })
+        }
+    };
     let changes = taken().map(|(transition, branch)| Change {
         region: name(branch.scope),
         from: name(transition.source),
         to: name(branch.target.unwrap_or(transition.source)),
-        stays: branch.target.is_none(),
+        deeds: branch.target.is_none().then(|| branch.actions.iter().filter_map(deed).collect()),
         place: transition.place.clone(),
     });
     let awaited = taken()
@@ -84,8 +120,9 @@ pub(super) fn step(program: &Program<'_>, arms: &[usize], step: Step<'_>) -> Exp
         happening: if step.cause == Cause::Start { "the chart starts" } else { "" },
         inputs: inputs.collect(),
         changes: changes.collect(),
-        faults: taken()
-            .flat_map(|(_, branch)| &branch.faults)
+        faults: lot
+            .iter()
+            .flat_map(|lot| &lot.faults)
             .map(|&fault| chart.delays[fault].name.clone())
             .collect(),
     }

@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::actions::Stage;
+use super::draws::{self, Outcome};
+use super::layout::Field;
 use super::notice::Notice;
-use super::priority::Picks;
 use super::program::{Arm, Program};
 use super::{MAX_COMBINATIONS, describe, division_error, history, too_many};
 use crate::diagnostic::Result;
@@ -17,7 +18,6 @@ pub(super) struct Firing<'a> {
     next: Vec<u64>,
     left: Vec<usize>,
     /// The branch that each firing transition takes.
-    picks: Picks,
     arms: Vec<usize>,
     /// Those of them whose actions interfere with another's, or among themselves.
     entangled: Vec<usize>,
@@ -45,13 +45,12 @@ pub(super) struct Step<'a> {
 
 impl<'a> Firing<'a> {
     pub fn new(program: &'a Program<'a>) -> Self {
-        let (notices, picks) = (BTreeSet::new(), Picks::default());
+        let notices = BTreeSet::new();
         Self {
             program,
             notices,
             next: Vec::new(),
             left: Vec::new(),
-            picks,
             arms: Vec::new(),
             entangled: Vec::new(),
         }
@@ -64,30 +63,33 @@ impl<'a> Firing<'a> {
         self.arms.extend(transitions.iter().map(|&transition| first_arms[transition]));
         self.arms.extend((step.cause == Cause::Start).then_some(arms.len() - 1));
         if !self.arms.iter().any(|&arm| arms[arm].is_drawn) {
-            return self.fire_arms(step, None, moves);
-        }
-        let count =
-            self.picks.restart(transitions.iter().map(|&t| first_arms[t]..first_arms[t + 1]));
-        if count.saturating_add(moves.len()) > MAX_COMBINATIONS {
-            return Err(too_many("combinations of branches").at(arms[self.arms[0]].place));
+            return self.fire_arms(step, None, &[], moves);
         }
         let draw = moves.len();
-        for branch in 0..count {
-            self.arms.clear();
-            self.arms.extend(self.picks.current());
-            let taken = || self.arms.iter().filter_map(|&arm| arms[arm].branch);
-            let probability = taken().map(|branch| branch.probability).product();
-            let faults = taken().flat_map(|branch| branch.faults.iter().copied()).collect();
-            self.fire_arms(step, Some(&Lot { draw, branch, probability, faults }), moves)?;
-            self.picks.advance();
+        for (branch, outcome) in
+            draws::outcomes(self.program, step.from, transitions)?.into_iter().enumerate()
+        {
+            let Outcome { arms, probability, faults, tokens, .. } = outcome;
+            self.arms = arms;
+            self.fire_arms(step, Some(&Lot { draw, branch, probability, faults }), &tokens, moves)?;
+        }
+        if moves.len() > MAX_COMBINATIONS {
+            return Err(too_many("combinations of branches").at(arms[self.arms[0]].place));
         }
         Ok(())
     }
 
-    fn fire_arms(&mut self, step: Step<'_>, lot: Option<&Lot>, moves: &mut Moves) -> Result<()> {
+    fn fire_arms(
+        &mut self,
+        step: Step<'_>,
+        lot: Option<&Lot>,
+        tokens: &[(Field, u64)],
+        moves: &mut Moves,
+    ) -> Result<()> {
         let (program, arms) = (self.program, &self.program.arms);
         let stage = Stage { program, from: step.from, inputs: step.inputs };
         step.from.clone_into(&mut self.next);
+        tokens.iter().for_each(|&(field, token)| field.set(&mut self.next, token));
         match step.cause {
             Cause::Events => program.layout.pending.take(&mut self.next),
             Cause::Start => program.layout.starting.set(&mut self.next, 0),
@@ -200,7 +202,9 @@ impl<'a> Firing<'a> {
             }
             _ => None,
         };
-        moves.push(fault, lot, &self.next, || describe::step(program, &self.arms, step));
+        moves.push(fault, lot, &self.next, || {
+            describe::step(program, &self.arms, step, lot, &self.next)
+        });
         Ok(())
     }
 

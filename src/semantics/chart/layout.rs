@@ -5,7 +5,7 @@
 
 use super::events::Pending;
 use super::history;
-use crate::model::chart::{Chart, Clock, Rules, StateKind};
+use crate::model::chart::{Chart, Clock, Rules, StateKind, Timing};
 
 /// Some bits within one word.
 #[derive(Debug, Clone, Copy, Default)]
@@ -42,6 +42,8 @@ pub(super) struct Layout {
     pub progress: Vec<Field>,
     /// For each delay, whether a common cause has struck it and its transition is yet to fire.
     pub struck: Vec<Field>,
+    /// For a common cause on demand, the outcome that each member has yet to meet.
+    pub tokens: Vec<Vec<Field>>,
     pub pending: Pending,
     /// For each state: the position of the child that it remembers, the state whose history needs
     /// that, and the states whose memory it is the holder of.
@@ -89,6 +91,11 @@ impl Layout {
             .flat_map(|delay| &delay.members)
             .for_each(|&member| is_member[member] = true);
         let struck = is_member.into_iter().map(|is_member| field(is_member.into())).collect();
+        let tokens = chart.delays.iter().map(|delay| {
+            let is_on_demand = matches!(delay.timing, Timing::OnDemand(_));
+            delay.members.iter().filter(|_| is_on_demand).map(|_| field(2)).collect()
+        });
+        let tokens = tokens.collect();
         let pending = match chart.rules {
             Rules::Uml { queue } if !chart.events.is_empty() => {
                 Pending::Queue((0..queue).map(|_| field(chart.events.len() as u64)).collect())
@@ -114,6 +121,7 @@ impl Layout {
             variables,
             progress,
             struck,
+            tokens,
             pending,
             memories,
             holders,

@@ -2,6 +2,7 @@
 
 mod actions;
 mod describe;
+mod draws;
 mod events;
 mod fire;
 mod footprint;

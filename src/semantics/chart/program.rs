@@ -26,6 +26,8 @@ pub(crate) struct Program<'a> {
     /// The common causes, and the faults that they can strike.
     pub(super) shocks: Vec<usize>,
     pub(super) members: Vec<usize>,
+    /// For each transition, the one of those that its branches can draw.
+    pub(super) group_demands: Vec<Option<usize>>,
 }
 
 /// The inputs that a transition reads.
@@ -132,7 +134,16 @@ impl<'a> Program<'a> {
         let shocks =
             (0..fault_count).filter(|&fault| !chart.delays[fault].members.is_empty()).collect();
         let members = (0..fault_count).filter(|&fault| layout.struck[fault].bits(1) != 0).collect();
+        let demand = |transition: &Transition| {
+            transition
+                .branches
+                .iter()
+                .flat_map(|branch| branch.faults.iter().copied())
+                .find(|&fault| layout.struck[fault].bits(1) != 0)
+        };
+        let group_demands = chart.transitions.iter().map(demand).collect();
         Self {
+            group_demands,
             chart,
             fault_count,
             layout,

@@ -22,6 +22,65 @@ pub fn analyze(text: &str, options: Options) -> Results {
     results.unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
+/// The first hazard at one time. The model written out flat must give the same.
+pub fn mission(text: &str, time: f64) -> MissionResults {
+    let flat = Loader::new().parse("model.yaml", text).and_then(|model| model.to_expanded_yaml());
+    let flat = flat.unwrap_or_else(|error| panic!("{error}\n{text}"));
+    let [own, copy] = [text, &flat].map(|text| {
+        analyze(text, Options::new().time(time).curves(false)).hazards.remove(0).results.remove(0)
+    });
+    assert_same(&copy, &own, 1e-9);
+    own
+}
+
+pub fn probability(text: &str, time: f64) -> f64 {
+    mission(text, time).probability
+}
+
+/// The figures agree, whatever the faults are called.
+#[track_caller]
+pub fn assert_same(found: &MissionResults, expected: &MissionResults, relative: f64) {
+    let figures = |mission: &MissionResults| {
+        let rows = mission
+            .cut_sets
+            .iter()
+            .flat_map(|row| [row.probability, row.best_case.unwrap_or(row.probability)]);
+        let mut figures: Vec<f64> = rows
+            .chain([mission.probability, mission.best_case.unwrap_or(mission.probability)])
+            .collect();
+        figures.sort_by(f64::total_cmp);
+        figures
+    };
+    assert_eq!(
+        cut_sets(found).len(),
+        cut_sets(expected).len(),
+        "{:?} against {:?}",
+        cut_sets(found),
+        cut_sets(expected)
+    );
+    figures(found)
+        .into_iter()
+        .zip(figures(expected))
+        .for_each(|(a, b)| assert_close(a, b, relative, cut_sets(found)));
+}
+
+/// Each as its names with spaces between, sorted.
+pub fn cut_sets(mission: &MissionResults) -> Vec<String> {
+    let mut names: Vec<String> = mission.cut_sets.iter().map(|row| row.events.join(" ")).collect();
+    names.sort();
+    names
+}
+
+/// The chance that something with this rate has happened by a time.
+pub fn by(rate: f64, time: f64) -> f64 {
+    -(-rate * time).exp_m1()
+}
+
+/// The same for two things with different rates, one after the other.
+pub fn both_by(first: f64, second: f64, time: f64) -> f64 {
+    (second * by(first, time) - first * by(second, time)) / (second - first)
+}
+
 pub fn text(results: &Results) -> String {
     let mut bytes = Vec::new();
     results.write_text(&mut bytes).unwrap();

@@ -2,6 +2,7 @@
 //!
 //! Names are declared first and texts read afterwards, so the order in a file does not matter.
 
+mod common_causes;
 mod data;
 mod definitions;
 mod delays;
@@ -16,13 +17,11 @@ use super::hazards::HazardText;
 use super::names::Names;
 use super::node::Fields;
 use super::view::Reads;
-use super::{faults, groups, keys};
+use super::{faults, keys};
 use crate::diagnostic::{Result, Warning, suggestion};
-use crate::expr::Expr;
 use crate::formats::overrides::Overrides;
 use crate::model::Fault;
-use crate::model::chart::{Chart, Condition, Delay, Event, Rules, StateKind, Timing, Transition};
-use crate::model::tree::CommonCause;
+use crate::model::chart::{Chart, Condition, Event, Rules, StateKind, Transition};
 use data::Data;
 use definitions::Definitions;
 use delays::Clocks;
@@ -81,7 +80,7 @@ pub(super) fn read<'a>(
     parts.clocks.wind_up(names, warnings)?;
     injections.weave(&mut parts, names)?;
     parts.clocks.wind_up(names, warnings)?;
-    let common_causes = common_causes(&frames, &parts.clocks, names)?;
+    let common_causes = common_causes::read(&frames, &parts.clocks, &parts.transitions, names)?;
     let condition = |hazard: &HazardText<'_>| {
         let when = names.at(&hazard.context).condition(
             hazard.when,
@@ -194,39 +193,4 @@ fn rules(top: &Fields<'_>, names: &Names) -> Result<Rules> {
             )
             .map(|()| Rules::Statemate),
     }
-}
-
-fn common_causes(
-    frames: &Frames<'_>,
-    clocks: &Clocks<'_>,
-    names: &mut Names,
-) -> Result<Vec<CommonCause>> {
-    let mut all = Vec::new();
-    frames.each("common_causes", names, |_, declared, names| {
-        all.push(groups::read(&declared, names.at(&declared.context), |site, text, place| {
-            let index = clocks.named(text, place, site)?;
-            match clocks.delays[index].timing {
-                _ if index >= clocks.faults.len() => Err(place.error(format!("`{text}` is not a fault")).help("name one under `faults`")),
-                Timing::Erlang { phases: 1, .. } => Ok(index),
-                _ => Err(place
-                    .error(format!("`{text}` has no constant rate, which a common cause in a chart would take its share of"))
-                    .help("give the common cause a fault of its own, and let the components react to its transition")),
-            }
-        })?);
-        Ok(())
-    })?;
-    // A chart's rates are plain numbers, so equal ones count as equal however they were written.
-    let by_rate = |(fault, delay): (&Fault, &Delay)| Fault {
-        law: Some(Expr::Constant(
-            format!("{:.12e}", delay.phase_type.fastest()).parse().unwrap_or(0.0),
-        )),
-        ..fault.clone()
-    };
-    if !all.is_empty() {
-        CommonCause::validate_all(
-            &all,
-            &clocks.faults.iter().zip(&clocks.delays).map(by_rate).collect::<Vec<_>>(),
-        )?;
-    }
-    Ok(all)
 }

@@ -3,7 +3,7 @@
 use super::Injection;
 use super::loom::{Loom, Selection, Thread, transitions};
 use crate::diagnostic::Result;
-use crate::expr::{Action, Atom, Expr, Type};
+use crate::expr::{Action, Atom, Comparison, Expr, Type};
 use crate::formats::yaml::arrays::Declared;
 use crate::formats::yaml::chart::Parts;
 use crate::formats::yaml::document::Node;
@@ -208,20 +208,31 @@ impl<'a> Injection<'a> {
                 self.declared.place,
             ),
         };
+        let forgetting =
+            self.value.as_ref().and_then(|(_, capture)| capture.forget(&parts.data.variables));
         if let Some(node) = self.fields.get("until") {
-            // Other transitions of that step may still read what the fault has noted, so it is kept.
             loom.added.push(ending(
                 names.at(&self.declared.context).condition(node, "`until`", Reads::Anything)?,
                 Vec::new(),
             ));
         }
+        // Other transitions may still read what the fault has noted as `until` ends it, so that is
+        // forgotten a step later. A fault on demand could strike again in that step.
+        if let (Some(_), None, Some(Action::Assign { variable, value })) =
+            (self.fields.get("until"), self.presence.flag, &forgetting)
+        {
+            let is_noted = Expr::Compare(
+                Comparison::NotEqual,
+                Box::new([Expr::Atom(Atom::Variable(*variable)), value.clone()]),
+            );
+            loom.added.push(self.chore(
+                self.presence.holds().negated().and(is_noted),
+                forgetting.iter().cloned().collect(),
+                states,
+            ));
+        }
         if let Some(node) = self.fields.get("lasts").filter(|node| node.is_map()) {
-            let forgetting = self
-                .value
-                .iter()
-                .flat_map(|(_, capture)| capture.forget(&parts.data.variables))
-                .collect();
-            let transition = ending(Expr::Constant(1.0), forgetting);
+            let transition = ending(Expr::Constant(1.0), forgetting.into_iter().collect());
             let delay = parts.clocks.add_delay(self.clock("recovery", node), names)?;
             loom.added.push(Transition { trigger: Some(Trigger::After(delay)), ..transition });
         }

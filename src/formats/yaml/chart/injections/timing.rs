@@ -28,9 +28,8 @@ impl<'a> Injection<'a> {
         let (presence, states) = (&self.presence, &parts.hierarchy.states);
         let mut pending = Vec::new();
         for nominal in self.affected(draws.is_some(), loom, parts, names)? {
-            let Transition { source, trigger, events, guard, .. } = &loom.nominal[nominal];
-            // An event or an expiry passes, but a guard would ask again at once.
-            let persists = events.is_empty() && !matches!(trigger, Some(Trigger::After(_)));
+            let Transition { source, guard, .. } = &loom.nominal[nominal];
+            let persists = persists(&loom.nominal[nominal]);
             let is_flagged = !presence.is_once || persists || draws.is_none();
             let free = if is_flagged { presence.holds().negated() } else { Expr::Constant(1.0) };
             pending.extend(persists.then(|| Expr::Atom(Atom::State(*source)).and(guard.clone())));
@@ -117,7 +116,15 @@ impl<'a> Injection<'a> {
                 trigger: Some(Trigger::After(delay)),
                 ..self.chore(at(WAITING), go(DUE), states)
             });
-            loom.added.push(self.chore(at(DUE).and(Expr::Any(guards).negated()), go(IDLE), states));
+            let lapsing =
+                if persists(&loom.nominal[nominal]) { at(IDLE).negated() } else { at(DUE) };
+            if !guards.contains(&Expr::Constant(1.0)) {
+                loom.added.push(self.chore(
+                    lapsing.and(Expr::Any(guards).negated()),
+                    go(IDLE),
+                    states,
+                ));
+            }
         }
         Ok(())
     }
@@ -167,6 +174,11 @@ impl<'a> Injection<'a> {
             ..branch
         }
     }
+}
+
+/// An event or an expiry passes, but a guard alone is a demand for as long as it holds.
+fn persists(transition: &Transition) -> bool {
+    transition.events.is_empty() && !matches!(transition.trigger, Some(Trigger::After(_)))
 }
 
 fn drawn(thread: Thread, draws: Option<&Expr>, struck: &Branch) -> Vec<Thread> {
