@@ -152,7 +152,6 @@ fn random_charts_with_branches_agree_with_the_bellman_equation() {
     for seed in 0..seeds {
         let nodes = generate(&mut fastrand::Rng::with_seed(seed));
         let (text, pairs) = (text(&nodes), reached(&nodes, 0, true));
-        std::fs::write("/tmp/last.yaml", &text).unwrap();
         let results = Loader::new()
             .parse("model.yaml", &text)
             .unwrap()

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use indexmap::{IndexMap, IndexSet};
 
 use crate::diagnostic::{Error, Result};
-use crate::lts::{ChoiceId, Edge, Lts, Outcome, SetId, StateId};
+use crate::lts::{ChoiceId, Edge, Lts, SetId, StateId};
 
 const MAX_WORK: usize = 50_000_000;
 
@@ -83,18 +83,22 @@ pub(super) fn stand_ins(
         .collect())
 }
 
-/// Each way on within the loop, and all ways out of it as one.
+/// Each way on within the loop, each state to rest in, and all other ways out as one. A choice
+/// between rests alone would lack the ways on from them, which the timed solver counts on.
 fn options(lts: &mut Lts, edge: Edge, members: &IndexSet<StateId>) -> Vec<Next> {
-    let (inside, mut outside): (Vec<Outcome>, Vec<Outcome>) =
-        lts.outcomes(edge.choice).iter().partition(|outcome| members.contains(&outcome.state));
-    let way_out =
-        (!outside.is_empty()).then(|| Next::Out(edge.faults, lts.add_choice(&mut outside)));
-    inside
-        .iter()
-        .filter_map(|outcome| members.get_index_of(&outcome.state))
-        .map(Next::Inside)
-        .chain(way_out)
-        .collect()
+    let (mut options, mut others) = (Vec::new(), Vec::new());
+    for outcome in lts.outcomes(edge.choice).to_vec() {
+        match members.get_index_of(&outcome.state) {
+            Some(member) => options.push(Next::Inside(member)),
+            None if lts.rests(outcome.state) => {
+                options.push(Next::Out(edge.faults, lts.add_choice(&mut vec![outcome])))
+            }
+            None => others.push(outcome),
+        }
+    }
+    options
+        .extend((!others.is_empty()).then(|| Next::Out(edge.faults, lts.add_choice(&mut others))));
+    options
 }
 
 /// Afterwards a row names only ways out, and members from which there is none.

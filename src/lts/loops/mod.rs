@@ -12,7 +12,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ChoiceId, Edge, Lts, Outcome, StateId};
+use super::{ChoiceId, Edge, HAZARD, Lts, Outcome, StateId};
 use crate::diagnostic::Result;
 
 #[derive(Default)]
@@ -34,9 +34,7 @@ pub(super) fn inspect(lts: &Lts) -> Findings {
         let can_return_or_rest = |edge: &Edge| {
             let outcomes = lts.outcomes(edge.choice);
             outcomes.iter().any(is_inside)
-                && outcomes
-                    .iter()
-                    .any(|outcome| outcome.state != super::HAZARD && !lts.is_draw(outcome.state))
+                && outcomes.iter().any(|outcome| lts.rests(outcome.state))
         };
         let repeatable = members.iter().find(|&&draw| lts.branches(draw).any(can_return_or_rest));
         findings.repeatable = findings.repeatable.or(repeatable.copied());
@@ -45,6 +43,10 @@ pub(super) fn inspect(lts: &Lts) -> Findings {
 }
 
 impl Lts {
+    fn rests(&self, state: StateId) -> bool {
+        state != HAZARD && !self.is_draw(state)
+    }
+
     /// The edges that can be taken.
     fn branches(&self, draw: StateId) -> impl Iterator<Item = &Edge> {
         self.edges(draw).iter().filter(|edge| edge.rate > 0.0)

@@ -2,6 +2,7 @@
 //!
 //! Only a fault's first firing adds to a history. So the loop is copied for each set of faults that
 //! have fired in it: a new fault leads on to another copy, and an old one is not marked again.
+//! The ways out of a copy mark its whole set, so that its value is right in every lane of a solver.
 
 use indexmap::IndexSet;
 
@@ -24,8 +25,11 @@ pub(super) fn by_faults(lts: &mut Lts, members: &[StateId], max_states: usize) -
         {
             let so_far = lts.fault_sets.union(fired, edge.faults);
             let mut outcomes = lts.outcomes(edge.choice).to_vec();
-            for outcome in outcomes.iter_mut().filter(|outcome| positions.contains(&outcome.state))
-            {
+            for outcome in &mut outcomes {
+                if !positions.contains(&outcome.state) {
+                    outcome.faults = lts.fault_sets.union(so_far, outcome.faults);
+                    continue;
+                }
                 let copy = copies
                     .insert_full((outcome.state, lts.fault_sets.union(so_far, outcome.faults)))
                     .0;
