@@ -50,8 +50,8 @@ mod text;
 
 pub use analysis::results::{
     Bin, Count, CutSetResults, EndState, EndStateResults, Fit, FitPoint, HazardResults, Importance,
-    LeftOut, Method, MissionResults, PhaseResults, Results, SafetyIntegrity, Scenario, Step,
-    Transition, Uncertainty,
+    LeftOut, Method, MissionResults, PhaseResults, Requirement, Results, SafetyIntegrity, Scenario,
+    Step, Transition, Uncertainty, Verdict,
 };
 pub use analysis::{Options, Scheduler};
 pub use diagnostic::{Error, ErrorKind, Warning};

@@ -6,9 +6,11 @@ use indexmap::IndexSet;
 
 use super::classical::{self, Classical, Rankings};
 use super::curves::{self, Grid};
+use super::model_based::ModelBased;
 use super::ranking::{ROUNDING, ranks};
 use super::results::{Curve, CutSetResults, HazardResults, Method, MissionResults};
-use super::{Scheduler, Study, add_new, scenario};
+use super::whatif::WhatIf;
+use super::{Options, Study, add_new, scenario};
 use crate::boolean::{Diagram, Family, Formula};
 use crate::diagnostic::{Result, Warning};
 use crate::importance::Measure;
@@ -53,12 +55,10 @@ pub(super) fn analyze(
         .partition_point(|cut_set| options.max_order.is_none_or(|most| cut_set.len() <= most));
     let cut_sets = &all_cut_sets[..within];
 
-    let knowledge = match options.scheduler {
-        Scheduler::Timed => Knowledge::Clock,
-        Scheduler::Step => Knowledge::Jumps {
-            rate: chart.delays.iter().map(|delay| delay.phase_type.fastest()).sum(),
-        },
-    };
+    let Options { scheduler, precision, max_states, .. } = *options;
+    let what_if =
+        WhatIf { chart, lts: &lts, scheduler, times: &study.times, precision, max_states };
+    let knowledge = what_if.knowledge(&[], 1.0);
     let solver = Solver::new(&lts, knowledge, options.max_states)?;
     let is_stepwise = knowledge != Knowledge::Clock && solver.has_choices();
     let grid = Grid::new(study, if is_stepwise { STEP_CURVE_POINTS } else { curves::POINTS });
@@ -83,7 +83,9 @@ pub(super) fn analyze(
     }
     let relative_error = figures.relative_error(&model.hazards[hazard].name, warnings);
 
-    let (diagram, rankings) = classical_view(study, &all_cut_sets, warnings)?;
+    let probabilities = &figures.worst.hazard.values[..study.times.len()];
+    let (diagram, rankings) =
+        rank(study, &ModelBased { what_if, cut_sets: &all_cut_sets, probabilities }, warnings)?;
     let mission = |(at, Rankings { faults, components }): (usize, Rankings)| MissionResults {
         best_case: figures.best_case(None, at),
         naive: Some(diagram.evaluate(&study.chances[at]).top().yes),
@@ -115,15 +117,15 @@ pub(super) fn analyze(
     })
 }
 
-/// The tree of the cut sets, with independent faults that are never repaired, and its rankings.
-fn classical_view(
+/// The tree of the cut sets, with independent faults that are never repaired, and the rankings.
+fn rank(
     study: &Study<'_>,
-    cut_sets: &[CutSet],
+    model_based: &ModelBased<'_>,
     warnings: &mut Vec<Warning>,
 ) -> Result<(Diagram, Vec<Rankings>)> {
     let (fault_count, measures) = (study.model.faults.len(), &study.options.measures[..]);
     let mut formula = Formula::new(fault_count);
-    let top = formula.union(cut_sets);
+    let top = formula.union(model_based.cut_sets);
     let diagram = Diagram::new(&formula, top, study.options.budget)?;
     let family =
         classical::need_cut_sets(measures).then(|| Family::new(&diagram, None)).transpose()?;
@@ -138,7 +140,17 @@ fn classical_view(
         faults: (0..fault_count).collect(),
         measures,
     };
-    let rankings = view.rankings(study)?;
+    let mut rankings =
+        view.rankings(study, |groups, measures| model_based.scores(groups, measures))?;
+    let in_cut_sets: IndexSet<&str> = model_based
+        .cut_sets
+        .iter()
+        .flatten()
+        .map(|&fault| &*study.model.faults[fault].name)
+        .collect();
+    for row in rankings.iter_mut().flat_map(|rankings| &mut rankings.faults) {
+        row.is_in_cut_set = in_cut_sets.contains(&*row.name);
+    }
     Ok((diagram, rankings))
 }
 

@@ -17,6 +17,9 @@ pub(super) struct Rankings {
     pub components: Vec<Importance>,
 }
 
+/// Figures by time, then by group of faults, then by measure.
+pub(super) type Scores = Vec<Vec<Vec<Figure>>>;
+
 /// A hazard's fault tree, and what is to be ranked in it.
 pub(super) struct Classical<'a> {
     pub diagram: &'a Diagram,
@@ -28,9 +31,9 @@ pub(super) struct Classical<'a> {
 }
 
 pub(super) fn need_cut_sets(measures: &[Measure]) -> bool {
-    measures
-        .iter()
-        .any(|measure| matches!(measure, Measure::FussellVesely | Measure::FussellVeselyRareEvent))
+    measures.iter().any(|measure| {
+        matches!(measure.twin(), Measure::FussellVesely | Measure::FussellVeselyRareEvent)
+    })
 }
 
 /// The integrals up to each mission time; none if nothing depends on time.
@@ -50,7 +53,33 @@ pub(super) fn over_time(
 }
 
 impl Classical<'_> {
-    pub fn rankings(&self, study: &Study<'_>) -> Result<Vec<Rankings>> {
+    pub fn scores(
+        &self,
+        study: &Study<'_>,
+        groups: &[Vec<usize>],
+        measures: &[Measure],
+    ) -> Result<Scores> {
+        let Self { diagram, family, over_time, .. } = *self;
+        let (chances, factors, precision) =
+            (&study.chances[..], &study.factors[..], study.options.precision);
+        Ok(importance::scores(&Request {
+            diagram,
+            family,
+            chances,
+            factors,
+            over_time,
+            groups,
+            measures,
+            precision,
+        })?)
+    }
+
+    /// `model_based` scores some groups by those measures, which come last.
+    pub fn rankings(
+        &self,
+        study: &Study<'_>,
+        model_based: impl Fn(&[Vec<usize>], &[Measure]) -> Result<Scores>,
+    ) -> Result<Vec<Rankings>> {
         let (all, precision) = (&study.model.faults, study.options.precision);
         if self.measures.is_empty() {
             return Ok(vec![Rankings::default(); study.times.len()]);
@@ -76,22 +105,22 @@ impl Classical<'_> {
                 .map(|&fault| all[fault].name.as_str())
                 .chain(components.keys().copied())
         };
-        let Self { diagram, family, over_time, measures, .. } = *self;
-        let (chances, factors) = (&study.chances[..], &study.factors[..]);
-        let scores = importance::scores(&Request {
-            diagram,
-            family,
-            chances,
-            factors,
-            over_time,
-            groups: &groups,
-            measures,
-            precision,
-        })?;
+        let measures = self.measures;
+        let (classical, others) =
+            measures.split_at(measures.partition_point(|measure| !measure.is_model_based()));
+        let mut scores = self.scores(study, &groups, classical)?;
+        if !others.is_empty() {
+            scores
+                .iter_mut()
+                .flatten()
+                .zip(model_based(&groups, others)?.into_iter().flatten())
+                .for_each(|(row, more)| row.extend(more));
+        }
         let rankings = |rows: Vec<Vec<Figure>>| {
             let row = |(index, (name, figures)): (usize, (&str, Vec<Figure>))| Importance {
                 name: name.to_owned(),
                 rank: 0,
+                is_in_cut_set: true,
                 events: study.names(&groups[index]),
                 description: self
                     .faults

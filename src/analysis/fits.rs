@@ -1,14 +1,20 @@
 //! What fitted distributions do to the figures: each is reported, and all figures are labelled.
 
+use super::Study;
 use super::results::{Fit, FitPoint, HazardResults};
+use super::whatif::WhatIf;
 use crate::diagnostic::Warning;
 use crate::law::{self, Law};
+use crate::lts;
 use crate::model::chart::Timing;
+use crate::model::fitted::Fitted;
 use crate::model::{Model, Structure};
+use crate::semantics::chart::{Program, Stepper};
 use crate::text::{percent, round_up};
 
 /// A fault that is fitted worse than this gets a warning.
 const ROUGH: f64 = 0.05;
+const CHECK_PRECISION: f64 = 1e-5;
 
 /// The fits that are not exact.
 pub(super) fn describe(model: &Model, fits: &[(usize, law::fit::Fit)], times: &[f64]) -> Vec<Fit> {
@@ -70,4 +76,42 @@ pub(super) fn label(hazard: &mut HazardResults, fits: &[Fit]) {
         mission.relative_error =
             if growth.is_finite() { round_up(growth - 1.0, 2) } else { f64::INFINITY };
     }
+}
+
+/// A fit says nothing of the far tails, on which a hazard may depend. So the hazard is solved again
+/// with other fits, and a change that their errors cannot explain becomes its error.
+pub(super) fn cross_check(
+    study: &Study<'_>,
+    (other, other_fits): &Fitted,
+    index: usize,
+    hazard: &mut HazardResults,
+) -> Option<Warning> {
+    let (Structure::Chart(chart), options) = (&other.structure, study.options) else { return None };
+    let (program, place) = (Program::new(chart, other.faults.len()), &other.hazards[index].place);
+    let lts =
+        lts::explore(&mut Stepper::new(&program, Some((index, place))), options.max_states).ok()?;
+    let what_if = WhatIf {
+        chart,
+        lts: &lts,
+        scheduler: options.scheduler,
+        times: &study.times,
+        precision: CHECK_PRECISION,
+        max_states: options.max_states,
+    };
+    let explained: f64 = other_fits.iter().map(|(_, fit)| fit.relative_error).sum();
+    let mut largest = 0.0;
+    for (mission, second) in hazard.results.iter_mut().zip(what_if.of(&lts).ok()?) {
+        let change = (second / mission.probability).max(mission.probability / second) - 1.0;
+        if change > (2.0 * (explained + mission.relative_error + CHECK_PRECISION)).min(0.5) {
+            mission.relative_error =
+                mission.relative_error.max(round_up(change.min(f64::MAX / 10.0), 2));
+            largest = change.max(largest);
+        }
+    }
+    let message = format!(
+        "hazard `{}` changes by {} with other numbers of phases, so it depends on more than the fits follow",
+        hazard.name,
+        percent(largest.min(1e100))
+    );
+    (largest > ROUGH).then(|| place.warning(message).help("raise `phases` until it settles, and give an early `fit_from` to a clock that is restarted"))
 }

@@ -7,12 +7,15 @@ mod curves;
 mod fits;
 mod generated;
 mod lint;
+mod model_based;
 mod options;
 mod ranking;
 mod reachable;
+mod requirement;
 pub(crate) mod results;
 mod scenario;
 mod tree;
+mod whatif;
 
 use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
@@ -22,7 +25,7 @@ use crate::expr::Expr;
 use crate::law::Chance;
 use crate::model::chart::Timing;
 use crate::model::laws::Moment;
-use crate::model::{Model, Parameter, Structure};
+use crate::model::{Limit, Model, Parameter, Structure};
 use crate::text::exact_number;
 pub use options::{Options, Scheduler};
 use results::{Count, HazardResults, Method, Results};
@@ -57,6 +60,9 @@ impl Model {
                 .filter_map(|fault| fault.law.as_ref())
                 .any(Expr::depends_on_time),
         };
+        let is_hourly =
+            |&hazard: &usize| matches!(model.hazards[hazard].limit, Some(Limit::PerHour { .. }));
+        let depends_on_time = depends_on_time || selected.iter().any(is_hourly);
         let times = if depends_on_time { options.times_for(model)? } else { vec![0.0] };
         let fitted = model.fitted(&times);
         let (model, fits) = fitted.as_ref().map_or((model, Vec::new()), |(model, fits)| {
@@ -73,7 +79,21 @@ impl Model {
             Structure::Tree(tree) => tree::analyze(&study, tree, hazard, &mut warnings),
         };
         let mut hazards: Vec<_> = selected.iter().map(analyze).collect::<Result<_>>()?;
-        hazards.iter_mut().for_each(|hazard| fits::label(hazard, &fits));
+        let rough = fitted.as_ref().filter(|_| !fits.is_empty());
+        let refitted =
+            rough.and_then(|(model, fits)| model.with_other_phases(fits).fitted(&study.times));
+        for (results, &hazard) in hazards.iter_mut().zip(&selected) {
+            fits::label(results, &fits);
+            warnings.extend(
+                refitted
+                    .iter()
+                    .filter_map(|other| fits::cross_check(&study, other, hazard, results)),
+            );
+            for mission in &mut results.results {
+                mission.requirement =
+                    model.hazards[hazard].limit.map(|limit| requirement::judge(limit, mission));
+            }
+        }
         Ok(Results {
             format: 1,
             model: self.name.clone(),

@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 use cutrank::{Measure, Options, Scheduler};
 
 use super::output::Outputs;
-use super::{Failure, ModelArguments, show_warnings};
+use super::{Failure, ModelArguments, NOT_MET, show_warnings};
 
 const TREES: &str = "Options for fault trees";
 
@@ -46,7 +46,8 @@ pub struct Analyze {
     max_order: Option<usize>,
 
     /// `all`, `none`, or some of structural, birnbaum, barlow_proschan, fussell_vesely,
-    /// fussell_vesely_rare_event, criticality, diagnostic, raw and rrw, with commas between
+    /// fussell_vesely_rare_event, criticality, diagnostic, raw, rrw, model_fussell_vesely,
+    /// model_barlow_proschan, model_rrw and model_elasticity, with commas between
     /// [default: the first four]
     #[arg(long, value_name = "LIST")]
     measures: Option<String>,
@@ -171,7 +172,14 @@ impl Analyze {
             Format::Json => results.write_json(out),
             Format::Csv => results.write_csv(out),
         })?;
-        outputs.write()
+        outputs.write()?;
+        if results.meets_requirements() {
+            return Ok(());
+        }
+        Err(Failure {
+            message: "A requirement is violated or too close to call.".to_owned(),
+            status: NOT_MET,
+        })
     }
 
     fn options(&self) -> Result<Options, cutrank::Error> {

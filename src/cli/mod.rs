@@ -13,6 +13,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser};
 use cutrank::{ErrorKind, Loader, Model, Warning};
 
+const NOT_MET: u8 = 1;
 const BAD_INPUT: u8 = 2;
 const LIMIT_REACHED: u8 = 3;
 
@@ -28,7 +29,7 @@ Examples:
   cutrank analyze models/odometer.yaml --report odometer.html
   cutrank check models/odometer.yaml
 
-Exit status: 0 done, 2 bad input or usage, 3 a resource limit was reached."
+Exit status: 0 done, 1 a requirement is not met, 2 bad input or usage, 3 a resource limit was reached."
 )]
 pub enum Command {
     Analyze(analyze::Analyze),

@@ -16,6 +16,9 @@ pub(crate) trait Environment {
         point_value
     }
 
+    /// Lets the arguments of a function be changed before it is applied.
+    fn adjust(&self, _function: Function, _arguments: &mut [f64]) {}
+
     fn deviate(&self, function: Function, arguments: &[f64]) -> f64 {
         function.apply(arguments)
     }
@@ -77,10 +80,11 @@ impl Expr {
                 parts[if parts[0].holds(env)? { 1 } else { 2 }].value(env)?
             }
             Expr::Call(function, arguments) => {
-                let values = arguments
+                let mut values = arguments
                     .iter()
                     .map(|argument| argument.value(env))
                     .collect::<Result<Vec<_>, _>>()?;
+                env.adjust(*function, &mut values);
                 if function.is_deviate() {
                     env.deviate(*function, &values)
                 } else {

@@ -1,4 +1,4 @@
-//! Units of time, and the literals that carry one: `20 ms`, `2 per y`, `1e-6 / h` and `100 FIT`.
+//! Units of time, and the literals that carry one: `20 ms`, `2 per 10 y`, `1e-6 / h` and `100 FIT`.
 
 use super::token::{Token, tokens};
 use crate::diagnostic::{Error, Result};
@@ -36,6 +36,10 @@ fn length(unit: &str) -> Option<f64> {
     UNITS.iter().find(|(names, _)| names.contains(&unit)).map(|unit| unit.1)
 }
 
+pub(crate) fn is_unit(word: &str) -> bool {
+    length(word).is_some()
+}
+
 /// Whether two values of `time_unit` mean the same.
 pub(crate) fn is_same_unit(a: &str, b: &str) -> bool {
     a == b || length(a).is_some_and(|a| length(b) == Some(a))
@@ -44,24 +48,22 @@ pub(crate) fn is_same_unit(a: &str, b: &str) -> bool {
 impl Suffix {
     const FIT: Suffix = Suffix { tokens: 1, dimension: Dimension::Rate, nanoseconds: 1e9 * HOUR };
 
-    /// After `/`, a declared name keeps its meaning even if a unit is so called.
-    pub fn read(
-        first: Token<'_>,
-        second: Token<'_>,
-        is_declared: impl Fn(&str) -> bool,
-    ) -> Option<Self> {
-        let (unit, tokens, dimension) = match (first, second) {
-            (Token::Word("FIT" | "fit"), _) => return Some(Self::FIT),
-            (Token::Word("per"), Token::Word(unit)) => (unit, 2, Dimension::Rate),
-            (Token::Sign("/"), Token::Word(unit))
-                if length(unit).is_some() && !is_declared(unit) =>
-            {
-                (unit, 2, Dimension::Rate)
+    /// From the tokens after a number. After `/`, a declared name keeps its meaning even if a unit is
+    /// so called.
+    pub fn read(after: [Token<'_>; 3], is_declared: impl Fn(&str) -> bool) -> Option<Self> {
+        let (count, unit, tokens, dimension) = match after {
+            [Token::Word("FIT" | "fit"), ..] => return Some(Self::FIT),
+            [Token::Word("per"), Token::Number(count), Token::Word(unit)] if count > 0.0 => {
+                (count, unit, 3, Dimension::Rate)
             }
-            (Token::Word(unit), _) => (unit, 1, Dimension::Time),
+            [Token::Word("per"), Token::Word(unit), _] => (1.0, unit, 2, Dimension::Rate),
+            [Token::Sign("/"), Token::Word(unit), _] if is_unit(unit) && !is_declared(unit) => {
+                (1.0, unit, 2, Dimension::Rate)
+            }
+            [Token::Word(unit), ..] => (1.0, unit, 1, Dimension::Time),
             _ => return None,
         };
-        Some(Self { tokens, dimension, nanoseconds: length(unit)? })
+        Some(Self { tokens, dimension, nanoseconds: count * length(unit)? })
     }
 
     pub fn convert(self, value: f64, time_unit: &str) -> Result<f64> {
@@ -85,19 +87,37 @@ pub(crate) fn one_fit(time_unit: &str) -> Result<f64> {
     Suffix::FIT.convert(1.0, time_unit)
 }
 
-/// The dimension of a text that is one literal with a unit, or one name that `of_name` knows.
+/// An hour in a model's unit.
+pub(crate) fn one_hour(time_unit: &str) -> Result<f64> {
+    Suffix { tokens: 1, dimension: Dimension::Time, nanoseconds: HOUR }.convert(1.0, time_unit)
+}
+
+/// The dimension of a product of numbers and of names that have one. `of_name` knows the declared names.
 pub(crate) fn dimension(
     text: &str,
     of_name: impl Fn(&str) -> Option<Option<Dimension>>,
 ) -> Option<Dimension> {
-    let tokens: Vec<Token<'_>> = tokens(text).into_iter().map(|token| token.0).collect();
-    match tokens[..] {
-        [Token::Word(name), Token::End] => of_name(name)?,
-        [Token::Number(_), first, second, ..] => {
-            Suffix::read(first, second, |name| of_name(name).is_some())
-                .filter(|suffix| tokens.len() == suffix.tokens + 2)
-                .map(|suffix| suffix.dimension)
-        }
-        _ => None,
+    let mut tokens: Vec<Token<'_>> = tokens(text).into_iter().map(|token| token.0).collect();
+    tokens.retain(|token| *token != Token::End);
+    let at = |position: usize| tokens.get(position).copied().unwrap_or(Token::End);
+    let (mut next, mut sign, mut power) = (0, 1, 0);
+    loop {
+        let (own, length) = match at(next) {
+            Token::Word(name) => (Some(of_name(name)??), 1),
+            Token::Number(_) => Suffix::read([1, 2, 3].map(|ahead| at(next + ahead)), |name| {
+                of_name(name).is_some()
+            })
+            .map_or((None, 1), |suffix| (Some(suffix.dimension), 1 + suffix.tokens)),
+            _ => return None,
+        };
+        power += sign * own.map_or(0, |own| if own == Dimension::Time { 1 } else { -1 });
+        sign = match (at(next + length), power) {
+            (Token::Sign("*"), _) => 1,
+            (Token::Sign("/"), _) => -1,
+            (Token::End, 1) => return Some(Dimension::Time),
+            (Token::End, -1) => return Some(Dimension::Rate),
+            _ => return None,
+        };
+        next += length + 1;
     }
 }

@@ -27,6 +27,14 @@ pub enum Measure {
     Raw,
     /// Risk reduction worth: the divisor of the top probability if this event cannot happen.
     Rrw,
+    /// In the model itself, the share of the risk whose history includes a cut set with this fault.
+    ModelFussellVesely,
+    /// In the model itself, the share of the risk in which this fault is the last to fire.
+    ModelBarlowProschan,
+    /// The divisor of the model's probability if this fault is switched off.
+    ModelRrw,
+    /// The percent change in the model's probability for one percent of this fault's rate.
+    ModelElasticity,
 }
 
 impl Measure {
@@ -41,6 +49,10 @@ impl Measure {
         Measure::Diagnostic,
         Measure::Raw,
         Measure::Rrw,
+        Measure::ModelFussellVesely,
+        Measure::ModelBarlowProschan,
+        Measure::ModelRrw,
+        Measure::ModelElasticity,
     ];
 
     /// The four that are computed unless others are asked for.
@@ -50,6 +62,21 @@ impl Measure {
     /// The name in JSON and on the command line.
     pub fn name(self) -> &'static str {
         self.texts()[0]
+    }
+
+    pub(crate) fn is_model_based(self) -> bool {
+        self.twin() != self
+    }
+
+    /// The classical measure that asks the same of a fault tree.
+    pub(crate) fn twin(self) -> Measure {
+        match self {
+            Measure::ModelFussellVesely => Measure::FussellVesely,
+            Measure::ModelBarlowProschan => Measure::BarlowProschan,
+            Measure::ModelRrw => Measure::Rrw,
+            Measure::ModelElasticity => Measure::Birnbaum,
+            classical => classical,
+        }
     }
 
     pub(crate) fn title(self) -> &'static str {
@@ -101,6 +128,26 @@ impl Measure {
             Measure::Rrw => {
                 ["rrw", "RRW", "The factor by which the top probability shrinks if it cannot fail."]
             }
+            Measure::ModelFussellVesely => [
+                "model_fussell_vesely",
+                "Model FV",
+                "The share of the model's risk in which a minimal cut set with it has occurred.",
+            ],
+            Measure::ModelBarlowProschan => [
+                "model_barlow_proschan",
+                "Model BP",
+                "The share of the model's risk in which it is the last fault of any cut set to occur.",
+            ],
+            Measure::ModelRrw => [
+                "model_rrw",
+                "Model RRW",
+                "The factor by which the model's risk shrinks if it is switched off.",
+            ],
+            Measure::ModelElasticity => [
+                "model_elasticity",
+                "Elasticity",
+                "The percent change in the model's risk for one percent of its rate, to six decimals.",
+            ],
         }
     }
 }

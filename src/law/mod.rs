@@ -148,7 +148,7 @@ impl Law {
     }
 
     /// The mean time, for the laws that are fitted.
-    fn mean(&self) -> Option<f64> {
+    pub fn mean(&self) -> Option<f64> {
         match *self {
             Law::Weibull { scale, shape, shift } => {
                 Some(shift + scale * libm::tgamma(1.0 + 1.0 / shape))

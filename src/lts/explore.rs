@@ -157,7 +157,12 @@ impl<S: System> Explorer<'_, S> {
             }
             let faults = self.lts.fault_sets.single(moves.get(race.moves.start).0);
             let choice = self.lts.add_choice(outcomes);
-            self.lts.edges.push(Edge { rate: race.rate, faults, choice });
+            self.lts.edges.push(Edge {
+                rate: race.rate,
+                faults,
+                choice,
+                clock: race.fault.map(|fault| fault as u32),
+            });
         }
         let exits = self.choice_at(from)?;
         self.lts.close_state(exits);
@@ -179,7 +184,7 @@ impl<S: System> Explorer<'_, S> {
             }
             let (rate, choice) =
                 (f64::from_bits(branch[0].probability_bits), self.lts.add_choice(outcomes));
-            self.lts.edges.push(Edge { rate, faults: branch[0].faults, choice });
+            self.lts.edges.push(Edge::new(rate, branch[0].faults, choice));
         }
         self.lts.close_draw();
         Ok(())

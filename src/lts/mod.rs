@@ -9,9 +9,11 @@ pub(crate) mod cut_sets;
 mod explore;
 mod fault_sets;
 pub(crate) mod graph;
-mod history;
 mod interner;
 mod loops;
+pub(crate) mod monitors;
+mod product;
+mod scaling;
 pub(crate) mod witness;
 
 use crate::diagnostic::{Error, Warning};
@@ -38,6 +40,14 @@ pub(crate) struct Edge {
     pub rate: f64,
     pub faults: SetId,
     pub choice: ChoiceId,
+    /// The fault whose delay this is, whether or not it fires here.
+    clock: Option<u32>,
+}
+
+impl Edge {
+    fn new(rate: f64, faults: SetId, choice: ChoiceId) -> Self {
+        Self { rate, faults, choice, clock: None }
+    }
 }
 
 #[derive(Clone)]

@@ -20,6 +20,7 @@ mod transient;
 use rayon::prelude::*;
 
 use crate::diagnostic::{Error, Result};
+use crate::lts::monitors::Covering;
 use crate::lts::{CutSet, Lts};
 use kernel::Kernel;
 use lanes::Lanes;
@@ -112,7 +113,7 @@ impl<'a> Solver<'a> {
     ) -> Result<Vec<Answer>> {
         let solve_batch = |batch: &[CutSet]| match batch {
             [large] if large.len() > MAX_LANE_ORDER => {
-                let lts = self.lts.requiring(large, self.max_states)?;
+                let lts = self.lts.watched(Covering::new(self.lts, [large]), self.max_states)?;
                 Solver::new(&lts, self.knowledge, self.max_states)?.solve(
                     &[Vec::new()],
                     objective,

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::chart::Timing;
+use super::chart::{Clock, Delay, Interrupted, Timing};
 use super::{Model, Structure};
 use crate::law::fit::{Fit, Request, Start, fit};
 
@@ -10,22 +10,57 @@ use crate::law::fit::{Fit, Request, Start, fit};
 const SHARE_FOR_FAULTS: f64 = 1e-3;
 const SHARE_FOR_DELAYS: f64 = 1e-2;
 
+/// A model whose laws have been fitted, and each fit after the position of its delay.
+pub(crate) type Fitted = (Model, Vec<(usize, Fit)>);
+
+fn restarts(clock: &Clock) -> bool {
+    match clock {
+        Clock::WhileEnabled(interrupted) => *interrupted == Some(Interrupted::Restart),
+        Clock::Started { stop, .. } => !stop.is_empty(),
+    }
+}
+
 impl Model {
-    /// The model with its laws fitted over a mission, and each fitted delay. `None` if it has none.
-    pub(crate) fn fitted(&self, mission_times: &[f64]) -> Option<(Model, Vec<(usize, Fit)>)> {
+    /// The same model, to be fitted with other numbers of phases than these fits have.
+    pub(crate) fn with_other_phases(&self, fits: &[(usize, Fit)]) -> Model {
+        let mut model = self.clone();
+        for (index, fit) in fits {
+            if let Structure::Chart(chart) = &mut model.structure
+                && let Timing::Fitted { phases, .. } = &mut chart.delays[*index].timing
+            {
+                let used = fit.phase_type.phases.len() as u32;
+                *phases = Some(if used <= 4 { used + 1 } else { 2 * used / 3 });
+            }
+        }
+        model
+    }
+
+    /// The model with its laws fitted over a mission. `None` if it has none.
+    pub(crate) fn fitted(&self, mission_times: &[f64]) -> Option<Fitted> {
         let Structure::Chart(chart) = &self.structure else { return None };
         // The instances of a component mostly share their laws.
         let mut known = FxHashMap::<(String, bool), Fit>::default();
-        let mut fits = Vec::new();
+        let mean = |delay: &Delay| match &delay.timing {
+            Timing::Fitted { law, .. } => law.mean().unwrap_or(f64::INFINITY),
+            _ => delay.phases() as f64 / delay.phase_type.fastest(),
+        };
+        let (shortest_delay, mut fits) =
+            (chart.delays.iter().map(mean).fold(f64::INFINITY, f64::min), Vec::new());
         for (index, delay) in chart.delays.iter().enumerate() {
             let Timing::Fitted { law, phases, from } = &delay.timing else { continue };
             let is_fault = index < self.faults.len();
-            let start = from.map_or(
-                Start::Share(if is_fault { SHARE_FOR_FAULTS } else { SHARE_FOR_DELAYS }),
-                Start::At,
-            );
+            let share = if is_fault { SHARE_FOR_FAULTS } else { SHARE_FOR_DELAYS };
+            let start = match (from, &delay.clock) {
+                (Some(time), _) => Start::At(*time),
+                // A fault that starts afresh may never grow older than the shortest delay.
+                (None, clock) if is_fault && restarts(clock) => {
+                    Start::ShareBefore(share, 0.3 * shortest_delay)
+                }
+                (None, _) => Start::Share(share),
+            };
             let request = Request { law, phases: *phases, mission_times, start };
-            let entry = known.entry((format!("{:?}", delay.timing), is_fault));
+            let entry =
+                known.entry((format!("{:?} {}", delay.timing, restarts(&delay.clock)), is_fault));
             fits.push((index, entry.or_insert_with(|| fit(&request)).clone()));
         }
         let mut chart = (!fits.is_empty()).then(|| chart.clone())?;

@@ -14,6 +14,8 @@ pub(crate) struct Moment<'a> {
     model: &'a Model,
     time: f64,
     draw: Draw<'a>,
+    /// The factor on every failure rate.
+    pace: f64,
     parameters: Vec<f64>,
 }
 
@@ -30,6 +32,18 @@ impl Environment for Moment<'_> {
         self.parameters[index]
     }
 
+    fn adjust(&self, function: Function, arguments: &mut [f64]) {
+        let rates = match (function, arguments.len()) {
+            _ if self.pace == 1.0 || function.law(arguments).is_none() => 0..0,
+            (Function::Glm, _) => 1..2,
+            (Function::PeriodicTest, 11) => 0..2,
+            (Function::PeriodicTest, _) => 0..1,
+            // Without repair or tests, to fail faster is to be older.
+            (_, count) => count - 1..count,
+        };
+        arguments[rates].iter_mut().for_each(|argument| *argument *= self.pace);
+    }
+
     fn deviate(&self, function: Function, arguments: &[f64]) -> f64 {
         (self.draw)(function, arguments)
     }
@@ -42,7 +56,28 @@ impl Model {
     }
 
     pub(crate) fn drawn_at<'a>(&'a self, time: f64, draw: Draw<'a>) -> Moment<'a> {
-        let mut moment = Moment { model: self, time, draw, parameters: Vec::new() };
+        self.moment(time, draw, 1.0)
+    }
+
+    /// For each fault, the derivative of its probability by the logarithm of its rate or, if it has
+    /// none, of that probability.
+    pub(crate) fn responses(&self, time: f64) -> Vec<f64> {
+        const STEP: f64 = 1e-5;
+        let [less, more] =
+            [-STEP, STEP].map(|step| self.moment(time, &Function::apply, step.exp()).chances());
+        let response = |(fault, (less, more)): (&Fault, (Chance, Chance))| match fault
+            .law
+            .as_ref()
+            .is_some_and(Expr::depends_on_time)
+        {
+            true => (more.yes - less.yes) / (2.0 * STEP),
+            false => more.yes,
+        };
+        self.faults.iter().zip(less.into_iter().zip(more)).map(response).collect()
+    }
+
+    fn moment<'a>(&'a self, time: f64, draw: Draw<'a>, pace: f64) -> Moment<'a> {
+        let mut moment = Moment { model: self, time, draw, pace, parameters: Vec::new() };
         for parameter in &self.parameters {
             moment.parameters.push(parameter.expr.number(&moment));
         }
@@ -57,8 +92,9 @@ impl Moment<'_> {
             Some(Expr::Call(function, arguments))
                 if !function.is_deviate() && *function != Function::If =>
             {
-                let values: Vec<f64> =
+                let mut values: Vec<f64> =
                     arguments.iter().map(|argument| argument.number(self)).collect();
+                self.adjust(*function, &mut values);
                 let of_law = |law: Law| law.at(values[values.len() - 1]).chance;
                 function.law(&values).map_or_else(|| Chance::of(function.apply(&values)), of_law)
             }

@@ -91,7 +91,19 @@ pub(crate) struct Hazard {
     pub name: String,
     pub description: Option<String>,
     pub sequence: Option<Sequence>,
+    pub limit: Option<Limit>,
     pub place: Place,
+}
+
+/// The most that a hazard may come to.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Limit {
+    Probability(f64),
+    /// For the probability over the mission time in hours. `hour` is one, in the model's unit.
+    PerHour {
+        most: f64,
+        hour: f64,
+    },
 }
 
 /// What makes a hazard a sequence of an event tree.
@@ -106,7 +118,13 @@ pub(crate) struct Sequence {
 
 impl Hazard {
     pub fn new(name: impl Into<String>, place: &Place) -> Self {
-        Self { name: name.into(), description: None, sequence: None, place: place.clone() }
+        Self {
+            name: name.into(),
+            description: None,
+            sequence: None,
+            limit: None,
+            place: place.clone(),
+        }
     }
 }
 

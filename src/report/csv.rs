@@ -129,8 +129,17 @@ fn rows(hazard: &str, mission: &MissionResults) -> Vec<Row> {
         .iter()
         .map(|row| ranked("component", row))
         .chain(mission.importance.iter().map(|row| ranked("fault", row)));
+    let requirement = mission.requirement.iter().map(|row| {
+        let limit = if row.per_hour { "at_most_per_hour" } else { "at_most" };
+        (
+            "requirement",
+            row.verdict.to_string(),
+            given([(limit, Some(row.at_most)), ("margin", Some(row.margin))]),
+        )
+    });
     [("hazard", hazard.to_owned(), top)]
         .into_iter()
+        .chain(requirement)
         .chain(phases)
         .chain(cut_sets)
         .chain(ranked)

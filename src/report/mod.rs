@@ -12,6 +12,7 @@ mod outline;
 mod prose;
 mod tables;
 mod terminal;
+mod views;
 
 use std::io::{self, Write};
 

@@ -39,6 +39,11 @@ pub(super) fn short(value: f64, digits: usize) -> String {
     }
 }
 
+/// A number that a person gave, without what a change of unit has added to its last digits.
+pub(super) fn short_exact(value: f64) -> String {
+    exact_number(format!("{value:.11e}").parse().unwrap_or(value))
+}
+
 pub(super) fn figure(figure: Figure, digits: usize) -> String {
     match figure {
         Figure::Exact(value) => short(value, digits),

@@ -6,8 +6,9 @@ use super::charts::{self, Picture};
 use super::numbers::at_time;
 use super::prose;
 use super::tables::{self, Table};
+use super::views;
 use crate::analysis::Stream;
-use crate::analysis::results::{HazardResults, Importance, MissionResults, Results};
+use crate::analysis::results::{HazardResults, Importance, Method, MissionResults, Results};
 use crate::importance::Figure;
 use crate::text::counted;
 
@@ -78,6 +79,13 @@ impl Outline<'_> {
         };
         self.blocks.push(Block::Heading(2, title));
         self.blocks.push(Block::Table(tables::answer(hazard, unit)));
+        self.blocks.extend(
+            hazard
+                .results
+                .iter()
+                .filter_map(|mission| prose::verdict(mission, unit))
+                .map(Block::Finding),
+        );
         self.blocks.extend(prose::approximation(hazard).map(Block::Finding));
         self.blocks.extend(
             hazard
@@ -109,6 +117,9 @@ impl Outline<'_> {
             self.importance("Component", &mission.components, mission);
             self.picture(|| charts::measures(hazard, mission, unit));
             self.importance("Fault", &mission.importance, mission);
+            if hazard.method == Method::Uctmdp {
+                self.blocks.extend(views::disagreements(mission).into_iter().map(Block::Finding));
+            }
         }
     }
 
@@ -183,9 +194,10 @@ impl Outline<'_> {
             format!("{noun}s{when}, ranked by {}", first.ranked_by().title()),
         ));
         let measures = first.measures();
-        for measures in
-            measures.chunks(measures.len().div_ceil(measures.len().div_ceil(MEASURES_PER_TABLE)))
-        {
+        let kinds = measures.chunk_by(|a, b| a.is_model_based() == b.is_model_based());
+        for measures in kinds.flat_map(|kind| {
+            kind.chunks(kind.len().div_ceil(kind.len().div_ceil(MEASURES_PER_TABLE)))
+        }) {
             self.blocks.push(Block::Table(tables::importance(noun, shown, measures)));
         }
         if shown.len() < rows.len() {

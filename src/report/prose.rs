@@ -2,10 +2,10 @@
 
 use std::cmp::Reverse;
 
-use super::numbers::ordinal;
+use super::numbers::{self, ordinal};
 use crate::analysis::Scheduler;
 use crate::analysis::results::{
-    CutSetResults, HazardResults, LeftOut, Method, MissionResults, Scenario,
+    CutSetResults, HazardResults, LeftOut, Method, MissionResults, Requirement, Scenario, Verdict,
 };
 use crate::text::{counted, enumerate, percent};
 
@@ -57,6 +57,28 @@ pub(super) fn census(hazard: &HazardResults) -> String {
 pub(super) const FITS: &str = "A phase-type distribution stands in for each of these. Error: the largest relative error of its \
     distribution function, from the time shown to the end of the mission. Naive figures use the true distributions.";
 
+/// Whether the requirement holds, and by how much.
+pub(super) fn verdict(mission: &MissionResults, unit: &str) -> Option<String> {
+    let Requirement { at_most, per_hour, value, verdict, margin } = mission.requirement.as_ref()?;
+    let per = if *per_hour { " per hour" } else { "" };
+    let figure = format!("{}{per}", numbers::probability(*value, mission.shown_error().max(1e-4)));
+    let reason = match verdict {
+        _ if mission.probability_bounds.is_some() => " by the bounds above".to_owned(),
+        _ if value.is_nan() => ": there is no figure".to_owned(),
+        Verdict::TooCloseToCall => format!(": the limit lies within the error of {figure}"),
+        _ if *value == 0.0 || *at_most == 0.0 => format!(" by {figure}"),
+        Verdict::Met => {
+            format!(": {figure} leaves a margin of a factor {}", numbers::short(*margin, 3))
+        }
+        _ => format!(": {figure} is {} times the limit", numbers::short(1.0 / margin, 3)),
+    };
+    let limit = numbers::short_exact(*at_most);
+    Some(format!(
+        "The requirement of at most {limit}{per} is {verdict}{}{reason}.",
+        numbers::at_time(mission.time, unit)
+    ))
+}
+
 /// Says that the figures rest on fitted distributions, if they do.
 pub(super) fn approximation(hazard: &HazardResults) -> Option<String> {
     let errors = hazard
@@ -69,7 +91,7 @@ pub(super) fn approximation(hazard: &HazardResults) -> Option<String> {
             "At one mission time, a fit gives a chance to what cannot have happened yet".to_owned()
         }
         error => format!(
-            "Together the fits are off by up to {}, which is a guide to the error here, not a bound",
+            "Their error is estimated at {}, which is a guide and not a bound",
             percent(error)
         ),
     };
@@ -157,7 +179,8 @@ pub(super) fn notes(hazard: &HazardResults, scheduler: Scheduler) -> Vec<String>
          set have occurred. One run can include several cut sets, so these overlap and do not add up to the hazard."
             .to_owned(),
         "Naive: what a fault-tree tool gives for the same cut sets, with independent faults and no order, repair \
-         or monitoring. Ratio: model-based over naive. The importance measures belong to that fault tree."
+         or monitoring. Ratio: model-based over naive. The classical importance measures belong to that fault tree; --measures all \
+         adds those of the model."
             .to_owned(),
         format!("{choices} Each probability has a relative error of at most {error:e}{proviso}."),
     ]

@@ -124,6 +124,7 @@ pub(super) fn overview(results: &Results) -> Table {
             if results.fits.is_empty() { "Probability" } else { "Approximate probability" },
             rows().map(|(_, m)| probability_cell(m)),
         ),
+        optional("Requirement", true, &|_, m| Some(m.requirement.as_ref()?.verdict.to_string())),
         optional("Given", true, &|hazard, _| hazard.initiating_event.clone()),
         optional("Frequency", false, &|_, m| frequency_cell(m)),
     ])

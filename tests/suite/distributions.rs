@@ -31,6 +31,7 @@ fn rates_and_times_take_units() {
         ("min", "rate: 3 per h", 0.05),
         ("days", "rate: 1e-3/h", 0.024),
         ("h", "rate: 1 / 2 d", 1.0 / 48.0),
+        ("h", "rate: 5 per 1e6 h", 5e-6),
         ("h", "erlang: {phases: 1, mean: 1 w}", 1.0 / 168.0),
     ] {
         let chart = format!("time_unit: {unit}\n{}", one_fault(distribution));
@@ -192,12 +193,7 @@ hazards: {{h: in(Down)}}"
     };
     assert_close(probability(&model(""), 50.0), weibull(100.0, 2.0)(50.0), 0.005, "");
     // The age is exponential with mean 1 once the start is past, and the hazard is 2e-4 times the age.
-    assert_close(
-        probability(&model(", interrupted: restart, fit_from: 0.01"), 50.0),
-        by(2e-4, 49.0),
-        0.01,
-        "",
-    );
+    assert_close(probability(&model(", interrupted: restart"), 50.0), by(2e-4, 49.0), 0.01, "");
 }
 
 #[test]
@@ -227,6 +223,37 @@ fn a_tree_takes_the_same_laws_exactly() {
         at_times(&model.to_open_psa().unwrap(), &[2.0]).hazards[0].results[0].probability,
         0.625,
         1e-12,
+        "",
+    );
+}
+
+#[test]
+fn a_hazard_that_hangs_on_the_far_tail_of_a_fit_says_so() {
+    let text = "
+faults: {f: {rate: 1e-3}}
+delays: {repair: {lognormal: {median: 4, sigma: 0.5}}, grace: {erlang: {phases: 100, mean: 48}}}
+chart:
+  states: [Up, Down, Bad]
+  transitions: [{from: Up, to: Down, after: f}, {from: Down, to: Up, after: repair}, {from: Down, to: Bad, after: grace}]
+hazards: {h: {when: in(Bad), at_most: 1e-7}}";
+    // By numerical integration it is 5.6e-7, so the limit must not pass as met.
+    let results = at_times(text, &[1000.0]);
+    assert!(!results.meets_requirements() && results.hazards[0].results[0].relative_error > 1.0);
+    assert_mentions(&results.warnings[0].to_string(), &["with other numbers of phases"]);
+}
+
+#[test]
+fn a_fault_that_is_renewed_daily_is_fitted_at_that_age() {
+    let text = "
+faults: {f: {weibull: {scale: 1e5, shape: 2.5}, interrupted: restart}}
+delays: {renewal: {mean: 24}}
+chart: {states: [A, B], transitions: [{from: A, to: B, after: f}, {from: A, to: A, after: renewal}]}
+hazards: {h: in(B)}";
+    // Each of 365 renewals has the mean of (age / scale)^2.5, with Γ(3.5) = 3.32335.
+    assert_close(
+        at_times(text, &[8760.0]).hazards[0].results[0].probability,
+        365.0 * 3.32335 * 24e-5f64.powf(2.5),
+        0.05,
         "",
     );
 }

@@ -228,3 +228,50 @@ hazards: {{h: {hazard}}}"
         assert_eq!(found.components[0].name, "source");
     }
 }
+
+#[test]
+fn a_lost_event_is_lost_for_all_its_receivers() {
+    let model = |effect: &str, hazard: &str| {
+        format!(
+            "
+events: [go]
+chart:
+  entry: send go
+  parallel:
+    Q: {{states: [C, D], transitions: [{{from: C, to: D, on: go}}]}}
+    R: {{states: [E, F], transitions: [{{from: E, to: F, on: go}}]}}
+injections: {{lost: {{{effect}, probability: 0.1}}}}
+hazards: {{h: {{when: {hazard}, settled: true}}}}"
+        )
+    };
+    assert_close(probability(&model("omit: go", "in(C) and in(E)"), 1.0), 0.1, 1e-12, "");
+    assert_close(
+        probability(&model("delay: go, by: {mean: 1}", "in(C) and in(E)"), 1.0),
+        0.1,
+        1e-12,
+        "",
+    );
+    assert_eq!(probability(&model("omit: go", "in(C) != in(E)"), 1.0), 0.0);
+}
+
+#[test]
+fn two_omissions_of_one_transition_do_not_hide_each_other() {
+    let text = "
+chart: {states: [A, B], transitions: [{from: A, to: B}]}
+injections: {a: {omit: A -> B, probability: 0.1}, b: {omit: A -> B, probability: 0.5}}
+hazards: {h: {when: in(A), settled: true}}";
+    let found = mission(text, 1.0);
+    for (found, expected) in
+        [found.probability, found.cut_sets[0].probability, found.cut_sets[1].probability]
+            .into_iter()
+            .zip([0.55, 0.5, 0.1])
+    {
+        assert_close(found, expected, 1e-12, "");
+    }
+}
+
+#[test]
+fn a_fault_does_not_come_while_its_end_holds() {
+    let text = counter("stuck: count, at: 9, rate: 0.5, until: in(Second)", "f.active");
+    assert_close(probability(&text, 2.0), by(1.5, 2.0) / 3.0, 1e-8, "");
+}

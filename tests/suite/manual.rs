@@ -57,6 +57,7 @@ fn commands_print_what_the_pages_show() {
         "distributions",
         "injections",
         "case-studies",
+        "measures",
         "trees",
         "open-psa",
     ] {

@@ -184,6 +184,7 @@ fn every_measure_agrees_with_brute_force() {
         for row in mission.importance.iter().chain(&mission.components) {
             for &measure in Measure::ALL
                 .iter()
+                .filter(|measure| !measure.name().starts_with("model_"))
                 .filter(|&&measure| has_shares || measure != Measure::BarlowProschan)
             {
                 let expected = tree.measure(measure, group(row), &cut_sets, &completions);

@@ -130,3 +130,43 @@ pub struct FitPoint {
     /// That of the stand-in.
     pub fitted: f64,
 }
+
+/// A hazard's figure beside its limit.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Requirement {
+    /// The limit.
+    pub at_most: f64,
+    /// Whether the limit and the value are means per hour of the mission, not probabilities.
+    pub per_hour: bool,
+    /// The worst case. It is not a number if the probability is only bounded.
+    pub value: f64,
+    /// What the value and its error allow one to say.
+    pub verdict: Verdict,
+    /// The limit over the value: above 1 there is room.
+    #[serde(serialize_with = "super::json::maybe_infinite")]
+    pub margin: f64,
+}
+
+/// Whether a requirement holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The figure is within the limit, even with its error.
+    Met,
+    /// It is beyond the limit, even with its error.
+    Violated,
+    /// The limit lies within the figure's error or bounds, or there is no figure.
+    TooCloseToCall,
+}
+
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Verdict::Met => "met",
+            Verdict::Violated => "violated",
+            Verdict::TooCloseToCall => "too close to call",
+        })
+    }
+}

@@ -13,8 +13,8 @@ use super::{Scheduler, Stream};
 use crate::diagnostic::Warning;
 use crate::importance::{Figure, Measure};
 pub use extras::{
-    Bin, EndState, EndStateResults, Fit, FitPoint, LeftOut, PhaseResults, SafetyIntegrity,
-    Uncertainty,
+    Bin, EndState, EndStateResults, Fit, FitPoint, LeftOut, PhaseResults, Requirement,
+    SafetyIntegrity, Uncertainty, Verdict,
 };
 
 /// All that an analysis found.
@@ -107,6 +107,9 @@ pub struct MissionResults {
     /// A guaranteed lower and upper bound, where the exact probability is out of reach.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub probability_bounds: Option<[f64; 2]>,
+    /// How the figure stands to the hazard's limit, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub requirement: Option<Requirement>,
     /// For a sequence, its probability times the frequency of its initiating event.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frequency: Option<f64>,
@@ -190,6 +193,8 @@ pub struct Importance {
     pub name: String,
     /// Its place by Fussell-Vesely importance, or without that by the first measure.
     pub rank: usize,
+    /// Worked out for the faults of a statechart only.
+    pub(crate) is_in_cut_set: bool,
     pub(crate) events: Vec<String>,
     pub(crate) description: Option<String>,
     pub(crate) figures: Vec<(Measure, Figure)>,
@@ -258,6 +263,16 @@ pub(crate) struct Curve {
     pub probability: Vec<f64>,
     pub best_case: Vec<f64>,
     pub naive: Vec<f64>,
+}
+
+impl Results {
+    /// Whether every requirement is met at every mission time, as it is if there are none.
+    pub fn meets_requirements(&self) -> bool {
+        let missions = self.hazards.iter().flat_map(|hazard| &hazard.results);
+        missions
+            .filter_map(|mission| mission.requirement.as_ref())
+            .all(|requirement| requirement.verdict == Verdict::Met)
+    }
 }
 
 impl MissionResults {

@@ -5,6 +5,7 @@ mod cut_sets;
 mod logic;
 mod over_time;
 mod sequences;
+mod twins;
 mod uncertainty;
 
 use std::sync::Arc;
@@ -88,7 +89,9 @@ fn exact(
 
     let (mut results, mut leading) =
         (study.hazard_results(hazard, Method::Bdd, Some(cut_sets.by_order.clone())), Vec::new());
-    for (at, Rankings { faults, components }) in view.rankings(study)?.into_iter().enumerate() {
+    let rankings =
+        view.rankings(study, |groups, measures| twins::scores(&view, study, groups, measures))?;
+    for (at, Rankings { faults, components }) in rankings.into_iter().enumerate() {
         let probability = diagram.evaluate(&study.chances[at]).top().yes;
         let mut mission = MissionResults {
             phases: phases(study, tree, diagram, at),

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::formulas::Formulas;
-use super::syntax::{heading, list, map, notes, scalar, section};
+use super::syntax::{heading, limit, list, map, notes, scalar, section};
 use crate::diagnostic::Result;
 use crate::export::UniqueNames;
 use crate::expr::{Action, Expr};
@@ -55,6 +55,7 @@ impl Model {
             let when = scalar(&writer.formulas.condition(&condition.when));
             let more = [
                 ("settled", condition.settled.then(|| "true".to_owned())),
+                limit(hazard.limit),
                 ("description", hazard.description.as_deref().map(scalar)),
             ];
             (

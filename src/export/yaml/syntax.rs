@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::expr::{Comparison, Operator, is_identifier};
-use crate::model::{Fault, Model};
+use crate::model::{Fault, Limit, Model};
 use crate::text::exact_number;
 
 /// Text as a scalar that reads back the same, inside braces too. JSON's quoting is YAML's.
@@ -96,4 +96,12 @@ pub(super) fn notes(fault: &Fault) -> [(&'static str, Option<String>); 3] {
         ("description", fault.description.as_deref().map(scalar)),
         ("attributes", (!fault.attributes.is_empty()).then(|| map(attributes))),
     ]
+}
+
+pub(super) fn limit(limit: Option<Limit>) -> (&'static str, Option<String>) {
+    match limit {
+        Some(Limit::PerHour { most, .. }) => ("at_most_per_hour", Some(exact_number(most))),
+        Some(Limit::Probability(most)) => ("at_most", Some(exact_number(most))),
+        None => ("at_most", None),
+    }
 }

@@ -1,6 +1,6 @@
 //! A fault tree in the YAML format.
 
-use super::syntax::{chain, heading, list, map, notes, reference, scalar, section, sign};
+use super::syntax::{chain, heading, limit, list, map, notes, reference, scalar, section, sign};
 use crate::diagnostic::Result;
 use crate::export::{EventNames, UniqueNames, event_names};
 use crate::expr::{Expr, Function};
@@ -91,21 +91,21 @@ impl Writer<'_> {
     fn logic(&mut self) {
         let (model, tree) = (self.model, self.tree);
         let described =
-            |when: String, description: Option<&String>, end_state: Option<String>| match (
+            |when: String, description: Option<&String>, more: (&str, Option<String>)| match (
                 description,
-                &end_state,
+                &more.1,
             ) {
                 (None, None) => scalar(&when),
                 _ => map([
                     ("when", Some(scalar(&when))),
-                    ("end_state", end_state),
+                    more,
                     ("description", description.map(|text| scalar(text))),
                 ]),
             };
         let gates = self.events.gates.iter().enumerate().filter_map(|(index, name)| {
             Some((
                 name.clone()?,
-                described(self.gate(index).0, tree.gates[index].description.as_ref(), None),
+                described(self.gate(index).0, tree.gates[index].description.as_ref(), ("", None)),
             ))
         });
         let hazard = |(hazard, &top): (&Hazard, &Argument)| {
@@ -120,7 +120,9 @@ impl Writer<'_> {
                 described(
                     self.formula(top).0,
                     hazard.description.as_ref(),
-                    own.map(|own| list(own.end_states.iter().cloned())),
+                    own.map_or(limit(hazard.limit), |own| {
+                        ("end_state", Some(list(own.end_states.iter().cloned())))
+                    }),
                 ),
             )
         };

@@ -322,7 +322,7 @@ impl<'a> Parser<'a> {
 
     fn number(&mut self, value: f64, start: usize) -> Result<Expr> {
         let Some(suffix) =
-            Suffix::read(self.peek(), self.ahead(1), |name| self.named(name).is_ok())
+            Suffix::read([0, 1, 2].map(|count| self.ahead(count)), |name| self.named(name).is_ok())
         else {
             return Ok(Expr::Constant(value));
         };
@@ -426,6 +426,8 @@ impl<'a> Parser<'a> {
                 "write `and`, `or` and `not`"
             }
             Token::Sign("==" | "!=" | "<" | "<=" | ">" | ">=") => "join comparisons with `and`",
+            Token::Sign("%") => "write a share as a plain number, such as 0.99",
+            Token::Word("if") => "to leave some out, write if(condition, a, b) within the argument",
             Token::Sign(",") => "a number takes a decimal point, not a comma",
             _ if self.next > 0
                 && matches!(self.tokens[self.next - 1].0, Token::Number(_))

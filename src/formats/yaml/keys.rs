@@ -29,6 +29,8 @@ pub(super) const CHART_MODEL: [&str; 11] = [
 pub(super) const TREE_MODEL: [&str; 5] =
     ["gates", "house_events", "alignments", "substitutions", "event_trees"];
 
+pub(super) const HAZARD: [&str; 5] =
+    ["when", "settled", "description", "at_most", "at_most_per_hour"];
 pub(super) const COMPONENT: [&str; 13] = [
     "description",
     "parameters",

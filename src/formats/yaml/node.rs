@@ -31,9 +31,11 @@ impl Node {
             Value::Scalar { .. } => {
                 Err(self.place.error(format!("{what} is empty")).help("fill it in"))
             }
-            _ => {
-                Err(self.mismatch(what, "a single value", "remove the brackets, or quote the text"))
-            }
+            _ => Err(self.mismatch(
+                what,
+                "a single value",
+                "give just one, without brackets; if they are part of the text, quote it",
+            )),
         }
     }
 

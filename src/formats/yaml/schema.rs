@@ -101,9 +101,10 @@ fn model(key: &str) -> Key {
             "Groups of faults that can come together: `members`, and `beta`, `mgl`, `alpha` or `phi`",
             named(record(&["members", "beta", "mgl", "alpha", "phi"])),
         ),
-        "hazards" => {
-            ("The top events", named(text_or(record(&["when", "settled", "description"]))))
-        }
+        "hazards" => (
+            "The top events: each a condition, or `when` with `settled` or a limit `at_most`",
+            named(text_or(record(&keys::HAZARD))),
+        ),
         "chart" => ("The root state", defined("state")),
         "variables" => (
             "Each with a `type` and a first value `init`",

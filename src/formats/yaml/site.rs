@@ -116,6 +116,12 @@ impl<'a> Site<'a> {
                 format!("a component cannot see `{other}` outside it; pass it in through a port")
             }
             Some(other) => format!("did you mean `{}`?", &other[prefix.len()..]),
+            None if local.contains('[') && !self.context.indices.is_empty() => {
+                format!(
+                    "{}; at the end of an array, write if(k == 1, …, …) around a neighbour",
+                    suggestion(local, kinds, visible).trim_end_matches('?')
+                )
+            }
             None => suggestion(local, kinds, visible),
         };
         Error::input(format!("unknown {kind} `{local}`")).help(help)
@@ -221,6 +227,18 @@ impl<'a> Site<'a> {
         let (noun, help) = match (self.dimension(text), wanted) {
             (found, _) if found.is_none() || found == wanted => {
                 return self.amount(node, what, most);
+            }
+            (Some(found), Some(_))
+                if text.contains('/')
+                    && text
+                        .rsplit('/')
+                        .next()
+                        .is_some_and(|last| self.dimension(last).is_some()) =>
+            {
+                (
+                    if found == Dimension::Time { "a time" } else { "a rate" },
+                    "a unit belongs to the number just before it: write 0.5 d, or 1 per 1000 y",
+                )
             }
             (Some(Dimension::Time), Some(_)) => {
                 ("a time", "for a mean time, write `mttf` or `mean` in place of `rate`")

@@ -3,7 +3,7 @@
 use super::names::{Meaning, Reading};
 use super::site::Site;
 use crate::diagnostic::{Error, Result, suggestion};
-use crate::expr::{Expr, Scope, Targets, Type, bracketed, is_identifier};
+use crate::expr::{Expr, Scope, Targets, Type, bracketed, is_identifier, is_unit};
 
 /// What an expression may read. The text says whose expression it is.
 #[derive(Clone, Copy)]
@@ -76,6 +76,8 @@ impl View<'_> {
         let globals =
             names.meanings.iter().filter(|(_, meaning)| meaning.is_global && !prefix.is_empty());
         match reads {
+            Reads::Constants(_) if is_unit(name) => error
+                .help(format!("a unit follows a number: write x * 1 {name}, or x * 1 per {name}")),
             Reads::Constants(_) => {
                 let constants = names
                     .meanings

@@ -8,6 +8,8 @@ use super::target::Target;
 use crate::law::phase_type::LONGEST_STRIDE;
 use crate::law::{PhaseType, Way};
 
+/// A faster phase would cost the solver more than this many steps over the distribution's span.
+const MOST_JUMPS: f64 = 1e6;
 const MEAN_WEIGHT: f64 = 30.0;
 /// Keeps parameters that hardly matter from drifting off.
 const DAMPING: f64 = 1e-5;
@@ -92,7 +94,7 @@ impl Coxian {
 
     /// No phase is much faster than the start of the fit can resolve.
     fn ceiling(target: &Target<'_>, size: usize) -> f64 {
-        (4.0 + 2.0 * size as f64) / target.from
+        ((4.0 + 2.0 * size as f64) / target.from).min(MOST_JUMPS / target.until)
     }
 
     /// For each phase, the root of the logarithm by which it is slower than the one before; then

@@ -33,6 +33,8 @@ pub(crate) enum Start {
     At(f64),
     /// Where the distribution function has this share of its value at the first mission time.
     Share(f64),
+    /// The same, but no later than this time.
+    ShareBefore(f64, f64),
 }
 
 #[derive(Debug, Clone)]

@@ -51,10 +51,17 @@ impl<'a> Target<'a> {
         let end = mission_times.iter().copied().reduce(f64::max).unwrap_or(life);
         let felt = mission_times.iter().copied().chain([end]).filter(|&time| function(time) > 0.0);
         let (first, until) = (felt.reduce(f64::min)?, end.min(life));
+        let at_share = |share: f64| {
+            quantile(law, (share * function(first)).max(law.least_step()))
+                .max(EARLIEST_SHARE * first.min(quantile(law, 0.5)))
+        };
+        let possible = |time: f64| time.max(quantile(law, f64::MIN_POSITIVE));
         let from = match start {
-            Start::At(time) => time.max(quantile(law, f64::MIN_POSITIVE)),
-            Start::Share(share) => quantile(law, (share * function(first)).max(law.least_step()))
-                .max(EARLIEST_SHARE * first.min(quantile(law, 0.5))),
+            Start::At(time) => possible(time),
+            Start::Share(share) => at_share(share),
+            Start::ShareBefore(share, time) => {
+                at_share(share).min(possible(time.max(EARLIEST_SHARE.powi(2) * until)))
+            }
         }
         .min(first.min(until));
         let (low, high) = (function(from), function(until));

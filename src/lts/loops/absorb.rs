@@ -72,7 +72,7 @@ pub(super) fn stand_ins(
     let mut add = |row: Vec<(Next, u64)>| {
         for (next, bits) in row {
             let Next::Out(faults, choice) = next else { unreachable!("only ways out are kept") };
-            lts.edges.push(Edge { rate: f64::from_bits(bits), faults, choice });
+            lts.edges.push(Edge::new(f64::from_bits(bits), faults, choice));
         }
         lts.close_draw()
     };

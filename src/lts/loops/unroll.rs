@@ -40,11 +40,11 @@ pub(super) fn by_faults(lts: &mut Lts, members: &[StateId], max_states: usize) -
                 *outcome =
                     Outcome { state, faults: lts.fault_sets.without(outcome.faults, so_far) };
             }
-            let edge = Edge {
-                rate: edge.rate,
-                faults: lts.fault_sets.without(edge.faults, fired),
-                choice: lts.add_choice(&mut outcomes),
-            };
+            let edge = Edge::new(
+                edge.rate,
+                lts.fault_sets.without(edge.faults, fired),
+                lts.add_choice(&mut outcomes),
+            );
             if done < members.len() {
                 lts.edges[lts.edge_starts[draw as usize] + at] = edge;
             } else {

@@ -4,6 +4,8 @@
 //! token with that outcome, and spends it on its own next demand. So the members fail together
 //! whether they are demanded at once or one after another, and each demand has its full probability.
 
+use std::collections::BTreeSet;
+
 use super::layout::Field;
 use super::priority::Picks;
 use super::program::Program;
@@ -12,6 +14,7 @@ use crate::diagnostic::Result;
 use crate::model::chart::{Branch, Timing};
 use crate::semantics::FaultId;
 
+const TOLERANCE: f64 = 1e-9;
 const NO_TOKEN: u64 = 0;
 const SPARED: u64 = 1;
 pub(super) const STRUCK: u64 = 2;
@@ -40,27 +43,48 @@ pub(super) fn outcomes(
         common_causes(program, from, &demanded, MAX_COMBINATIONS / count).ok_or_else(|| {
             too_many("combinations of branches").at(&chart.transitions[transitions[0]].place)
         })?;
+    let shared = shared_faults(program, transitions);
     for _ in 0..count {
         for cause in &causes {
+            let mut settled = Vec::new();
             let take = |mut outcome: Outcome, (&transition, arm): (&usize, usize)| {
                 let branches = &chart.transitions[transition].branches;
-                let branch = &branches[arm - first_arms[transition]];
-                outcome.probability *= match group_demands[transition] {
-                    Some(member) => share(
-                        branch,
-                        branches,
-                        member,
-                        if cause.struck.contains(&member) {
-                            None
-                        } else {
-                            Some(chance(program, member))
-                        },
-                    )?,
-                    None => branch.probability,
+                let member = group_demands[transition].map(|member| {
+                    (member, (!cause.struck.contains(&member)).then(|| chance(program, member)))
+                });
+                let weight = |branch: &Branch| {
+                    member.map_or(Some(branch.probability), |(member, alone)| {
+                        share(branch, branches, member, alone)
+                    })
                 };
-                outcome
+                let branch = &branches[arm - first_arms[transition]];
+                outcome.probability *= weight(branch)?;
+                for fault in shared
+                    .iter()
+                    .filter(|fault| branches.iter().any(|branch| branch.faults.contains(fault)))
+                {
+                    let fires = branch.faults.contains(fault);
+                    match settled.iter().find(|(earlier, _)| earlier == fault) {
+                        None => settled.push((*fault, fires)),
+                        Some(&(_, fired)) if fired != fires => return None,
+                        Some(_) => {
+                            let alike = branches
+                                .iter()
+                                .filter(|other| other.faults.contains(fault) == fires);
+                            outcome.probability /=
+                                alike.filter_map(weight).sum::<f64>().max(f64::MIN_POSITIVE);
+                        }
+                    }
+                }
+                let new: Vec<FaultId> = branch
                     .faults
-                    .extend(branch.faults.iter().filter(|fault| !cause.struck.contains(fault)));
+                    .iter()
+                    .copied()
+                    .filter(|fault| {
+                        !cause.struck.contains(fault) && !outcome.faults.contains(fault)
+                    })
+                    .collect();
+                outcome.faults.extend(new);
                 outcome.arms.push(arm);
                 Some(outcome)
             };
@@ -68,7 +92,31 @@ pub(super) fn outcomes(
         }
         picks.advance();
     }
+    let total: f64 = outcomes.iter().map(|outcome| outcome.probability).sum();
+    if !shared.is_empty() && (total - 1.0).abs() > TOLERANCE {
+        return Err(chart.transitions[transitions[0]]
+            .place
+            .error(format!(
+                "transitions that fire together here draw `{}` in ways that cannot agree",
+                chart.delays[shared[0]].name
+            ))
+            .help("draw it in one transition, and let the others react to that"));
+    }
     Ok(outcomes)
+}
+
+/// The faults that several of the transitions can draw. Each is drawn once, for them all.
+fn shared_faults(program: &Program<'_>, transitions: &[usize]) -> Vec<FaultId> {
+    let own = |&transition: &usize| {
+        program.chart.transitions[transition]
+            .branches
+            .iter()
+            .flat_map(|branch| branch.faults.iter().copied())
+            .collect::<BTreeSet<_>>()
+    };
+    let mut all: Vec<FaultId> = transitions.iter().flat_map(own).collect();
+    all.sort_unstable();
+    all.chunk_by(|a, b| a == b).filter(|copies| copies.len() > 1).map(|copies| copies[0]).collect()
 }
 
 fn chance(program: &Program<'_>, fault: FaultId) -> f64 {

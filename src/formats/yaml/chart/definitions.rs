@@ -117,11 +117,11 @@ fn parse(
     let (name, meaning) =
         names.meanings.get_index(meaning).expect("definitions belong to declared names");
     let is_outside = match (&meaning.domain, &kind, expr.constant()) {
-        (Some(Domain::Names(wanted)), Type::Names(found), _) => {
-            found.iter().any(|name| !wanted.contains(name))
-        }
         (Some(domain), _, Some(value)) => {
             value.ok().and_then(|value| domain.index(value)).is_none()
+        }
+        (Some(Domain::Names(wanted)), Type::Names(found), _) => {
+            found.iter().any(|name| !wanted.contains(name))
         }
         _ => false,
     };

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::diagnostic::{Error, Place, Result, suggestion};
-use crate::expr::{Expr, bracketed};
+use crate::expr::{Expr, Type, bracketed};
 use crate::formats::overrides::Overrides;
 use crate::formats::yaml::arrays::Declared;
 use crate::formats::yaml::document::{Entry, Node};
@@ -233,6 +233,15 @@ impl<'a> Frames<'a> {
             .values
             .get(&name)
             .map_or(site.dimension(text), |text| names.top().dimension(text));
+        // A name can be compared with any other, since the parameter has no list of its own.
+        let values = || {
+            names.meanings.values().filter(|meaning| meaning.noun == "a value in a list").count()
+        };
+        let kind = if matches!(kind, Type::Names(_)) {
+            Type::Names((0..values()).collect())
+        } else {
+            kind
+        };
         let value = Expr::Constant(set.unwrap_or(expr).point_value());
         names.declare(&name, &entry.place, "a parameter", (value, kind))?.dimension = dimension;
         Ok(())

@@ -51,7 +51,7 @@ pub(super) fn read<'a>(
     top.refuse(
         &keys::TREE_MODEL,
         "belongs to a fault tree, not to a chart",
-        "say it with states and transitions, or remove the `chart`",
+        "in a statechart, say it with `conditions`, states and transitions",
     )?;
     let (mut parts, names) = (Parts::default(), &mut names);
     top.section("types")?.iter().try_for_each(|entry| parts.data.named_type(entry, names))?;
@@ -113,10 +113,6 @@ pub(super) fn read<'a>(
 
 impl<'a> Parts<'a> {
     fn declare(&mut self, frames: &Frames<'a>, has_regions: bool, names: &mut Names) -> Result<()> {
-        frames.each("faults", names, |frame, declared, names| {
-            let (fields, owner) = (faults::fields(&declared, "a fault")?, frame.owner.clone());
-            self.clocks.add_fault(declared, fields, &owner, names).map(|_| ())
-        })?;
         frames.each("inputs", names, |_, declared, names| self.data.input(declared, names))?;
         frames
             .each("variables", names, |_, declared, names| self.data.variable(declared, names))?;
@@ -127,6 +123,10 @@ impl<'a> Parts<'a> {
                 declared.value.condition_with("a named condition", &["when", "description"])?;
             self.definitions.add(names.meanings.len() - 1, node, &declared.context);
             Ok(())
+        })?;
+        frames.each("faults", names, |frame, declared, names| {
+            let (fields, owner) = (faults::fields(&declared, "a fault")?, frame.owner.clone());
+            self.clocks.add_fault(declared, fields, &owner, names).map(|_| ())
         })?;
         if has_regions {
             self.hierarchy.push("system", frames.all[0].place, None);

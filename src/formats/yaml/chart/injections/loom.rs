@@ -104,6 +104,37 @@ impl Thread {
         self
     }
 
+    /// Like `or_else`, but `instead` is drawn whatever else has been. A branch that already does nothing
+    /// of the nominal transition gets a twin with both faults.
+    pub fn or_also(self, instead: &Branch) -> Self {
+        let idle = || {
+            self.transition
+                .branches
+                .iter()
+                .zip(&self.origins)
+                .filter(|(_, origin)| origin.is_none())
+                .map(|(branch, _)| branch)
+        };
+        let twin = |branch: &Branch| Branch {
+            probability: branch.probability * instead.probability,
+            faults: [&branch.faults[..], &instead.faults].concat(),
+            actions: [&branch.actions[..], &instead.actions].concat(),
+            ..branch.clone()
+        };
+        let (twins, taken): (Vec<Branch>, f64) =
+            (idle().map(twin).collect(), idle().map(|branch| branch.probability).sum());
+        let mut thread = self.or_else(instead.clone());
+        thread
+            .transition
+            .branches
+            .last_mut()
+            .into_iter()
+            .for_each(|alone| alone.probability *= (1.0 - taken).max(0.0));
+        thread.origins.extend(twins.iter().map(|_| None));
+        thread.transition.branches.extend(twins);
+        thread
+    }
+
     /// Gives a branch that does nothing of the nominal transition its probability, at the cost of all others.
     pub fn or_else(self, instead: Branch) -> Self {
         let rest = 1.0 - instead.probability;

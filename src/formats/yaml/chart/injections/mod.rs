@@ -13,7 +13,7 @@ mod values;
 use super::Parts;
 use super::instances::{Frames, is_automaton};
 use crate::diagnostic::{Error, Result};
-use crate::expr::Expr;
+use crate::expr::{Action, Atom, Expr};
 use crate::formats::yaml::arrays::Declared;
 use crate::formats::yaml::document::Entry;
 use crate::formats::yaml::keys;
@@ -119,6 +119,13 @@ impl<'a> Injection<'a> {
         let when = self.fields.get("when").map_or(Ok(Expr::Constant(1.0)), |node| {
             site.condition(node, "`when`", Reads::NoInputs("the `when` of an injection"))
         })?;
+        // It does not come while it would end at once. An input, though, can hold that off.
+        let until = self
+            .fields
+            .get("until")
+            .and_then(|node| site.condition(node, "`until`", Reads::NoInputs("")).ok());
+        let when = until.map_or(when.clone(), |until| when.and(until.negated()));
+        self.refuse_late_capture(parts, names)?;
         let outcomes = self
             .value
             .as_ref()
@@ -143,6 +150,25 @@ impl<'a> Injection<'a> {
             "omit" => self.omit(draws, loom, parts, names),
             "delay" => self.delay(draws, loom, parts, names),
             _ => Ok(()),
+        }
+    }
+
+    /// On demand, the last value is noted after the exit actions, which must not have changed it.
+    fn refuse_late_capture(&self, parts: &Parts<'a>, names: &Names) -> Result<()> {
+        let (Some(_), Some((meaning, Capture::LastValue(_)))) = (self.probability, &self.value)
+        else {
+            return Ok(());
+        };
+        let read: Vec<Atom> = names.meanings[*meaning]
+            .reading
+            .iter()
+            .flat_map(|reading| reading.expr.atoms())
+            .collect();
+        let changes_it = |action: &Action| matches!(action, Action::Assign { variable, .. } if read.contains(&Atom::Variable(*variable)));
+        match parts.hierarchy.states.iter().find(|state| state.exit.iter().any(changes_it)) {
+            Some(state) => Err(self.at_effect(Error::input(format!("the exit action of `{}` changes this before a fault on demand could hold its last value", state.name)))
+                .help("give the value with `at`, or give the fault a `rate`")),
+            None => Ok(()),
         }
     }
 

@@ -38,7 +38,7 @@ impl<'a> Injection<'a> {
                 if is_flagged { presence.set(true) } else { Vec::new() },
             );
             loom.rewrite(nominal, names, |thread| {
-                drawn(thread.only_if(free.clone()), draws, &dropped)
+                drawn(thread.only_if(free.clone()), draws, |thread| thread.or_also(&dropped))
             })?;
         }
         if presence.is_once && draws.is_some() && !pending.is_empty() {
@@ -109,8 +109,13 @@ impl<'a> Injection<'a> {
                 let mut held = idle.only_if(present.clone());
                 (held.transition.branches, held.transition.scope, held.origins) =
                     (vec![waits.clone()], waits.scope, vec![None]);
-                [drawn(idle.only_if(present.clone().negated()), draws, &struck), vec![held, late]]
-                    .concat()
+                [
+                    drawn(idle.only_if(present.clone().negated()), draws, |thread| {
+                        thread.or_else(struck.clone())
+                    }),
+                    vec![held, late],
+                ]
+                .concat()
             })?;
             loom.added.push(Transition {
                 trigger: Some(Trigger::After(delay)),
@@ -181,12 +186,11 @@ fn persists(transition: &Transition) -> bool {
     transition.events.is_empty() && !matches!(transition.trigger, Some(Trigger::After(_)))
 }
 
-fn drawn(thread: Thread, draws: Option<&Expr>, struck: &Branch) -> Vec<Thread> {
+fn drawn(thread: Thread, draws: Option<&Expr>, draw: impl Fn(Thread) -> Thread) -> Vec<Thread> {
     match draws {
-        Some(when) => vec![
-            thread.only_if(when.clone()).or_else(struck.clone()),
-            thread.only_if(when.clone().negated()),
-        ],
+        Some(when) => {
+            vec![draw(thread.only_if(when.clone())), thread.only_if(when.clone().negated())]
+        }
         None => vec![thread],
     }
 }

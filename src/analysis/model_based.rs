@@ -1,0 +1,126 @@
+//! The model-based importance measures of a chart. All come from the one LTS of its hazard.
+
+use fixedbitset::FixedBitSet;
+use indexmap::IndexSet;
+use rayon::prelude::*;
+
+use super::classical::Scores;
+use super::whatif::WhatIf;
+use crate::diagnostic::Result;
+use crate::importance::{Figure, Measure};
+use crate::lts::CutSet;
+use crate::lts::monitors::{Covering, LastFault};
+use crate::markov::{Objective, Solver};
+
+/// The elasticity is a central difference over this step in the logarithm of the rate. Solved to
+/// this precision, it is good to six decimals.
+const STEP: f64 = 1e-3;
+const PRECISION_OF_DIFFERENCE: f64 = 1e-10;
+/// Fussell-Vesely may pair the LTS with histories up to this many states, or this factor.
+const PAIRS: usize = 200_000;
+const PAIRS_PER_STATE: usize = 16;
+
+pub(super) struct ModelBased<'a> {
+    pub what_if: WhatIf<'a>,
+    pub cut_sets: &'a [CutSet],
+    /// The hazard's, at each time.
+    pub probabilities: &'a [f64],
+}
+
+impl ModelBased<'_> {
+    pub fn scores(&self, groups: &[Vec<usize>], measures: &[Measure]) -> Result<Scores> {
+        let distinct: IndexSet<&Vec<usize>> = groups.iter().collect();
+        let jobs: Vec<(&Vec<usize>, Measure)> = distinct
+            .iter()
+            .flat_map(|&group| measures.iter().map(move |&measure| (group, measure)))
+            .collect();
+        let columns: Vec<Result<Vec<Figure>>> =
+            jobs.into_par_iter().map(|(group, measure)| self.figures(group, measure)).collect();
+        let columns = columns.into_iter().collect::<Result<Vec<_>>>()?;
+        let row = |at: usize, group: &Vec<usize>| {
+            let first = distinct.get_index_of(group).unwrap_or_default() * measures.len();
+            columns[first..first + measures.len()].iter().map(|column| column[at]).collect()
+        };
+        Ok((0..self.probabilities.len())
+            .map(|at| groups.iter().map(|group| row(at, group)).collect())
+            .collect())
+    }
+
+    fn figures(&self, group: &[usize], measure: Measure) -> Result<Vec<Figure>> {
+        let undefined = || vec![Figure::Undefined; self.probabilities.len()];
+        match measure {
+            Measure::ModelFussellVesely => self.fussell_vesely(group),
+            Measure::ModelBarlowProschan => self.barlow_proschan(group),
+            Measure::ModelRrw => {
+                Ok(self.what_if.scaled(group, 0.0)?.map_or_else(undefined, |without| {
+                    self.probabilities
+                        .iter()
+                        .zip(without)
+                        .map(|(with, without)| Figure::of(with / without))
+                        .collect()
+                }))
+            }
+            _ => {
+                let fine = WhatIf {
+                    precision: self.what_if.precision.min(PRECISION_OF_DIFFERENCE),
+                    ..self.what_if
+                };
+                let sides = fine.scaled(group, STEP.exp())?.zip(fine.scaled(group, (-STEP).exp())?);
+                let slope = |(more, less): (f64, f64)| {
+                    Figure::of(((more / less).ln() / (2.0 * STEP) * 1e6).round() / 1e6)
+                };
+                Ok(sides.map_or_else(undefined, |(more, less)| {
+                    more.into_iter().zip(less).map(slope).collect()
+                }))
+            }
+        }
+    }
+
+    /// Rounding must not lift a part above the whole.
+    fn share(&self, at: usize, part: f64) -> f64 {
+        part.min(self.probabilities[at]) / self.probabilities[at]
+    }
+
+    fn shares(&self, parts: &[f64]) -> Vec<Figure> {
+        parts.iter().enumerate().map(|(at, &part)| Figure::of(self.share(at, part))).collect()
+    }
+
+    fn barlow_proschan(&self, group: &[usize]) -> Result<Vec<Figure>> {
+        let WhatIf { lts, max_states, .. } = self.what_if;
+        let counting: FixedBitSet = self.cut_sets.iter().flatten().copied().collect();
+        Ok(self.shares(
+            &self.what_if.of(&lts.watched(LastFault::new(lts, group, &counting), max_states)?)?,
+        ))
+    }
+
+    /// Too many pairs give bounds: at least the likeliest of its cut sets, and at most their sum.
+    fn fussell_vesely(&self, group: &[usize]) -> Result<Vec<Figure>> {
+        let WhatIf { lts, max_states, .. } = self.what_if;
+        let own: Vec<CutSet> = self
+            .cut_sets
+            .iter()
+            .filter(|cut_set| group.iter().any(|fault| cut_set.contains(fault)))
+            .cloned()
+            .collect();
+        if own.len() == self.cut_sets.len() {
+            return Ok(self.shares(self.probabilities));
+        }
+        let budget = PAIRS.max(PAIRS_PER_STATE * lts.state_count()).min(max_states);
+        if let Ok(paired) = lts.watched(Covering::new(lts, &own), budget) {
+            return Ok(self.shares(&self.what_if.of(&paired)?));
+        }
+        let answers = Solver::new(lts, self.what_if.knowledge(&[], 1.0), max_states)?.solve(
+            &own,
+            Objective::Worst,
+            self.what_if.question(),
+        )?;
+        let bounds = |at: usize| {
+            let parts = || answers.iter().map(|answer| answer.values[at]);
+            match [parts().fold(0.0, f64::max), parts().sum()].map(|part| self.share(at, part)) {
+                [low, high] if low < high => Figure::Bounds(low, high),
+                [both, _] => Figure::of(both),
+            }
+        };
+        Ok((0..self.probabilities.len()).map(bounds).collect())
+    }
+}

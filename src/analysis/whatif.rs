@@ -1,0 +1,56 @@
+//! The worst case of a chart's hazard under changes that keep its state space.
+
+use super::Scheduler;
+use crate::diagnostic::Result;
+use crate::lts::Lts;
+use crate::markov::{Knowledge, Objective, Question, Solver};
+use crate::model::chart::Chart;
+
+#[derive(Clone, Copy)]
+pub(super) struct WhatIf<'a> {
+    pub chart: &'a Chart,
+    pub lts: &'a Lts,
+    pub scheduler: Scheduler,
+    pub times: &'a [f64],
+    pub precision: f64,
+    pub max_states: usize,
+}
+
+impl WhatIf<'_> {
+    /// What choices know once some faults are scaled. The step scheduler's rate follows theirs.
+    pub fn knowledge(&self, faults: &[usize], factor: f64) -> Knowledge {
+        let rates = self.chart.delays.iter().enumerate().map(|(index, delay)| {
+            delay.phase_type.fastest() * if faults.contains(&index) { factor } else { 1.0 }
+        });
+        match self.scheduler {
+            Scheduler::Timed => Knowledge::Clock,
+            Scheduler::Step => Knowledge::Jumps { rate: rates.sum() },
+        }
+    }
+
+    pub fn question(&self) -> Question<'_> {
+        Question { mission_times: self.times, curve_times: &[], precision: self.precision }
+    }
+
+    /// At each time. `None` if the faults cannot be scaled so.
+    pub fn scaled(&self, faults: &[usize], factor: f64) -> Result<Option<Vec<f64>>> {
+        self.lts
+            .scaled(faults, factor)
+            .map(|lts| self.solve(&lts, self.knowledge(faults, factor)))
+            .transpose()
+    }
+
+    /// The same for an LTS with the model's own rates.
+    pub fn of(&self, lts: &Lts) -> Result<Vec<f64>> {
+        self.solve(lts, self.knowledge(&[], 1.0))
+    }
+
+    fn solve(&self, lts: &Lts, knowledge: Knowledge) -> Result<Vec<f64>> {
+        let answers = Solver::new(lts, knowledge, self.max_states)?.solve(
+            &[Vec::new()],
+            Objective::Worst,
+            self.question(),
+        )?;
+        Ok(answers.into_iter().flat_map(|answer| answer.values).collect())
+    }
+}
