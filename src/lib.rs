@@ -46,12 +46,17 @@ mod markov;
 mod model;
 mod report;
 mod semantics;
+mod simulation;
 mod text;
 
+pub use analysis::budget::{Allowance, Budgets, HazardBudget};
 pub use analysis::results::{
     Bin, Count, CutSetResults, EndState, EndStateResults, Fit, FitPoint, HazardResults, Importance,
     LeftOut, Method, MissionResults, PhaseResults, Requirement, Results, SafetyIntegrity, Scenario,
     Step, Transition, Uncertainty, Verdict,
+};
+pub use analysis::simulate::{
+    Estimate, Sampling, SimulatedCutSet, SimulatedHazard, SimulatedMission, Simulation,
 };
 pub use analysis::{Options, Scheduler};
 pub use diagnostic::{Error, ErrorKind, Warning};

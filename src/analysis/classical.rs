@@ -9,6 +9,7 @@ use super::results::Importance;
 use crate::boolean::{Diagram, Family};
 use crate::diagnostic::{Result, Warning};
 use crate::importance::{self, Figure, Measure, OverTime, Request};
+use crate::model::Fault;
 
 /// The ranked faults and components at one time.
 #[derive(Clone, Default)]
@@ -28,6 +29,20 @@ pub(super) struct Classical<'a> {
     pub over_time: &'a [OverTime],
     pub faults: Vec<usize>,
     pub measures: &'a [Measure],
+}
+
+/// The faults of each component, if any of `faults` names one. A fault that names none is its own.
+pub(super) fn components<'a>(all: &'a [Fault], faults: &[usize]) -> IndexMap<&'a str, Vec<usize>> {
+    let mut components = IndexMap::<&str, Vec<usize>>::new();
+    if faults.iter().any(|&fault| all[fault].component.is_some()) {
+        for &fault in faults {
+            components
+                .entry(all[fault].component.as_ref().unwrap_or(&all[fault].name))
+                .or_default()
+                .push(fault);
+        }
+    }
+    components
 }
 
 pub(super) fn need_cut_sets(measures: &[Measure]) -> bool {
@@ -84,15 +99,7 @@ impl Classical<'_> {
         if self.measures.is_empty() {
             return Ok(vec![Rankings::default(); study.times.len()]);
         }
-        let mut components = IndexMap::<&str, Vec<usize>>::new();
-        if self.faults.iter().any(|&fault| all[fault].component.is_some()) {
-            for &fault in &self.faults {
-                components
-                    .entry(all[fault].component.as_ref().unwrap_or(&all[fault].name))
-                    .or_default()
-                    .push(fault);
-            }
-        }
+        let components = components(all, &self.faults);
         let groups: Vec<Vec<usize>> = self
             .faults
             .iter()

@@ -1,7 +1,7 @@
 //! What fitted distributions do to the figures: each is reported, and all figures are labelled.
 
 use super::Study;
-use super::results::{Fit, FitPoint, HazardResults};
+use super::results::{Fit, FitPoint, HazardResults, MissionResults};
 use super::whatif::WhatIf;
 use crate::diagnostic::Warning;
 use crate::law::{self, Law};
@@ -64,18 +64,18 @@ pub(super) fn warnings(model: &Model, fits: &[Fit]) -> Vec<Warning> {
 }
 
 /// A product of the fitted functions would be off by the product of their errors.
-pub(super) fn label(hazard: &mut HazardResults, fits: &[Fit]) {
-    for (at, mission) in hazard.results.iter_mut().enumerate().filter(|_| !fits.is_empty()) {
-        let error = |fit: &Fit| {
-            fit.relative_error.max((fit.points[at].fitted / fit.points[at].exact - 1.0).abs())
-        };
-        let growth = fits
-            .iter()
-            .fold(1.0 + mission.relative_error, |growth, fit| growth * (1.0 + error(fit)));
-        mission.solver_error = Some(mission.relative_error);
-        mission.relative_error =
-            if growth.is_finite() { round_up(growth - 1.0, 2) } else { f64::INFINITY };
+pub(super) fn label(mission: &mut MissionResults, at: usize, fits: &[Fit]) {
+    if fits.is_empty() {
+        return;
     }
+    let error = |fit: &Fit| {
+        fit.relative_error.max((fit.points[at].fitted / fit.points[at].exact - 1.0).abs())
+    };
+    let growth =
+        fits.iter().fold(1.0 + mission.relative_error, |growth, fit| growth * (1.0 + error(fit)));
+    mission.solver_error = Some(mission.relative_error);
+    mission.relative_error =
+        if growth.is_finite() { round_up(growth - 1.0, 2) } else { f64::INFINITY };
 }
 
 /// A fit says nothing of the far tails, on which a hazard may depend. So the hazard is solved again

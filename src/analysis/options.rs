@@ -153,7 +153,7 @@ impl Options {
         Self { trials: Some(trials), ..self }
     }
 
-    /// Sets the seed of the trials. The default is 0.
+    /// Sets the seed of the trials, or of a simulation. The default is 0.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }

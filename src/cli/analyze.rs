@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
-use cutrank::{Measure, Options, Scheduler};
+use clap::Args;
+use cutrank::{Measure, Options, Results};
 
+use super::common::{Destination, Question, Solving};
 use super::output::Outputs;
 use super::{Failure, ModelArguments, NOT_MET, show_warnings};
 
@@ -21,21 +22,11 @@ pub struct Analyze {
     #[command(flatten)]
     model: ModelArguments,
 
-    /// A mission time, in the model's unit or with one, as in 15y; repeatable. Replaces `mission_times`
-    #[arg(long = "time", value_name = "T", allow_negative_numbers = true, value_parser = time)]
-    times: Vec<String>,
+    #[command(flatten)]
+    question: Question,
 
-    /// A hazard to analyse; repeatable [default: all]
-    #[arg(long = "hazard", value_name = "NAME")]
-    hazards: Vec<String>,
-
-    /// What the choices of a statechart may know
-    #[arg(long, value_enum, default_value = "timed")]
-    scheduler: SchedulerName,
-
-    /// The relative error of each probability [default: 1e-8]
-    #[arg(long, value_name = "EPS", allow_negative_numbers = true)]
-    precision: Option<f64>,
+    #[command(flatten)]
+    solving: Solving,
 
     /// How many cut sets to list, most probable first [default: 100]
     #[arg(long, value_name = "N|all", value_parser = limit, allow_negative_numbers = true)]
@@ -51,10 +42,6 @@ pub struct Analyze {
     /// [default: the first four]
     #[arg(long, value_name = "LIST")]
     measures: Option<String>,
-
-    /// Stop with exit status 3 beyond this many configurations [default: 20000000]
-    #[arg(long, value_name = "N")]
-    max_states: Option<usize>,
 
     /// Give a fault tree bounds if its diagram needs more megabytes than this [default: 2000]
     #[arg(long, value_name = "MB", help_heading = TREES)]
@@ -80,13 +67,8 @@ pub struct Analyze {
     #[arg(long, value_name = "N", default_value_t = 0, requires = "trials", help_heading = TREES)]
     seed: u64,
 
-    /// The form of the results
-    #[arg(long, value_enum, default_value = "table")]
-    format: Format,
-
-    /// Write the results to this file instead of standard output
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    destination: Destination,
 
     /// Also write a self-contained HTML report
     #[arg(long, value_name = "FILE.html", value_parser = report_path)]
@@ -95,21 +77,6 @@ pub struct Analyze {
     /// Also write each chart into this folder, as SVG
     #[arg(long, value_name = "DIR")]
     charts: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum SchedulerName {
-    /// The clock: the true worst case
-    Timed,
-    /// The number of jumps, as in the papers
-    Step,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    Table,
-    Json,
-    Csv,
 }
 
 #[derive(Clone, Copy)]
@@ -123,12 +90,6 @@ fn limit(text: &str) -> Result<Limit, &'static str> {
             .map(|count| Limit(Some(count)))
             .map_err(|_| "give a whole number, or `all`"),
     }
-}
-
-fn time(text: &str) -> Result<String, &'static str> {
-    let is_one_time = text.parse::<f64>().is_ok()
-        || text.starts_with(|c: char| c.is_ascii_digit() || c == '.') && !text.contains(',');
-    if is_one_time { Ok(text.to_owned()) } else { Err("give one number; repeat --time for more") }
 }
 
 /// With `--report *.yaml`, the shell would offer a model to be overwritten.
@@ -149,14 +110,12 @@ fn measures(list: &str) -> Result<Vec<Measure>, cutrank::Error> {
 
 impl Analyze {
     pub fn run(self) -> Result<(), Failure> {
-        let mut options = self.options()?;
-        let model = self.model.load()?;
-        for text in &self.times {
-            options = options.time(text.parse().or_else(|_| model.time(text))?);
-        }
+        let (options, model) = (self.options()?, self.model.load()?);
+        let options = self.question.apply(options, &model)?;
         let results;
         let mut outputs = Outputs::sparing(model.files());
-        outputs.foresee(self.output.iter().chain(&self.report), self.charts.as_deref())?;
+        outputs
+            .foresee(self.destination.output.iter().chain(&self.report), self.charts.as_deref())?;
         results = model.analyze(&options)?;
         show_warnings(&results.warnings);
         if let Some(path) = &self.report {
@@ -167,11 +126,13 @@ impl Analyze {
                 outputs.add(Some(&folder.join(chart.file_name)), chart.svg)?;
             }
         }
-        outputs.add_streamed(self.output.as_deref(), |out| match self.format {
-            Format::Table => results.write_text(out),
-            Format::Json => results.write_json(out),
-            Format::Csv => results.write_csv(out),
-        })?;
+        let view = self.destination.pick::<Results>([
+            |r, out| r.write_text(out),
+            |r, out| r.write_json(out),
+            |r, out| r.write_csv(out),
+        ]);
+        let results = &results;
+        outputs.add_streamed(self.destination.output.as_deref(), move |out| view(results, out))?;
         outputs.write()?;
         if results.meets_requirements() {
             return Ok(());
@@ -183,13 +144,8 @@ impl Analyze {
     }
 
     fn options(&self) -> Result<Options, cutrank::Error> {
-        let mut options = Options::new().curves(self.report.is_some() || self.charts.is_some());
-        options = options.scheduler(match self.scheduler {
-            SchedulerName::Timed => Scheduler::Timed,
-            SchedulerName::Step => Scheduler::Step,
-        });
-        options = self.hazards.iter().fold(options, Options::hazard);
-        options = self.precision.into_iter().fold(options, Options::precision);
+        let mut options =
+            self.solving.options().curves(self.report.is_some() || self.charts.is_some());
         options =
             self.limit.into_iter().fold(options, |options, Limit(limit)| options.limit(limit));
         options = self.max_order.into_iter().fold(options, Options::max_order);
@@ -199,7 +155,6 @@ impl Analyze {
         options = options
             .prime_implicants(self.prime_implicants)
             .cut_set_importance(self.cut_set_importance);
-        options = self.max_states.into_iter().fold(options, Options::max_states);
         Ok(self
             .measures
             .as_deref()

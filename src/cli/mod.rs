@@ -1,11 +1,14 @@
 //! The command line: one file for each subcommand, and what they share.
 
 mod analyze;
+mod budget;
 mod check;
+mod common;
 mod export;
 mod new;
 mod output;
 mod schema;
+mod simulate;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -33,20 +36,24 @@ Exit status: 0 done, 1 a requirement is not met, 2 bad input or usage, 3 a resou
 )]
 pub enum Command {
     Analyze(analyze::Analyze),
+    Budget(budget::Budget),
     Check(check::Check),
     Export(export::Export),
     New(new::New),
     Schema(schema::Schema),
+    Simulate(simulate::Simulate),
 }
 
 impl Command {
     pub fn run(self) -> Result<(), Failure> {
         match self {
             Command::Analyze(analyze) => analyze.run(),
+            Command::Budget(budget) => budget.run(),
             Command::Check(check) => check.run(),
             Command::Export(export) => export.run(),
             Command::New(new) => new.run(),
             Command::Schema(schema) => schema.run(),
+            Command::Simulate(simulate) => simulate.run(),
         }
     }
 }

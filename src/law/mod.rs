@@ -160,6 +160,29 @@ impl Law {
         }
     }
 
+    pub fn has_steps(&self) -> bool {
+        matches!(self, Law::Samples(_))
+    }
+
+    /// Minus the logarithm of the chance of lasting so long.
+    pub fn cumulative_hazard(&self, time: f64) -> f64 {
+        let chance = self.at(time).chance;
+        if chance.yes < 0.5 { -(-chance.yes).ln_1p() } else { -chance.no.ln() }
+    }
+
+    /// The time by which the cumulative hazard has grown to a value.
+    pub fn time_of(&self, hazard: f64) -> f64 {
+        match *self {
+            Law::Weibull { scale, shape, shift } => shift + scale * hazard.powf(1.0 / shape),
+            // They are equally likely, so their order does not matter.
+            Law::Samples(ref times) => {
+                times[((Chance::of_any(hazard).yes * times.len() as f64) as usize)
+                    .min(times.len() - 1)]
+            }
+            _ => first_time(|time| self.cumulative_hazard(time) >= hazard),
+        }
+    }
+
     /// The one time that it always takes, if there is one.
     pub fn fixed_time(&self) -> Option<f64> {
         let Law::Samples(times) = self else { return None };
@@ -193,4 +216,14 @@ impl Law {
             _ => Box::new(std::iter::empty()),
         }
     }
+}
+
+/// The first time from which a test holds, by bisection on its bits.
+fn first_time(is_reached: impl Fn(f64) -> bool) -> f64 {
+    let (mut before, mut reached) = (1e-100f64.to_bits(), 1e100f64.to_bits());
+    while reached - before > 1 {
+        let middle = before.midpoint(reached);
+        *if is_reached(f64::from_bits(middle)) { &mut reached } else { &mut before } = middle;
+    }
+    f64::from_bits(reached)
 }

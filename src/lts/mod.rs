@@ -129,5 +129,5 @@ pub(crate) type CutSet = Vec<FaultId>;
 
 fn too_large(what: &str, max_states: usize) -> Error {
     Error::limit(format!("the model has more than {max_states} {what}"))
-        .help("raise --max-states, or use smaller ranges, fewer phases or fewer regions")
+        .help("raise --max-states, use smaller ranges, fewer phases or fewer regions, or try `cutrank simulate`")
 }

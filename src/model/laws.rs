@@ -76,6 +76,23 @@ impl Model {
         self.faults.iter().zip(less.into_iter().zip(more)).map(response).collect()
     }
 
+    /// The chance of each fault, with the rates of some, or their fixed probabilities, scaled.
+    pub(crate) fn scaled_chances(&self, time: f64, faults: &[usize], factor: f64) -> Vec<Chance> {
+        let (mut chances, paced) =
+            (self.at(time).chances(), self.moment(time, &Function::apply, factor));
+        for &index in faults {
+            let fault = &self.faults[index];
+            let has_rate = fault.law.as_ref().is_some_and(Expr::depends_on_time);
+            chances[index] = if has_rate {
+                paced.raw_chance(fault)
+            } else {
+                Chance::of(factor * chances[index].yes)
+            }
+            .clamped();
+        }
+        chances
+    }
+
     fn moment<'a>(&'a self, time: f64, draw: Draw<'a>, pace: f64) -> Moment<'a> {
         let mut moment = Moment { model: self, time, draw, pace, parameters: Vec::new() };
         for parameter in &self.parameters {

@@ -65,6 +65,22 @@ pub(super) fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
     writer.flush()
 }
 
+/// A table whose rows have some texts and then some figures.
+pub(super) fn write_plain(
+    header: &[&str],
+    rows: Vec<(Vec<&str>, Vec<Option<f64>>)>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    writer.write_record(header).map_err(io_error)?;
+    for (texts, figures) in rows {
+        let figures =
+            figures.into_iter().map(|figure| figure.map(exact_number).unwrap_or_default());
+        writer.write_record(texts.into_iter().map(text).chain(figures)).map_err(io_error)?;
+    }
+    writer.flush()
+}
+
 /// Keeps the kind of the error, so that a closed pipe is still known as one.
 fn io_error(error: csv::Error) -> io::Error {
     match error.into_kind() {

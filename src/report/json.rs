@@ -15,8 +15,7 @@ pub(super) fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
         .flat_map(|hazard| &hazard.results)
         .all(|mission| mission.stream.is_none())
     {
-        serde_json::to_writer_pretty(&mut *out, results)?;
-        return writeln!(out);
+        return write_plain(results, out);
     }
     let (mut frame, mut gaps) = (results.clone(), Vec::new());
     for mission in frame.hazards.iter_mut().flat_map(|hazard| &mut hazard.results) {
@@ -33,6 +32,11 @@ pub(super) fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
         write!(out, "]")?;
     }
     writeln!(out, "{}", parts.next().unwrap_or_default())
+}
+
+pub(super) fn write_plain(value: &impl serde::Serialize, out: &mut impl Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value)?;
+    writeln!(out)
 }
 
 /// One row to a line. Rows of one rank end alike, so that part is formatted once.

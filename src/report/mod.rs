@@ -3,6 +3,7 @@
 //! The terminal and the HTML report show one outline of headings, sentences and tables, so they
 //! cannot say different things.
 
+mod budget;
 mod charts;
 mod csv;
 mod html;
@@ -10,6 +11,7 @@ mod json;
 mod numbers;
 mod outline;
 mod prose;
+mod simulation;
 mod tables;
 mod terminal;
 mod views;

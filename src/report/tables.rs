@@ -19,7 +19,7 @@ pub(super) struct Column {
 }
 
 impl Column {
-    fn figures(title: &str, cells: impl Iterator<Item = impl ToString>) -> Self {
+    pub fn figures(title: &str, cells: impl Iterator<Item = impl ToString>) -> Self {
         Self {
             title: title.to_owned(),
             cells: cells.map(|cell| cell.to_string()).collect(),
@@ -27,14 +27,14 @@ impl Column {
         }
     }
 
-    fn text(title: &str, cells: impl Iterator<Item = impl ToString>) -> Self {
+    pub fn text(title: &str, cells: impl Iterator<Item = impl ToString>) -> Self {
         Self { is_text: true, ..Self::figures(title, cells) }
     }
 }
 
 impl Table {
     /// Keeps the columns that have cells.
-    fn new(columns: impl IntoIterator<Item = Column>) -> Self {
+    pub fn new(columns: impl IntoIterator<Item = Column>) -> Self {
         Self { columns: columns.into_iter().filter(|column| !column.cells.is_empty()).collect() }
     }
 
@@ -89,7 +89,7 @@ fn frequency_cell(mission: &MissionResults) -> Option<String> {
     ))
 }
 
-fn times(times: impl Iterator<Item = Option<f64>>, unit: &str) -> Column {
+pub(super) fn times(times: impl Iterator<Item = Option<f64>>, unit: &str) -> Column {
     Column::figures(
         "Mission time",
         times.flatten().map(|time| format!("{} {unit}", exact_number(time))),

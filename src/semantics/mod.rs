@@ -64,6 +64,8 @@ pub(crate) struct Lot {
 #[derive(Debug, Clone)]
 pub(crate) struct Race {
     pub rate: f64,
+    /// The number of its delay, among all that the system has.
+    pub clock: usize,
     /// The fault whose delay this is.
     pub fault: Option<FaultId>,
     /// False for an earlier phase, after which the system still rests and nothing is chosen.

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod branches;
+mod budgets;
 mod case_studies;
 mod checking;
 mod closed_forms;
@@ -25,6 +26,7 @@ mod random_charts;
 mod random_trees;
 mod references;
 mod requirements;
+mod simulation;
 mod statecharts;
 mod support;
 mod tooling;

@@ -58,6 +58,8 @@ fn commands_print_what_the_pages_show() {
         "injections",
         "case-studies",
         "measures",
+        "budgets",
+        "simulation",
         "trees",
         "open-psa",
     ] {

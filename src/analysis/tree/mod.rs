@@ -57,6 +57,26 @@ pub(super) fn analyze(
     Ok(results)
 }
 
+/// The exact diagram of a hazard whose faults all have probabilities, and those faults.
+pub(super) fn quantified(
+    study: &Study<'_>,
+    tree: &Tree,
+    hazard: usize,
+) -> Result<(Diagram, Vec<usize>)> {
+    let (logic, all) = (Logic::new(study, tree, hazard)?, &study.model.faults);
+    if let Some(fault) =
+        logic.faults.iter().map(|&fault| &all[fault]).find(|fault| fault.law.is_none())
+    {
+        return Err(fault
+            .place
+            .error(format!("`{}` has no probability", fault.name))
+            .help("give it one"));
+    }
+    let faults =
+        logic.faults.iter().copied().filter(|&fault| all[fault].time_fraction.is_none()).collect();
+    Ok((Diagram::new(&logic.formula, logic.top, study.options.budget)?, faults))
+}
+
 fn exact(
     study: &Study<'_>,
     tree: &Tree,

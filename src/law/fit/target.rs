@@ -1,7 +1,7 @@
 //! The part of a distribution function that a fit must follow, and how far one strays from it.
 
 use super::{Request, Start};
-use crate::law::{Chance, Law};
+use crate::law::{Chance, Law, first_time};
 
 /// A distribution that gets this far within the mission shows its mean too.
 const COMPLETE: f64 = 0.999;
@@ -33,13 +33,7 @@ fn geometric(from: f64, to: f64, steps: usize) -> impl Iterator<Item = f64> {
 
 /// The first time at which the distribution function reaches `level`.
 fn quantile(law: &Law, level: f64) -> f64 {
-    let (mut before, mut reached) = (1e-100f64.to_bits(), 1e100f64.to_bits());
-    while reached - before > 1 {
-        let middle = before.midpoint(reached);
-        let is_reached = law.at(f64::from_bits(middle)).chance.yes >= level;
-        *if is_reached { &mut reached } else { &mut before } = middle;
-    }
-    f64::from_bits(reached)
+    first_time(|time| law.at(time).chance.yes >= level)
 }
 
 impl<'a> Target<'a> {

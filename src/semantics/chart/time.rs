@@ -89,6 +89,7 @@ impl Stepper<'_> {
             let (fault, runs_out) = ((index < *fault_count).then_some(index), way.next.is_none());
             moves.races.push(Race {
                 rate: way.rate,
+                clock: index,
                 fault,
                 runs_out,
                 moves: first_move..moves.len(),
@@ -117,7 +118,13 @@ impl Stepper<'_> {
                 Explanation::of_delay(&shock.name, "strikes")
             });
             let (rate, last) = (shock.phase_type.fastest(), moves.len() - 1..moves.len());
-            moves.races.push(Race { rate, fault: Some(index), runs_out: true, moves: last });
+            moves.races.push(Race {
+                rate,
+                clock: index,
+                fault: Some(index),
+                runs_out: true,
+                moves: last,
+            });
         }
     }
 }

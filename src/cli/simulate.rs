@@ -1,0 +1,70 @@
+//! `cutrank simulate`.
+
+use clap::{Args, ValueEnum};
+use cutrank::{Options, Sampling, Simulation};
+
+use super::common::{Destination, Question};
+use super::{Failure, ModelArguments, show_warnings};
+
+/// Estimate a statechart's figures from random runs, with no state space and no fitted distribution
+#[derive(Args)]
+#[command(after_help = "\
+Example:
+  cutrank simulate models/airbag-on-demand.yaml --runs 1000000")]
+pub struct Simulate {
+    #[command(flatten)]
+    model: ModelArguments,
+
+    #[command(flatten)]
+    question: Question,
+
+    /// The runs for each hazard, pilot runs included
+    #[arg(long, value_name = "N", default_value_t = 100_000)]
+    runs: usize,
+
+    /// The seed of the runs
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+
+    /// The confidence level of the intervals
+    #[arg(long, value_name = "LEVEL", default_value_t = 0.95, allow_negative_numbers = true)]
+    confidence: f64,
+
+    /// How runs are sampled [default: rare if under 1 % of some trial runs reach the hazard]
+    #[arg(long, value_enum)]
+    method: Option<Method>,
+
+    /// How many cut sets to list, most probable first
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    limit: usize,
+
+    #[command(flatten)]
+    destination: Destination,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    /// As the model has them
+    Plain,
+    /// Biased towards the hazard, and weighted
+    Rare,
+}
+
+impl Simulate {
+    pub fn run(self) -> Result<(), Failure> {
+        let model = self.model.load()?;
+        let options =
+            self.question.apply(Options::new().seed(self.seed).limit(Some(self.limit)), &model)?;
+        let sampling = Sampling::new().runs(self.runs).confidence(self.confidence);
+        let sampling = self
+            .method
+            .map(|method| matches!(method, Method::Rare))
+            .into_iter()
+            .fold(sampling, Sampling::importance_sampling);
+        self.destination.deliver::<Simulation>(
+            &model,
+            || model.simulate(&options, &sampling).inspect(|found| show_warnings(&found.warnings)),
+            [|s, out| s.write_text(out), |s, out| s.write_json(out), |s, out| s.write_csv(out)],
+        )
+    }
+}
