@@ -79,7 +79,7 @@ pub(super) fn label(mission: &mut MissionResults, at: usize, fits: &[Fit]) {
 }
 
 /// A fit says nothing of the far tails, on which a hazard may depend. So the hazard is solved again
-/// with other fits, and a change that their errors cannot explain becomes its error.
+/// with other fits, and a change that their errors cannot explain counts.
 pub(super) fn cross_check(
     study: &Study<'_>,
     (other, other_fits): &Fitted,
@@ -103,8 +103,12 @@ pub(super) fn cross_check(
     for (mission, second) in hazard.results.iter_mut().zip(what_if.of(&lts).ok()?) {
         let change = (second / mission.probability).max(mission.probability / second) - 1.0;
         if change > (2.0 * (explained + mission.relative_error + CHECK_PRECISION)).min(0.5) {
-            mission.relative_error =
-                mission.relative_error.max(round_up(change.min(f64::MAX / 10.0), 2));
+            // Fits that disagree this much may all be far from the truth.
+            mission.relative_error = if change > ROUGH {
+                f64::INFINITY
+            } else {
+                mission.relative_error.max(round_up(change, 2))
+            };
             largest = change.max(largest);
         }
     }
@@ -113,5 +117,9 @@ pub(super) fn cross_check(
         hazard.name,
         percent(largest.min(1e100))
     );
-    (largest > ROUGH).then(|| place.warning(message).help("raise `phases` until it settles, and give an early `fit_from` to a clock that is restarted"))
+    (largest > ROUGH).then(|| {
+        place.warning(message).help(
+            "check it with `cutrank simulate`; more `phases` or an earlier `fit_from` may help",
+        )
+    })
 }

@@ -88,7 +88,7 @@ pub(super) fn approximation(hazard: &HazardResults) -> Option<String> {
         .map(|mission| mission.relative_error);
     let size = match errors.reduce(f64::max)? {
         f64::INFINITY => {
-            "At one mission time, a fit gives a chance to what cannot have happened yet".to_owned()
+            "Their error is unknown: this hazard depends on a part of a distribution that its fit does not follow".to_owned()
         }
         error => format!(
             "Their error is estimated at {}, which is a guide and not a bound",

@@ -7,9 +7,9 @@ use rand::RngExt;
 use rand_distr::Exp1;
 use rand_pcg::Pcg64Mcg;
 
-use super::Clock;
+use super::{Bias, Clock};
 use crate::diagnostic::{Error, Result};
-use crate::semantics::{Moves, Race, System};
+use crate::semantics::{Lot, Moves, Race, System};
 
 const MOST_STEPS_AT_ONCE: usize = 1_000_000;
 
@@ -17,8 +17,8 @@ const MOST_STEPS_AT_ONCE: usize = 1_000_000;
 pub(super) struct Run {
     pub hazard_at: Option<f64>,
     pub history: FixedBitSet,
-    /// Of its true likelihood over that with which it was sampled.
-    pub log_weight: f64,
+    /// Its true likelihood over that under the mixture.
+    pub weight: f64,
     pub met_choices: bool,
     /// For each clock, how often it came, and how often it was due to at its true pace.
     pub usage: Vec<[f64; 2]>,
@@ -27,7 +27,11 @@ pub(super) struct Run {
 pub(super) struct Runner<'a, S> {
     system: S,
     clocks: &'a [Clock],
+    mixture: &'a [Bias],
+    /// Those of the bias that this run follows.
     factors: &'a [f64],
+    /// For each bias, the logarithm of the product of the totals by which it has divided draws.
+    divisors: Vec<f64>,
     generator: Pcg64Mcg,
     moves: Moves,
     configuration: Vec<u64>,
@@ -37,7 +41,7 @@ pub(super) struct Runner<'a, S> {
 }
 
 impl<'a, S: System> Runner<'a, S> {
-    pub fn new(system: S, clocks: &'a [Clock], factors: &'a [f64], generator: Pcg64Mcg) -> Self {
+    pub fn new(system: S, clocks: &'a [Clock], mixture: &'a [Bias], generator: Pcg64Mcg) -> Self {
         let run = Run {
             history: FixedBitSet::with_capacity(system.fault_count()),
             usage: vec![[0.0; 2]; clocks.len()],
@@ -46,7 +50,9 @@ impl<'a, S: System> Runner<'a, S> {
         Self {
             system,
             clocks,
-            factors,
+            mixture,
+            factors: &[],
+            divisors: vec![0.0; mixture.len()],
             generator,
             moves: Moves::default(),
             configuration: Vec::new(),
@@ -59,7 +65,14 @@ impl<'a, S: System> Runner<'a, S> {
         self.configuration = self.system.initial();
         self.run.history.clear();
         self.run.usage.fill([0.0; 2]);
-        (self.run.hazard_at, self.run.log_weight) = (None, 0.0);
+        self.run.hazard_at = None;
+        self.divisors.fill(0.0);
+        let mut left: f64 = self.generator.random();
+        let followed = self.mixture.iter().find(|bias| {
+            left -= bias.share;
+            left < 0.0
+        });
+        self.factors = &followed.unwrap_or(&self.mixture[0]).factors;
         let mut now = 0.0;
         while !self.step_to_rest()? {
             match self.wait(now, end)? {
@@ -67,8 +80,20 @@ impl<'a, S: System> Runner<'a, S> {
                 None => return Ok(&self.run),
             }
         }
-        self.run.hazard_at = Some(now);
+        (self.run.hazard_at, self.run.weight) = (Some(now), self.weight());
         Ok(&self.run)
+    }
+
+    fn weight(&self) -> f64 {
+        let likelihood = |(bias, divisor): (&Bias, &f64)| {
+            let of_clock = |((factor, [came, due]), clock): ((&f64, &[f64; 2]), &Clock)| {
+                came * factor.ln() - if clock.is_drawn { 0.0 } else { (factor - 1.0) * due }
+            };
+            let logarithm: f64 =
+                bias.factors.iter().zip(&self.run.usage).zip(self.clocks).map(of_clock).sum();
+            bias.share * (logarithm - divisor).exp()
+        };
+        1.0 / self.mixture.iter().zip(&self.divisors).map(likelihood).sum::<f64>()
     }
 
     /// Tells whether the steps ended at the hazard.
@@ -110,10 +135,16 @@ impl<'a, S: System> Runner<'a, S> {
     fn draw(&mut self, moves: Range<usize>) -> Range<usize> {
         let lots: Vec<_> = moves.clone().filter_map(|index| self.moves.lot(index)).collect();
         let branches = || lots.chunk_by(|a, b| a.branch == b.branch);
-        let boost =
-            |faults: &[usize]| faults.iter().map(|&fault| self.factors[fault]).product::<f64>();
-        let total: f64 =
-            branches().map(|branch| branch[0].probability * boost(&branch[0].faults)).sum();
+        let boosted = |lot: &Lot, factors: &[f64]| {
+            lot.faults.iter().fold(lot.probability, |odds, &fault| odds * factors[fault])
+        };
+        // Unbiased, the total is 1 exactly, so that plain runs weigh exactly 1.
+        let total_under = |factors: &[f64]| {
+            1.0 + branches()
+                .map(|branch| boosted(branch[0], factors) - branch[0].probability)
+                .sum::<f64>()
+        };
+        let total = total_under(self.factors);
         let (mut left, mut start, mut drawn) =
             (total * self.generator.random::<f64>(), moves.start, None);
         for branch in branches() {
@@ -122,11 +153,13 @@ impl<'a, S: System> Runner<'a, S> {
             if lot.probability > 0.0 && (left >= 0.0 || drawn.is_none()) {
                 drawn = Some((lot, start..start + branch.len()));
             }
-            (left, start) = (left - lot.probability * boost(&lot.faults), start + branch.len());
+            (left, start) = (left - boosted(lot, self.factors), start + branch.len());
         }
         let (lot, range) = drawn.expect("the probabilities of a draw add up to 1");
         lot.faults.iter().for_each(|&fault| self.run.usage[fault][0] += 1.0);
-        self.run.log_weight += (total / boost(&lot.faults)).ln();
+        for (bias, divisor) in self.mixture.iter().zip(&mut self.divisors) {
+            *divisor += total_under(&bias.factors).ln();
+        }
         range
     }
 
@@ -198,11 +231,9 @@ impl<'a, S: System> Runner<'a, S> {
             };
             *age += passed;
             self.run.usage[race.clock][1] += due;
-            self.run.log_weight += (self.factors[race.clock] - 1.0) * due;
         }
         let (race, after) = first?;
         self.run.usage[race.clock][0] += 1.0;
-        self.run.log_weight -= self.factors[race.clock].ln();
         Some((race.clone(), after))
     }
 }

@@ -26,75 +26,77 @@ impl Sums {
 pub(crate) struct Tally {
     pub runs: u64,
     pub met_choices: bool,
-    /// For each history at the hazard, the sums by mission time.
-    pub by_history: BTreeMap<Vec<FaultId>, Vec<Sums>>,
-    /// For each clock, how often it came in those runs, and how often it was due to; both weighted.
+    by_history: BTreeMap<Vec<FaultId>, Record>,
+    /// The number of clocks whose usage is kept.
+    clocks: usize,
+}
+
+/// Of the runs that reached the hazard with one history.
+struct Record {
+    by_time: Vec<Sums>,
+    /// For each clock, how often it came and how often it was due to, both weighted.
     usage: Vec<[f64; 2]>,
+}
+
+fn add_usage(sum: &mut [[f64; 2]], more: &[[f64; 2]]) {
+    sum.as_flattened_mut().iter_mut().zip(more.as_flattened()).for_each(|(sum, more)| *sum += more);
 }
 
 impl Tally {
     pub(super) fn new(clocks: usize) -> Self {
-        Self {
-            runs: 0,
-            met_choices: false,
-            by_history: BTreeMap::new(),
-            usage: vec![[0.0; 2]; clocks],
-        }
+        Self { runs: 0, met_choices: false, by_history: BTreeMap::new(), clocks }
     }
 
     pub(super) fn add(&mut self, run: &Run, times: &[f64]) {
         self.runs += 1;
         self.met_choices |= run.met_choices;
         let Some(reached) = run.hazard_at else { return };
-        let weight = run.log_weight.exp();
-        let sums = times.iter().map(|&time| {
-            if reached <= time {
-                Sums { hits: 1, weights: weight, squares: weight * weight }
-            } else {
-                Sums::default()
-            }
-        });
-        self.enter(run.history.ones().collect(), sums.collect(), &run.usage, weight);
+        let hit = Sums { hits: 1, weights: run.weight, squares: run.weight * run.weight };
+        let by_time =
+            times.iter().map(|&time| if reached <= time { hit } else { Sums::default() }).collect();
+        let usage = run.usage[..self.clocks]
+            .iter()
+            .map(|pair| pair.map(|count| run.weight * count))
+            .collect();
+        self.enter(run.history.ones().collect(), Record { by_time, usage });
     }
 
     pub(super) fn merge(&mut self, other: Tally) {
         self.runs += other.runs;
         self.met_choices |= other.met_choices;
-        other
-            .by_history
-            .into_iter()
-            .for_each(|(history, sums)| self.enter(history, sums, &[], 0.0));
-        self.add_usage(&other.usage, 1.0);
+        other.by_history.into_iter().for_each(|(history, record)| self.enter(history, record));
     }
 
-    fn enter(&mut self, history: Vec<FaultId>, sums: Vec<Sums>, usage: &[[f64; 2]], weight: f64) {
-        let known =
-            self.by_history.entry(history).or_insert_with(|| vec![Sums::default(); sums.len()]);
-        known.iter_mut().zip(sums).for_each(|(known, more)| *known = known.plus(more));
-        self.add_usage(usage, weight);
-    }
-
-    fn add_usage(&mut self, usage: &[[f64; 2]], weight: f64) {
-        self.usage
-            .as_flattened_mut()
+    fn enter(&mut self, history: Vec<FaultId>, record: Record) {
+        let Some(known) = self.by_history.get_mut(&history) else {
+            self.by_history.insert(history, record);
+            return;
+        };
+        known
+            .by_time
             .iter_mut()
-            .zip(usage.as_flattened())
-            .for_each(|(sum, more)| *sum += weight * more);
+            .zip(record.by_time)
+            .for_each(|(known, more)| *known = known.plus(more));
+        add_usage(&mut known.usage, &record.usage);
     }
 
-    /// The factor that would make a clock come as often as it does in the runs to the hazard.
-    pub(super) fn best_factor(&self, clock: usize) -> Option<f64> {
-        let [came, due] = self.usage[clock];
-        Some(came / due).filter(|factor| factor.is_finite())
+    fn records(&self, faults: &[FaultId]) -> impl Iterator<Item = &Record> {
+        self.by_history
+            .iter()
+            .filter(|(history, _)| faults.iter().all(|fault| history.contains(fault)))
+            .map(|(_, record)| record)
     }
 
     /// Of the runs whose history includes some faults.
     pub fn including(&self, faults: &[FaultId], at: usize) -> Sums {
-        let those = self
-            .by_history
-            .iter()
-            .filter(|(history, _)| faults.iter().all(|fault| history.contains(fault)));
-        those.fold(Sums::default(), |total, (_, sums)| total.plus(sums[at]))
+        self.records(faults).fold(Sums::default(), |total, record| total.plus(record.by_time[at]))
+    }
+
+    /// The usage of each clock in those runs.
+    pub(super) fn usage(&self, faults: &[FaultId]) -> Vec<[f64; 2]> {
+        let mut usage = vec![[0.0; 2]; self.clocks];
+        self.records(faults).for_each(|record| add_usage(&mut usage, &record.usage));
+        usage
     }
 
     /// The histories that include no other.

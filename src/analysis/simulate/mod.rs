@@ -10,7 +10,7 @@ use crate::law::PhaseType;
 use crate::model::chart::{Delay, Timing};
 use crate::model::{Model, Structure};
 use crate::semantics::chart::{Program, Stepper};
-use crate::simulation::{Clock, Experiment, Sums, Tally};
+use crate::simulation::{Bias, Clock, Experiment, Sums, Tally};
 pub use results::{Estimate, SimulatedCutSet, SimulatedHazard, SimulatedMission, Simulation};
 
 const RUNS: std::ops::RangeInclusive<usize> = 100..=1_000_000_000;
@@ -142,19 +142,25 @@ fn clock(delay: &mut Delay, end: f64) -> Clock {
             Clock {
                 expected: if law.has_steps() { 1.0 } else { law.cumulative_hazard(end) },
                 law: Some(law.clone()),
+                is_drawn: false,
             }
         }
         // Once in three demands leaves room for the demands on which it must not come.
-        Timing::OnDemand(probability) => Clock { law: None, expected: 2.0 * probability },
-        _ => {
-            Clock { law: None, expected: delay.phase_type.fastest() * end / delay.phases() as f64 }
+        Timing::OnDemand(probability) => {
+            Clock { is_drawn: true, law: None, expected: 2.0 * probability }
         }
+        _ => Clock {
+            is_drawn: false,
+            law: None,
+            expected: delay.phase_type.fastest() * end / delay.phases() as f64,
+        },
     }
 }
 
 /// The tally, and whether it is of weighted runs. The trial runs that decide this count for nothing.
 fn sample(experiment: &Experiment<'_, Stepper<'_>>, sampling: &Sampling) -> Result<(Tally, bool)> {
-    let (plain, mut runs) = (vec![1.0; experiment.clocks.len()], sampling.runs);
+    let (plain, mut runs) =
+        ([Bias { share: 1.0, factors: vec![1.0; experiment.clocks.len()] }], sampling.runs);
     let is_rare = match sampling.importance_sampling {
         Some(is_rare) => is_rare,
         None => {
