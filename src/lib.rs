@@ -58,10 +58,11 @@ pub use analysis::results::{
 pub use analysis::simulate::{
     Estimate, Sampling, SimulatedCutSet, SimulatedHazard, SimulatedMission, Simulation,
 };
+pub use analysis::sweep::{Crossing, Sweep, SweepPoint};
 pub use analysis::{Options, Scheduler};
 pub use diagnostic::{Error, ErrorKind, Warning};
 pub use export::Drawing;
-pub use formats::{Loader, schema};
+pub use formats::{Loader, Points, schema};
 pub use importance::{Figure, Measure};
 pub use model::Model;
 pub use report::Chart;

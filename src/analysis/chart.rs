@@ -6,6 +6,7 @@ use indexmap::IndexSet;
 
 use super::classical::{self, Classical, Rankings};
 use super::curves::{self, Grid};
+use super::exploration::{Exploration, explore};
 use super::model_based::ModelBased;
 use super::ranking::{ROUNDING, ranks};
 use super::results::{Curve, CutSetResults, HazardResults, Method, MissionResults};
@@ -14,7 +15,7 @@ use super::{Options, Study, add_new, scenario};
 use crate::boolean::{Diagram, Family, Formula};
 use crate::diagnostic::{Result, Warning};
 use crate::importance::Measure;
-use crate::lts::{self, CutSet, cut_sets::minimal_cut_sets};
+use crate::lts::CutSet;
 use crate::markov::{Answer, Knowledge, Objective, Question, SMALLEST_FIGURE, Solver};
 use crate::model::chart::{Chart, Delay, Timing};
 use crate::semantics::chart::{Program, Stepper};
@@ -47,10 +48,9 @@ pub(super) fn analyze(
     let (model, options) = (study.model, study.options);
     let program = Program::new(chart, model.faults.len());
     let stepper = || Stepper::new(&program, Some((hazard, &model.hazards[hazard].place)));
-    let mut explored = stepper();
-    let lts = lts::explore(&mut explored, options.max_states)?;
-    add_new(warnings, explored.warnings().into_iter().chain(lts.warnings.clone()));
-    let all_cut_sets = minimal_cut_sets(&lts, options.max_states)?;
+    let Exploration { lts, cut_sets: all_cut_sets, warnings: doubts } =
+        explore(study, chart, hazard)?;
+    add_new(warnings, doubts);
     let within = all_cut_sets
         .partition_point(|cut_set| options.max_order.is_none_or(|most| cut_set.len() <= most));
     let cut_sets = &all_cut_sets[..within];
@@ -107,7 +107,11 @@ pub(super) fn analyze(
         scenarios: scenario::scenarios(
             study,
             stepper,
-            shown.iter().map(|&index| &cut_sets[index]).collect(),
+            shown
+                .iter()
+                .filter(|_| options.shared.is_none())
+                .map(|&index| &cut_sets[index])
+                .collect(),
         )?,
         curves: grid.curves(
             figures.curve(None, grid.of_top(&diagram)),

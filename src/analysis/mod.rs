@@ -5,6 +5,7 @@ mod chart;
 mod check;
 mod classical;
 mod curves;
+mod exploration;
 mod fits;
 mod generated;
 mod lint;
@@ -17,6 +18,7 @@ pub(crate) mod results;
 mod scenario;
 pub(crate) mod simulate;
 mod study;
+pub(crate) mod sweep;
 mod tree;
 mod whatif;
 

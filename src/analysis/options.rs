@@ -1,7 +1,10 @@
 //! What to compute, and how exactly.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
+use super::exploration::Shared;
 use crate::boolean::Budget;
 use crate::diagnostic::{Error, Result};
 use crate::importance::Measure;
@@ -44,6 +47,8 @@ pub struct Options {
     pub(super) cut_set_importance: bool,
     pub(super) trials: Option<usize>,
     pub(super) seed: u64,
+    /// Set within a sweep, which also has no use for runs.
+    pub(super) shared: Option<Arc<Shared>>,
 }
 
 impl Default for Options {
@@ -64,6 +69,7 @@ impl Default for Options {
             cut_set_importance: false,
             trials: None,
             seed: 0,
+            shared: None,
         }
     }
 }

@@ -9,6 +9,7 @@ mod new;
 mod output;
 mod schema;
 mod simulate;
+mod sweep;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -42,6 +43,7 @@ pub enum Command {
     New(new::New),
     Schema(schema::Schema),
     Simulate(simulate::Simulate),
+    Sweep(sweep::Sweep),
 }
 
 impl Command {
@@ -54,6 +56,7 @@ impl Command {
             Command::New(new) => new.run(),
             Command::Schema(schema) => schema.run(),
             Command::Simulate(simulate) => simulate.run(),
+            Command::Sweep(sweep) => sweep.run(),
         }
     }
 }
@@ -86,15 +89,16 @@ struct ModelArguments {
 }
 
 impl ModelArguments {
-    fn load(&self) -> Result<Model, cutrank::Error> {
+    fn loader(&self) -> Loader {
         let loader = self
             .overrides
             .iter()
             .fold(Loader::new(), |loader, (name, value)| loader.set(name, value));
-        self.frequencies
-            .iter()
-            .fold(loader, |loader, (name, value)| loader.frequency(name, *value))
-            .load(&self.files)
+        self.frequencies.iter().fold(loader, |loader, (name, value)| loader.frequency(name, *value))
+    }
+
+    fn load(&self) -> Result<Model, cutrank::Error> {
+        self.loader().load(&self.files)
     }
 }
 

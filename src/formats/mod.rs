@@ -3,6 +3,7 @@
 mod decode;
 pub(crate) mod open_psa;
 mod overrides;
+mod points;
 mod yaml;
 
 use std::path::{Path, PathBuf};
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use crate::diagnostic::{Error, Result, Source, Warning};
 use crate::model::Model;
 use overrides::Overrides;
+pub use points::Points;
 pub use yaml::schema::schema;
 
 /// Reads models, with parameters overridden as asked.

@@ -161,7 +161,7 @@ impl<S: System> Explorer<'_, S> {
                 rate: race.rate,
                 faults,
                 choice,
-                clock: race.fault.map(|fault| fault as u32),
+                clock: Some(race.clock as u32),
             });
         }
         let exits = self.choice_at(from)?;

@@ -40,7 +40,7 @@ pub(crate) struct Edge {
     pub rate: f64,
     pub faults: SetId,
     pub choice: ChoiceId,
-    /// The fault whose delay this is, whether or not it fires here.
+    /// The delay whose phase this is. A fault's has the fault's number.
     clock: Option<u32>,
 }
 

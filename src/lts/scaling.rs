@@ -4,17 +4,18 @@ use super::{Edge, Lts, StateId, loops};
 use crate::semantics::FaultId;
 
 impl Lts {
+    /// Multiplies the rates of each delay by its factor.
+    pub fn pace(&mut self, factor: impl Fn(usize) -> f64) {
+        for edge in &mut self.edges {
+            edge.rate *= edge.clock.map_or(1.0, |clock| factor(clock as usize));
+        }
+    }
+
     /// Multiplies the rates of some faults, in all their phases, and their probabilities on demand.
     /// `None` if a probability would pass 1, or a draw be left with no way on.
     pub fn scaled(&self, faults: &[FaultId], factor: f64) -> Option<Lts> {
         let mut lts = self.clone();
-        for edge in lts
-            .edges
-            .iter_mut()
-            .filter(|edge| edge.clock.is_some_and(|fault| faults.contains(&(fault as FaultId))))
-        {
-            edge.rate *= factor;
-        }
+        lts.pace(|clock| if faults.contains(&clock) { factor } else { 1.0 });
         for draw in (0..self.state_count()).filter(|&state| self.is_draw(state as StateId)) {
             let edges = &mut lts.edges[self.edge_starts[draw]..self.edge_starts[draw + 1]];
             for &fault in faults {

@@ -59,7 +59,7 @@ impl Budgets {
                     .chain(row.factors.is_empty().then_some([None; 2]));
                 rows.extend(ranges.map(|[low, high]| {
                     (
-                        vec![&*hazard.name, kind, &*row.name],
+                        [&*hazard.name, kind, &*row.name].map(String::from).to_vec(),
                         vec![row.rate, row.probability, low, high, Some(row.searched_to)],
                     )
                 }));

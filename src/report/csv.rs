@@ -68,15 +68,23 @@ pub(super) fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
 /// A table whose rows have some texts and then some figures.
 pub(super) fn write_plain(
     header: &[&str],
-    rows: Vec<(Vec<&str>, Vec<Option<f64>>)>,
+    rows: Vec<(Vec<String>, Vec<Option<f64>>)>,
     out: &mut impl Write,
 ) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(out);
-    writer.write_record(header).map_err(io_error)?;
+    writer.write_record(header.iter().map(|name| text(name))).map_err(io_error)?;
     for (texts, figures) in rows {
-        let figures =
-            figures.into_iter().map(|figure| figure.map(exact_number).unwrap_or_default());
-        writer.write_record(texts.into_iter().map(text).chain(figures)).map_err(io_error)?;
+        let figures = figures.into_iter().map(|figure| {
+            figure.filter(|value| !value.is_nan()).map(exact_number).unwrap_or_default()
+        });
+        writer
+            .write_record(
+                texts
+                    .into_iter()
+                    .map(|cell| if cell.parse::<f64>().is_ok() { cell } else { text(&cell) })
+                    .chain(figures),
+            )
+            .map_err(io_error)?;
     }
     writer.flush()
 }

@@ -12,6 +12,7 @@ mod numbers;
 mod outline;
 mod prose;
 mod simulation;
+mod sweep;
 mod tables;
 mod terminal;
 mod views;

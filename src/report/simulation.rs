@@ -49,15 +49,11 @@ impl Simulation {
             {
                 let [low, high] = [0, 1].map(|side| figure.interval.map(|interval| interval[side]));
                 rows.push((
-                    [hazard.name.clone(), kind.to_owned(), name],
+                    vec![hazard.name.clone(), kind.to_owned(), name],
                     vec![mission.time, Some(figure.estimate), low, high, Some(figure.hits as f64)],
                 ));
             }
         }
-        let rows = rows
-            .iter()
-            .map(|(texts, figures)| (texts.iter().map(String::as_str).collect(), figures.clone()))
-            .collect();
         csv::write_plain(
             &[
                 "hazard",

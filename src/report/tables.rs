@@ -73,7 +73,7 @@ pub(super) fn answer(hazard: &HazardResults, unit: &str) -> Table {
     ])
 }
 
-fn probability_cell(mission: &MissionResults) -> String {
+pub(super) fn probability_cell(mission: &MissionResults) -> String {
     numbers::exact_or_bounded(
         mission.probability,
         mission.probability_bounds,

@@ -29,5 +29,6 @@ mod requirements;
 mod simulation;
 mod statecharts;
 mod support;
+mod sweeps;
 mod tooling;
 mod trees;

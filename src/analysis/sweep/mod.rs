@@ -1,0 +1,100 @@
+//! One model analysed at many values of its parameters.
+
+mod crossings;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::results::{Fit, HazardResults, Results};
+use super::{Options, add_new};
+use crate::diagnostic::{Result, Warning};
+use crate::formats::{Loader, Points};
+pub use crossings::Crossing;
+
+/// The results at each point of a sweep.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Sweep {
+    pub(crate) format: u32,
+    /// The model's name.
+    pub model: String,
+    /// The unit of every time.
+    pub time_unit: String,
+    /// The parameters that vary.
+    pub parameters: Vec<String>,
+    /// The points, in order.
+    pub points: Vec<SweepPoint>,
+    /// Where leading cut sets change places.
+    pub crossings: Vec<Crossing>,
+    /// What is doubtful at any point.
+    pub warnings: Vec<Warning>,
+}
+
+/// The results for one set of values.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct SweepPoint {
+    /// Its place in the whole study, from 1, whichever shard it is in.
+    pub number: usize,
+    /// The value of each parameter, as it was given.
+    pub values: Vec<String>,
+    /// As an analysis gives them, but without runs.
+    pub hazards: Vec<HazardResults>,
+    /// The distributions that were fitted.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub fits: Vec<Fit>,
+}
+
+impl Loader {
+    /// Reads and analyses a model at each point, in parallel. Points of a statechart that differ only
+    /// in exponential and Erlang rates share one exploration.
+    pub fn sweep(
+        &self,
+        paths: &[impl AsRef<Path> + Sync],
+        points: &Points,
+        options: &Options,
+    ) -> Result<Sweep> {
+        let (model, mut options) = (self.load(paths)?, options.clone().curves(false));
+        options.shared = Some(Arc::default());
+        let analyze = |(number, values): &(usize, Vec<String>)| {
+            let settings = || points.parameters.iter().zip(values);
+            let loader =
+                settings().fold(self.clone(), |loader, (name, value)| loader.set(name, value));
+            loader.load(paths).and_then(|model| model.analyze(&options)).map_err(|error| {
+                let settings: Vec<String> =
+                    settings().map(|(name, value)| format!("{name} = {value}")).collect();
+                error.note(
+                    format!("at point {number} of the sweep: {}", settings.join(", ")),
+                    Vec::new(),
+                )
+            })
+        };
+        let (mut found, mut warnings) = (Vec::new(), points.warnings.clone());
+        // In batches, so that a mistake shows before the whole study has run.
+        for batch in points.rows.chunks(16 * rayon::current_num_threads()) {
+            let all: Vec<Result<Results>> = batch.par_iter().map(analyze).collect();
+            for ((number, values), results) in batch.iter().cloned().zip(all) {
+                let results = results?;
+                add_new(&mut warnings, results.warnings);
+                found.push(SweepPoint {
+                    number,
+                    values,
+                    hazards: results.hazards,
+                    fits: results.fits,
+                });
+            }
+        }
+        Ok(Sweep {
+            format: 1,
+            model: model.name,
+            time_unit: model.time_unit,
+            parameters: points.parameters.clone(),
+            crossings: crossings::find(&found),
+            points: found,
+            warnings,
+        })
+    }
+}

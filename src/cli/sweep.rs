@@ -1,0 +1,94 @@
+//! `cutrank sweep`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use cutrank::{Points, Sweep as Results};
+
+use super::common::{Destination, Question, Solving};
+use super::output::Outputs;
+use super::{Failure, ModelArguments, name_and_value, show_warnings};
+
+/// Analyse a model over a grid or a table of parameter values, and show where rankings cross
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  cutrank sweep models/odometer-slow-repair.yaml --vary radar_fail=1e-4..1:9:log --charts charts
+  cutrank sweep models/channels.yaml --points study.csv --shard 2/8 --format csv -o part2.csv")]
+pub struct Sweep {
+    #[command(flatten)]
+    model: ModelArguments,
+
+    /// A parameter and its values: 1,2,5 or 2..6 or 0..1:11 or 1e-6..1e-3:7:log; repeat it for a grid
+    #[arg(long, value_name = "NAME=VALUES", value_parser = name_and_value, required_unless_present = "points")]
+    vary: Vec<(String, String)>,
+
+    /// A CSV file whose header names parameters, with a row for each point
+    #[arg(long, value_name = "FILE.csv")]
+    points: Option<PathBuf>,
+
+    /// Do only the K-th of N equal parts of the points, counting from 1
+    #[arg(long, value_name = "K/N", value_parser = shard)]
+    shard: Option<(usize, usize)>,
+
+    #[command(flatten)]
+    question: Question,
+
+    #[command(flatten)]
+    solving: Solving,
+
+    /// How many cut sets to list at each point, most probable first
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u16).range(..=1000))]
+    limit: u16,
+
+    #[command(flatten)]
+    destination: Destination,
+
+    /// Also write a chart for each hazard and time into this folder, as SVG
+    #[arg(long, value_name = "DIR")]
+    charts: Option<PathBuf>,
+}
+
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    text.split_once('/')
+        .and_then(|(part, parts)| part.parse().ok().zip(parts.parse().ok()))
+        .ok_or("write K/N, such as 2/8")
+}
+
+impl Sweep {
+    pub fn run(self) -> Result<(), Failure> {
+        let model = self.model.load()?;
+        let options = self
+            .question
+            .apply(self.solving.options().limit(Some(self.limit.into())).measures([]), &model)?;
+        let points = self.points.as_ref().map_or(Ok(Points::new()), Points::from_csv)?;
+        let points = self
+            .vary
+            .iter()
+            .try_fold(points, |points, (name, values)| points.vary(name, values))?;
+        let points = self
+            .shard
+            .into_iter()
+            .try_fold(points, |points, (part, parts)| points.shard(part, parts))?;
+        let sweep;
+        let mut outputs = Outputs::sparing(&[model.files(), self.points.as_slice()].concat());
+        outputs.foresee(self.destination.output.iter(), self.charts.as_deref())?;
+        sweep = self.model.loader().sweep(&self.model.files, &points, &options)?;
+        show_warnings(&sweep.warnings);
+        if let Some(folder) = &self.charts {
+            sweep.charts().into_iter().try_for_each(|chart| {
+                outputs.add(Some(&folder.join(chart.file_name)), chart.svg)
+            })?;
+        }
+        let (view, sweep) = (
+            self.destination.pick::<Results>([
+                |s, out| s.write_text(out),
+                |s, out| s.write_json(out),
+                |s, out| s.write_csv(out),
+            ]),
+            &sweep,
+        );
+        outputs.add_streamed(self.destination.output.as_deref(), move |out| view(sweep, out))?;
+        outputs.write()
+    }
+}

@@ -1,0 +1,188 @@
+//! The parameter values of a sweep: a grid, or the rows of a CSV file.
+
+use std::path::Path;
+
+use super::decode;
+use crate::diagnostic::{Error, Result, Warning};
+use crate::text::{counted, exact_number};
+
+const MAX_POINTS: usize = 1_000_000;
+
+/// The parameter values at which a sweep analyses a model. Each method returns the changed points.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Points {
+    pub(crate) parameters: Vec<String>,
+    /// Each with its number, from 1, in the whole study.
+    pub(crate) rows: Vec<(usize, Vec<String>)>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl Default for Points {
+    fn default() -> Self {
+        Self { parameters: Vec::new(), rows: vec![(1, Vec::new())], warnings: Vec::new() }
+    }
+}
+
+impl Points {
+    /// One point, with the model's own values.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The rows of a CSV file whose header names parameters.
+    pub fn from_csv(path: impl AsRef<Path>) -> Result<Self> {
+        let mut points = Self { rows: Vec::new(), ..Self::default() };
+        let source = decode::read(path.as_ref(), &mut points.warnings)?;
+        let header = source
+            .text
+            .lines()
+            .find(|line| line.contains(char::is_alphanumeric))
+            .unwrap_or_default();
+        // A lone column shows no delimiter, and its commas can only be decimal ones.
+        let delimiter = [b'\t', b';', b',']
+            .into_iter()
+            .find(|&mark| header.contains(char::from(mark)))
+            .unwrap_or(b';');
+        let mut reader = csv::ReaderBuilder::new()
+            .delimiter(delimiter)
+            .has_headers(false)
+            .flexible(true)
+            .trim(csv::Trim::All)
+            .from_reader(source.text.as_bytes());
+        for record in reader.records() {
+            let record = record
+                .map_err(|cause| Error::input(format!("cannot read {}: {cause}", source.name)))?;
+            let start = record.position().map_or(0, |position| position.byte() as usize);
+            let start =
+                source.text.len() - source.text[start..].trim_start_matches(['\r', '\n']).len();
+            let (place, mut cells) = (
+                source.place(start..source.text.len()),
+                record.iter().map(String::from).collect::<Vec<_>>(),
+            );
+            cells.truncate(
+                cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1),
+            );
+            if cells.is_empty() {
+                continue;
+            }
+            if points.parameters.is_empty() {
+                cells
+                    .into_iter()
+                    .try_for_each(|name| points.add_parameter(name))
+                    .map_err(|error| error.at(&place))?;
+            } else if cells.len() == points.parameters.len() && !cells.contains(&String::new()) {
+                let values = cells
+                    .into_iter()
+                    .map(|cell| decimal_point(cell, delimiter))
+                    .collect::<Result<_>>();
+                points
+                    .rows
+                    .push((points.rows.len() + 1, values.map_err(|error| error.at(&place))?));
+            } else {
+                let message = format!(
+                    "this row must have {}, as the header has",
+                    counted(points.parameters.len(), "value")
+                );
+                return Err(place
+                    .error(message)
+                    .help("the first row names the parameters, and each other gives all of them"));
+            }
+        }
+        if !(1..=MAX_POINTS).contains(&points.rows.len()) {
+            return Err(Error::input(format!(
+                "{} has {}",
+                source.name,
+                counted(points.rows.len(), "point")
+            ))
+            .help(format!("give a header, and 1 to {MAX_POINTS} rows")));
+        }
+        Ok(points)
+    }
+
+    /// Repeats each point for each value of one more parameter. `values` is `a,b,c`, the whole numbers
+    /// `from..to`, or so many evenly spaced as in `from..to:count` and `from..to:count:log`.
+    pub fn vary(mut self, parameter: impl Into<String>, values: &str) -> Result<Self> {
+        self.add_parameter(parameter.into())?;
+        let values = spread(values, MAX_POINTS / self.rows.len().max(1)).ok_or_else(|| {
+            Error::input(format!(
+                "`{values}` is no list or range of values, or makes more than {MAX_POINTS} points"
+            ))
+            .help("write 1,2,5 or 2..6 or 0..1:11 or 1e-6..1e-3:7:log")
+        })?;
+        let rows = self.rows.iter().flat_map(|(_, row)| {
+            values.iter().map(|value| [&row[..], std::slice::from_ref(value)].concat())
+        });
+        Ok(Self { rows: (1..).zip(rows).collect(), ..self })
+    }
+
+    /// Keeps the `part`-th, from 1, of `parts` runs of neighbouring points.
+    pub fn shard(mut self, part: usize, parts: usize) -> Result<Self> {
+        if !(1..=parts).contains(&part) {
+            return Err(Error::input(format!("there is no shard {part} of {parts}"))
+                .help("shards count from 1"));
+        }
+        let edge = |part: usize| (part as u128 * self.rows.len() as u128 / parts as u128) as usize;
+        self.rows = self.rows[edge(part - 1)..edge(part)].to_vec();
+        Ok(self)
+    }
+
+    fn add_parameter(&mut self, name: String) -> Result<()> {
+        if name.is_empty() || self.parameters.contains(&name) {
+            return Err(Error::input(format!(
+                "the parameter name `{name}` is empty or given twice"
+            ))
+            .help("name each parameter once"));
+        }
+        self.parameters.push(name);
+        Ok(())
+    }
+}
+
+/// Where cells are not parted by commas, one in a number is a decimal comma. `1,000` could be either.
+fn decimal_point(cell: String, delimiter: u8) -> Result<String> {
+    let number = cell.replacen(',', ".", 1);
+    let Some((whole, fraction)) = cell.split_once(',').filter(|_| number.parse::<f64>().is_ok())
+    else {
+        return Ok(cell);
+    };
+    let may_be_thousands = fraction.len() == 3
+        && !fraction.contains(['e', 'E'])
+        && !whole.trim_start_matches('-').starts_with('0');
+    if may_be_thousands && delimiter != b';' {
+        return Err(Error::input(format!(
+            "`{cell}` could have a decimal comma or a thousands separator"
+        ))
+        .help("write it with a decimal point, or without the comma"));
+    }
+    Ok(number)
+}
+
+fn spread(text: &str, most: usize) -> Option<Vec<String>> {
+    let Some((from, rest)) = text.split_once("..") else {
+        let values: Vec<String> = text.split(',').map(|value| value.trim().to_owned()).collect();
+        return (values.len() <= most && !values.contains(&String::new())).then_some(values);
+    };
+    let parts: Vec<&str> = rest.split(':').map(str::trim).collect();
+    let [from, to] =
+        [from.trim(), parts[0]].map(|end| end.parse::<f64>().ok().filter(|end| end.is_finite()));
+    let (from, to) = (from?, to?);
+    let (count, is_geometric) = match parts[1..] {
+        [] if from.fract() == 0.0 && to.fract() == 0.0 => {
+            (((to - from).abs() + 1.0) as usize, false)
+        }
+        [count] => (count.parse().ok()?, false),
+        [count, "log"] if from > 0.0 && to > 0.0 => (count.parse().ok()?, true),
+        _ => return None,
+    };
+    let value = |step: usize| {
+        let share = step as f64 / (count - 1).max(1) as f64;
+        let value = if is_geometric {
+            from * (to / from).powf(share)
+        } else {
+            from * (1.0 - share) + to * share
+        };
+        exact_number(format!("{value:.9e}").parse().unwrap_or(value))
+    };
+    (1..=most).contains(&count).then(|| (0..count).map(value).collect())
+}

@@ -1,0 +1,155 @@
+//! The leading cut sets along a sweep, with a ring wherever two of them cross.
+
+use indexmap::IndexSet;
+use plotters::element::DashedPathElement;
+use plotters::prelude::*;
+
+use super::axis::Axis;
+use super::canvas::{self, Area, BLUE, Drawn, INK, MARGIN, MUTED, ORANGE, Picture, SMALL, TEXT};
+use crate::analysis::results::MissionResults;
+use crate::analysis::sweep::{Crossing, SweepPoint};
+use crate::report::numbers::at_time;
+use crate::report::prose;
+
+const HEIGHT: i32 = 400;
+const LEGEND_WIDTH: i32 = 330;
+/// Each with its dash and gap.
+const STYLES: [(RGBColor, Option<(u32, u32)>); 6] = [
+    (BLUE, None),
+    (ORANGE, Some((10, 5))),
+    (INK, Some((2, 4))),
+    (ORANGE, None),
+    (BLUE, Some((6, 4))),
+    (MUTED, Some((16, 4))),
+];
+
+/// One hazard at one time, from point to point.
+pub(in crate::report) struct Course<'a> {
+    pub hazard: &'a str,
+    pub time: Option<f64>,
+    pub points: Vec<(&'a SweepPoint, &'a MissionResults)>,
+    pub crossings: Vec<&'a Crossing>,
+}
+
+fn figure(mission: &MissionResults, events: &[String]) -> Option<f64> {
+    mission.cut_sets.iter().find(|row| row.events == events).map(|row| row.probability)
+}
+
+/// The one parameter that varies, if it is a number; otherwise the points' numbers.
+fn positions<'a>(course: &Course<'_>, parameters: &'a [String]) -> (Vec<f64>, &'a str) {
+    let values = course
+        .points
+        .iter()
+        .map(|point| point.0.values.first()?.parse::<f64>().ok().filter(|value| value.is_finite()));
+    let is_one_way =
+        |values: &Vec<f64>| values.is_sorted_by(|a, b| a < b) || values.is_sorted_by(|a, b| a > b);
+    match (values.collect::<Option<Vec<f64>>>().filter(is_one_way), parameters) {
+        (Some(values), [only]) => (values, only),
+        _ => (course.points.iter().map(|point| point.0.number as f64).collect(), "Point"),
+    }
+}
+
+pub(super) fn draw(course: &Course<'_>, parameters: &[String], unit: &str) -> Option<Picture> {
+    let by_place = (0..STYLES.len()).flat_map(|place| {
+        course.points.iter().filter_map(move |point| point.1.cut_sets.get(place))
+    });
+    let shown: Vec<&[String]> = by_place
+        .map(|row| &row.events[..])
+        .collect::<IndexSet<_>>()
+        .into_iter()
+        .take(STYLES.len())
+        .collect();
+    if shown.is_empty() || course.points.len() < 2 {
+        return None;
+    }
+    let (xs, caption) = positions(course, parameters);
+    let (least, most) = (xs[0].min(xs[xs.len() - 1]), xs[0].max(xs[xs.len() - 1]));
+    let x = if caption != "Point" && least > 0.0 && most >= 50.0 * least {
+        Axis::logarithmic(least..most, 7)
+    } else {
+        Axis::linear(least..most, 7)
+    };
+    let y = Axis::fitting(
+        course
+            .points
+            .iter()
+            .flat_map(|point| shown.iter().filter_map(|events| figure(point.1, events))),
+        8,
+    );
+    let title = format!("{}: leading cut sets{}", course.hazard, at_time(course.time, unit));
+    let explanation = "The probability of each cut set. A ring marks where one overtakes another; lines between points are straight.";
+    Some(canvas::picture(title, explanation, HEIGHT, |area| {
+        let (plot, legend) = area.split_horizontally(canvas::WIDTH - LEGEND_WIDTH);
+        let mut chart = ChartBuilder::on(&plot)
+            .margin_top(6)
+            .margin_right(24)
+            .x_label_area_size(52)
+            .y_label_area_size(64)
+            .build_cartesian_2d(x, y.clone())?;
+        canvas::mesh(&mut chart)?;
+        SMALL.centred().draw(
+            &plot,
+            &SMALL.lines(caption, 400, 1),
+            ((canvas::WIDTH - LEGEND_WIDTH + 40) / 2, HEIGHT - 18),
+        )?;
+        let (left, top) = plot.get_base_pixel();
+        let pixel = |at: usize, events: &[String]| {
+            let value = figure(course.points[at].1, events)
+                .filter(|&value| y.shows(value) && value >= y.range.start)?;
+            let (x, y) = chart.backend_coord(&(xs[at], value));
+            Some((x - left, y - top))
+        };
+        for ((row, events), style) in (0..).zip(&shown).zip(STYLES) {
+            let points: Vec<_> = (0..xs.len()).map(|at| pixel(at, events)).collect();
+            points.split(Option::is_none).try_for_each(|run| {
+                stroke(&plot, style, run.iter().flatten().copied().collect())
+            })?;
+            points
+                .iter()
+                .flatten()
+                .filter(|_| xs.len() <= 40)
+                .try_for_each(|&point| plot.draw(&Circle::new(point, 3, style.0.filled())))?;
+            stroke(&legend, style, vec![(0, 30 + 58 * row), (40, 30 + 58 * row)])?;
+            TEXT.draw(
+                &legend,
+                &TEXT.lines(&prose::cut_set(events), LEGEND_WIDTH - 48 - MARGIN, 3),
+                (48, 30 + 58 * row),
+            )?;
+        }
+        let ring = |crossing: &&Crossing| {
+            let [from, to] = crossing
+                .between
+                .map(|number| course.points.iter().position(|point| point.0.number == number));
+            let line = |events: &Vec<String>| {
+                shown
+                    .contains(&&events[..])
+                    .then(|| Some([pixel(from?, events)?, pixel(to?, events)?]))
+                    .flatten()
+            };
+            let ([a, b], [c, d]) = (line(&crossing.overtaking)?, line(&crossing.overtaken)?);
+            let share = f64::from(a.1 - c.1) / f64::from(a.1 - c.1 + d.1 - b.1).max(1e-9);
+            Some((
+                a.0 + (share * f64::from(b.0 - a.0)) as i32,
+                a.1 + (share * f64::from(b.1 - a.1)) as i32,
+            ))
+        };
+        course
+            .crossings
+            .iter()
+            .filter_map(ring)
+            .try_for_each(|centre| plot.draw(&Circle::new(centre, 8, INK.stroke_width(1))))
+    }))
+}
+
+fn stroke(
+    area: &Area<'_>,
+    (colour, dashes): (RGBColor, Option<(u32, u32)>),
+    points: Vec<(i32, i32)>,
+) -> Drawn {
+    match dashes {
+        None => area.draw(&PathElement::new(points, colour.stroke_width(2))),
+        Some((dash, gap)) => {
+            area.draw(&DashedPathElement::new(points, dash, gap, colour.stroke_width(2)))
+        }
+    }
+}
