@@ -50,10 +50,11 @@ mod simulation;
 mod text;
 
 pub use analysis::budget::{Allowance, Budgets, HazardBudget};
+pub use analysis::lifetime::{HazardLifetime, Lifetime, Spread, StateTime};
 pub use analysis::results::{
-    Bin, Count, CutSetResults, EndState, EndStateResults, Fit, FitPoint, HazardResults, Importance,
-    LeftOut, Method, MissionResults, PhaseResults, Requirement, Results, SafetyIntegrity, Scenario,
-    Step, Transition, Uncertainty, Verdict,
+    Bin, Count, CutSetResults, EndState, EndStateResults, Fit, FitPoint, Fleet, HazardResults,
+    Importance, LeftOut, Method, MissionResults, PhaseResults, Requirement, Results,
+    SafetyIntegrity, Scenario, Step, Transition, Uncertainty, Verdict,
 };
 pub use analysis::simulate::{
     Estimate, Sampling, SimulatedCutSet, SimulatedHazard, SimulatedMission, Simulation,

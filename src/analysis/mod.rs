@@ -7,7 +7,9 @@ mod classical;
 mod curves;
 mod exploration;
 mod fits;
+mod fleet;
 mod generated;
+pub(crate) mod lifetime;
 mod lint;
 mod model_based;
 mod options;
@@ -59,6 +61,7 @@ impl Model {
                 for mission in &mut results.results {
                     mission.requirement =
                         model.hazards[hazard].limit.map(|limit| requirement::judge(limit, mission));
+                    mission.fleet = options.fleet.and_then(|units| fleet::of(units, mission));
                 }
                 Ok(results)
             };

@@ -47,6 +47,7 @@ pub struct Options {
     pub(super) cut_set_importance: bool,
     pub(super) trials: Option<usize>,
     pub(super) seed: u64,
+    pub(super) fleet: Option<u64>,
     /// Set within a sweep, which also has no use for runs.
     pub(super) shared: Option<Arc<Shared>>,
 }
@@ -69,6 +70,7 @@ impl Default for Options {
             cut_set_importance: false,
             trials: None,
             seed: 0,
+            fleet: None,
             shared: None,
         }
     }
@@ -164,7 +166,15 @@ impl Options {
         Self { seed, ..self }
     }
 
+    /// Also gives each hazard's figures for this many independent units.
+    pub fn fleet(self, units: u64) -> Self {
+        Self { fleet: Some(units), ..self }
+    }
+
     pub(super) fn validate(&self, model: &Model) -> Result<()> {
+        if self.fleet == Some(0) {
+            return Err(Error::input("a fleet cannot have 0 units").help("give 1 or more"));
+        }
         let for_trees = [
             ("--cut-off", self.cut_off.is_some()),
             ("--prime-implicants", self.prime_implicants),

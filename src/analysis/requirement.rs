@@ -17,7 +17,7 @@ pub(super) fn judge(limit: Limit, mission: &MissionResults) -> Requirement {
         allowed if low > allowed => Verdict::Violated,
         _ => Verdict::TooCloseToCall,
     };
-    let value = figure / span;
+    let value = if figure == 0.0 { 0.0 } else { figure / span };
     Requirement {
         at_most,
         per_hour: matches!(limit, Limit::PerHour { .. }),

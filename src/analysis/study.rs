@@ -5,7 +5,7 @@ use num_bigint::BigUint;
 use super::results::{Count, Fit, HazardResults, Method};
 use super::{Options, fits, lint};
 use crate::diagnostic::{Result, Warning};
-use crate::expr::Expr;
+use crate::expr::{Expr, Function};
 use crate::law::{self, Chance};
 use crate::model::chart::Timing;
 use crate::model::laws::Moment;
@@ -39,6 +39,14 @@ impl Model {
         let (hazards, model) = (self.hazards_named(&options.hazards)?, &*self.expanded()?);
         let is_hourly =
             |&hazard: &usize| matches!(model.hazards[hazard].limit, Some(Limit::PerHour { .. }));
+        if let Some(hourly) =
+            hazards.iter().copied().find(is_hourly).filter(|_| model.is_repaired_tree())
+        {
+            return Err(model.hazards[hourly]
+                .place
+                .error("a limit per hour needs a tree without repairs or tests")
+                .help("with those, the probability is an unavailability: limit that with `at_most`, and read the rate from PFH"));
+        }
         let depends_on_time = model.depends_on_time() || hazards.iter().any(is_hourly);
         let times = if depends_on_time { options.times_for(model)? } else { vec![0.0] };
         let fitted = model.fitted(&times);
@@ -63,6 +71,20 @@ impl Model {
             },
             warnings,
         )
+    }
+
+    fn is_repaired_tree(&self) -> bool {
+        let repairs = |part: &Expr| match part {
+            Expr::Call(Function::PeriodicTest, _) => true,
+            Expr::Call(Function::Glm, arguments) => arguments[2].point_value() != 0.0,
+            _ => false,
+        };
+        let laws = self.faults.iter().filter_map(|fault| fault.law.as_ref());
+        matches!(self.structure, Structure::Tree(_))
+            && laws
+                .chain(self.parameters.iter().map(|parameter| &parameter.expr))
+                .flat_map(Expr::parts)
+                .any(repairs)
     }
 
     pub(super) fn depends_on_time(&self) -> bool {

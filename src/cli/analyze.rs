@@ -43,6 +43,10 @@ pub struct Analyze {
     #[arg(long, value_name = "LIST")]
     measures: Option<String>,
 
+    /// Also give the expected number of hazards among N independent units, and the chance of any
+    #[arg(long, value_name = "N")]
+    fleet: Option<u64>,
+
     /// Give a fault tree bounds if its diagram needs more megabytes than this [default: 2000]
     #[arg(long, value_name = "MB", help_heading = TREES)]
     max_memory: Option<usize>,
@@ -111,6 +115,7 @@ fn measures(list: &str) -> Result<Vec<Measure>, cutrank::Error> {
 impl Analyze {
     pub fn run(self) -> Result<(), Failure> {
         let (options, model) = (self.options()?, self.model.load()?);
+        let options = self.fleet.into_iter().fold(options, Options::fleet);
         let options = self.question.apply(options, &model)?;
         let results;
         let mut outputs = Outputs::sparing(model.files());

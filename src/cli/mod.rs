@@ -5,6 +5,7 @@ mod budget;
 mod check;
 mod common;
 mod export;
+mod lifetime;
 mod new;
 mod output;
 mod schema;
@@ -40,6 +41,7 @@ pub enum Command {
     Budget(budget::Budget),
     Check(check::Check),
     Export(export::Export),
+    Lifetime(lifetime::Lifetime),
     New(new::New),
     Schema(schema::Schema),
     Simulate(simulate::Simulate),
@@ -53,6 +55,7 @@ impl Command {
             Command::Budget(budget) => budget.run(),
             Command::Check(check) => check.run(),
             Command::Export(export) => export.run(),
+            Command::Lifetime(lifetime) => lifetime.run(),
             Command::New(new) => new.run(),
             Command::Schema(schema) => schema.run(),
             Command::Simulate(simulate) => simulate.run(),

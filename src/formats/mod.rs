@@ -34,6 +34,10 @@ impl Loader {
         self
     }
 
+    pub(crate) fn sets(&self, name: &str) -> bool {
+        self.overrides.values.contains_key(name)
+    }
+
     /// Gives an initiating event its frequency, so that its sequences get frequencies too.
     pub fn frequency(mut self, initiating_event: impl Into<String>, frequency: f64) -> Self {
         self.overrides.frequencies.insert(initiating_event.into(), frequency);

@@ -39,13 +39,11 @@ impl Points {
             .lines()
             .find(|line| line.contains(char::is_alphanumeric))
             .unwrap_or_default();
-        // A lone column shows no delimiter, and its commas can only be decimal ones.
-        let delimiter = [b'\t', b';', b',']
-            .into_iter()
-            .find(|&mark| header.contains(char::from(mark)))
-            .unwrap_or(b';');
+        let delimiter =
+            [b'\t', b';', b','].into_iter().find(|&mark| header.contains(char::from(mark)));
         let mut reader = csv::ReaderBuilder::new()
-            .delimiter(delimiter)
+            // A lone column shows no delimiter, and its commas belong to its numbers.
+            .delimiter(delimiter.unwrap_or(b';'))
             .has_headers(false)
             .flexible(true)
             .trim(csv::Trim::All)
@@ -63,7 +61,8 @@ impl Points {
             cells.truncate(
                 cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1),
             );
-            if cells.is_empty() {
+            // Excel's first line may name the delimiter.
+            if cells.is_empty() || points.parameters.is_empty() && cells == ["sep="] {
                 continue;
             }
             if points.parameters.is_empty() {
@@ -139,21 +138,25 @@ impl Points {
     }
 }
 
-/// Where cells are not parted by commas, one in a number is a decimal comma. `1,000` could be either.
-fn decimal_point(cell: String, delimiter: u8) -> Result<String> {
+/// Semicolons go with decimal commas, so with them `1.000` may be a thousand, and otherwise `1,000`.
+fn decimal_point(cell: String, delimiter: Option<u8>) -> Result<String> {
     let number = cell.replacen(',', ".", 1);
-    let Some((whole, fraction)) = cell.split_once(',').filter(|_| number.parse::<f64>().is_ok())
-    else {
+    if number.parse::<f64>().is_err() {
         return Ok(cell);
-    };
-    let may_be_thousands = fraction.len() == 3
-        && !fraction.contains(['e', 'E'])
-        && !whole.trim_start_matches('-').starts_with('0');
-    if may_be_thousands && delimiter != b';' {
+    }
+    let grouping = if delimiter == Some(b';') { '.' } else { ',' };
+    let may_be_thousands = cell.split_once(grouping).is_some_and(|(whole, rest)| {
+        let whole = whole.trim_start_matches('-');
+        (1..=3).contains(&whole.len())
+            && !whole.starts_with('0')
+            && rest.len() == 3
+            && !rest.contains(['e', 'E'])
+    });
+    if may_be_thousands {
         return Err(Error::input(format!(
-            "`{cell}` could have a decimal comma or a thousands separator"
+            "`{cell}` could have a decimal mark or a thousands separator"
         ))
-        .help("write it with a decimal point, or without the comma"));
+        .help("write a whole number without the mark, or add a decimal place"));
     }
     Ok(number)
 }

@@ -73,6 +73,15 @@ struct Fold {
 }
 
 pub(crate) fn explore(system: &mut impl System, max_states: usize) -> Result<Lts> {
+    explore_visiting(system, max_states, |_, _| {})
+}
+
+/// Also shows `visit` each state that rests, with its configuration.
+pub(crate) fn explore_visiting(
+    system: &mut impl System,
+    max_states: usize,
+    visit: impl FnMut(StateId, &[u64]),
+) -> Result<Lts> {
     let fault_count = system.fault_count();
     let mut explorer = Explorer {
         system,
@@ -85,7 +94,7 @@ pub(crate) fn explore(system: &mut impl System, max_states: usize) -> Result<Lts
         draw_states: Vec::new(),
         fold: Fold::default(),
     };
-    let outcome = explorer.run();
+    let outcome = explorer.run(visit);
     let lts = explorer.lts;
     match outcome {
         Ok(()) => Ok(lts),
@@ -98,13 +107,14 @@ pub(crate) fn explore(system: &mut impl System, max_states: usize) -> Result<Lts
 }
 
 impl<S: System> Explorer<'_, S> {
-    fn run(&mut self) -> std::result::Result<(), Failure> {
+    fn run(&mut self, mut visit: impl FnMut(StateId, &[u64])) -> std::result::Result<(), Failure> {
         self.lts.initial = self.choice_at(&self.system.initial())?;
         let (mut moves, mut from, mut outcomes) = (Moves::default(), Vec::new(), Vec::new());
         while let Some(&origin) = self.states.get(self.lts.state_count()) {
             match origin {
                 Origin::Rest(stored) => {
                     self.configurations.get(stored).clone_into(&mut from);
+                    visit(self.lts.state_count() as StateId, &from);
                     self.add_rest(&from, &mut moves, &mut outcomes)?;
                 }
                 Origin::Draw(draw, _) => self.add_draw(draw, &mut outcomes)?,

@@ -18,7 +18,7 @@ pub(crate) mod witness;
 
 use crate::diagnostic::{Error, Warning};
 use crate::semantics::FaultId;
-pub(crate) use explore::explore;
+pub(crate) use explore::{explore, explore_visiting};
 pub(crate) use fault_sets::{FaultSets, SetId};
 use interner::Interner;
 

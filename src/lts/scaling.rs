@@ -1,6 +1,8 @@
 //! The same LTS with some faults more or less likely, which needs no new exploration.
 
-use super::{Edge, Lts, StateId, loops};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Lts, SetId, StateId, loops};
 use crate::semantics::FaultId;
 
 impl Lts {
@@ -19,23 +21,31 @@ impl Lts {
         for draw in (0..self.state_count()).filter(|&state| self.is_draw(state as StateId)) {
             let edges = &mut lts.edges[self.edge_starts[draw]..self.edge_starts[draw + 1]];
             for &fault in faults {
-                let fires = |edge: &Edge| self.fault_sets.get(edge.faults).contains(fault);
-                let [with, without] = [true, false].map(|side| {
-                    edges
-                        .iter()
-                        .filter(|edge| fires(edge) == side)
-                        .map(|edge| edge.rate)
-                        .sum::<f64>()
-                });
-                if with == 0.0 || factor == 1.0 {
-                    continue;
+                let single = lts.fault_sets.single(Some(fault));
+                let others: Vec<SetId> =
+                    edges.iter().map(|edge| lts.fault_sets.without(edge.faults, single)).collect();
+                let fires: Vec<bool> = edges
+                    .iter()
+                    .zip(&others)
+                    .map(|(edge, others)| edge.faults != *others)
+                    .collect();
+                // Branches with the same other faults make room if there are any, so that those keep their odds.
+                let partners: FxHashSet<SetId> =
+                    (0..edges.len()).filter(|&at| !fires[at]).map(|at| others[at]).collect();
+                let is_apart = others.iter().all(|set| partners.contains(set));
+                let mut classes = FxHashMap::<Option<SetId>, [f64; 2]>::default();
+                let class = |at: usize| is_apart.then_some(others[at]);
+                for (at, edge) in edges.iter().enumerate() {
+                    classes.entry(class(at)).or_default()[usize::from(!fires[at])] += edge.rate;
                 }
-                let rest = Some(1.0 - factor * with)
-                    .filter(|&rest| rest >= -1e-12 && without > 0.0)?
-                    .max(0.0);
-                edges.iter_mut().for_each(|edge| {
-                    edge.rate *= if fires(edge) { factor } else { rest / without }
-                });
+                for (at, edge) in edges.iter_mut().enumerate() {
+                    let [with, without] = classes[&class(at)];
+                    if with > 0.0 && factor != 1.0 {
+                        let rest = Some(without + (1.0 - factor) * with)
+                            .filter(|&rest| rest >= -1e-12 * (with + without) && without > 0.0)?;
+                        edge.rate *= if fires[at] { factor } else { rest.max(0.0) / without };
+                    }
+                }
             }
         }
         loops::inspect(&lts).trapped.is_none().then_some(lts)

@@ -16,6 +16,7 @@ mod step;
 mod support;
 mod timed;
 mod transient;
+mod unbounded;
 
 use rayon::prelude::*;
 
@@ -25,6 +26,7 @@ use crate::lts::{CutSet, Lts};
 use kernel::Kernel;
 use lanes::Lanes;
 use process::Process;
+pub(crate) use unbounded::{Extremes, Unbounded};
 
 /// The most jumps of the uniform process that a mission may be expected to take.
 const MAX_JUMPS: f64 = 1e9;

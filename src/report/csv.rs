@@ -161,9 +161,20 @@ fn rows(hazard: &str, mission: &MissionResults) -> Vec<Row> {
             given([(limit, Some(row.at_most)), ("margin", Some(row.margin))]),
         )
     });
+    let fleet = mission.fleet.iter().map(|row| {
+        let figures = given([
+            ("probability", Some(row.at_least_one)),
+            ("best_case", row.best_case_at_least_one),
+            ("units", Some(row.units as f64)),
+            ("expected", Some(row.expected)),
+            ("best_case_expected", row.best_case_expected),
+        ]);
+        (if row.is_upper_bound { "fleet_upper_bound" } else { "fleet" }, hazard.to_owned(), figures)
+    });
     [("hazard", hazard.to_owned(), top)]
         .into_iter()
         .chain(requirement)
+        .chain(fleet)
         .chain(phases)
         .chain(cut_sets)
         .chain(ranked)

@@ -8,6 +8,7 @@ mod charts;
 mod csv;
 mod html;
 mod json;
+mod lifetime;
 mod numbers;
 mod outline;
 mod prose;

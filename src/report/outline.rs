@@ -83,7 +83,8 @@ impl Outline<'_> {
             hazard
                 .results
                 .iter()
-                .filter_map(|mission| prose::verdict(mission, unit))
+                .flat_map(|mission| [prose::verdict(mission, unit), prose::fleet(mission, unit)])
+                .flatten()
                 .map(Block::Finding),
         );
         self.blocks.extend(prose::approximation(hazard).map(Block::Finding));

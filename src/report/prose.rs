@@ -79,6 +79,29 @@ pub(super) fn verdict(mission: &MissionResults, unit: &str) -> Option<String> {
     ))
 }
 
+/// What the probability means for many units.
+pub(super) fn fleet(mission: &MissionResults, unit: &str) -> Option<String> {
+    let fleet = mission.fleet.as_ref()?;
+    let figure = |value: f64| {
+        if fleet.is_upper_bound {
+            format!("at most {}", numbers::short(crate::text::round_up(value, 4), 4))
+        } else {
+            numbers::probability(value, mission.shown_error())
+        }
+    };
+    let best = fleet.best_case_expected.zip(fleet.best_case_at_least_one).map(|(expected, any)| {
+        format!(" That is the worst case; the best has {} and {}.", figure(expected), figure(any))
+    });
+    Some(format!(
+        "In a fleet of {}{}, the expected number with the hazard is {}, and the probability of one or more is {}.{}",
+        crate::text::counted(fleet.units, "independent unit"),
+        numbers::at_time(mission.time, unit),
+        figure(fleet.expected),
+        figure(fleet.at_least_one),
+        best.unwrap_or_default()
+    ))
+}
+
 /// Says that the figures rest on fitted distributions, if they do.
 pub(super) fn approximation(hazard: &HazardResults) -> Option<String> {
     let errors = hazard

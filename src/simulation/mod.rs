@@ -29,6 +29,8 @@ const LEAST_FACTOR: f64 = 0.5;
 const MOST_BIASES: usize = 24;
 /// So many runs keep every rare clock sped up, for the ways that the pilots have missed.
 const BROAD_SHARE: f64 = 0.25;
+/// A clock that needs this many times its broad factor to come at all gets a deep one.
+const SELDOM_RUNNING: f64 = 10.0;
 
 /// A factor on each clock, and the share of runs that follow it.
 pub(crate) struct Bias {
@@ -88,6 +90,8 @@ impl<S: System> Experiment<'_, S> {
         };
         let mut broad: Vec<f64> = self.clocks.iter().map(boost).collect();
         let mut mixture = vec![Bias { share: 1.0, factors: broad.clone() }];
+        // For clocks that run only briefly, as while a repair is under way.
+        let mut deep: Vec<Option<f64>> = vec![None; broad.len()];
         for round in 1..=PILOT_ROUNDS {
             let tally = self.sample(&mixture, pilot, round as u64)?;
             mixture = self.learn(&tally);
@@ -95,7 +99,20 @@ impl<S: System> Experiment<'_, S> {
                 broad.iter_mut().filter(|factor| **factor > 1.0).for_each(|factor| *factor *= 3.0);
             }
             let learnt: f64 = mixture.iter().map(|bias| bias.share).sum();
-            mixture.push(Bias { share: 1.0 - learnt, factors: broad.clone() });
+            for ((deep, due), broad) in deep.iter_mut().zip(&tally.exposure).zip(&broad) {
+                if *due > 0.0 {
+                    *deep = Some((1.0 / due).min(1e200))
+                        .filter(|&factor| factor > SELDOM_RUNNING * broad);
+                }
+            }
+            let mut unguided = vec![broad.clone()];
+            if deep.iter().any(Option::is_some) {
+                unguided.push(
+                    deep.iter().zip(&broad).map(|(deep, &broad)| deep.unwrap_or(broad)).collect(),
+                );
+            }
+            let share = (1.0 - learnt) / unguided.len() as f64;
+            mixture.extend(unguided.into_iter().map(|factors| Bias { share, factors }));
         }
         self.sample(&mixture, runs - pilot * PILOT_ROUNDS, 0)
     }

@@ -12,6 +12,9 @@ use crate::diagnostic::{Error, Result};
 use crate::semantics::{Lot, Moves, Race, System};
 
 const MOST_STEPS_AT_ONCE: usize = 1_000_000;
+const MOST_DELAYS_IN_A_RUN: usize = 100_000_000;
+/// Sums of fixed delays that differ by less than this share differ by rounding alone.
+pub(super) const SAME_TIME: f64 = 1e-11;
 
 #[derive(Default)]
 pub(super) struct Run {
@@ -73,9 +76,16 @@ impl<'a, S: System> Runner<'a, S> {
             left < 0.0
         });
         self.factors = &followed.unwrap_or(&self.mixture[0]).factors;
-        let mut now = 0.0;
+        let (mut now, mut delays) = (0.0, 0);
         while !self.step_to_rest()? {
-            match self.wait(now, end)? {
+            delays += 1;
+            if delays > MOST_DELAYS_IN_A_RUN {
+                return Err(Error::limit(format!(
+                    "more than {MOST_DELAYS_IN_A_RUN} delays ran out in one run"
+                ))
+                .help("shorten the mission, or turn delays that are negligibly short into steps"));
+            }
+            match self.wait(now, end * (1.0 + SAME_TIME))? {
                 Some(later) => now = later,
                 None => return Ok(&self.run),
             }
@@ -214,6 +224,14 @@ impl<'a, S: System> Runner<'a, S> {
                 }
             };
             let earliest = first.map_or(within, |first| first.1);
+            let slack = |race: &Race| match &self.clocks[race.clock].law {
+                Some(law) if law.has_steps() => Some(SAME_TIME * self.lives[race.clock][1]),
+                _ => None,
+            };
+            let is_tied = first
+                .and_then(|first| slack(race).zip(slack(first.0)))
+                .is_some_and(|(own, other)| (after - earliest).abs() < own.max(other));
+            let after = if is_tied && after.is_finite() { earliest } else { after };
             ties = if after < earliest { 1 } else { ties + usize::from(after == earliest) };
             if after < earliest || after == earliest && self.generator.random_range(0..ties) == 0 {
                 first = Some((race, after));

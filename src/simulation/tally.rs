@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::run::Run;
+use super::run::{Run, SAME_TIME};
 use crate::semantics::FaultId;
 
 /// Of the weights of the runs that reached the hazard.
@@ -26,6 +26,8 @@ impl Sums {
 pub(crate) struct Tally {
     pub runs: u64,
     pub met_choices: bool,
+    /// For each clock, the most that it was due to come in a run that lasted the whole mission.
+    pub(super) exposure: Vec<f64>,
     by_history: BTreeMap<Vec<FaultId>, Record>,
     /// The number of clocks whose usage is kept.
     clocks: usize,
@@ -44,16 +46,26 @@ fn add_usage(sum: &mut [[f64; 2]], more: &[[f64; 2]]) {
 
 impl Tally {
     pub(super) fn new(clocks: usize) -> Self {
-        Self { runs: 0, met_choices: false, by_history: BTreeMap::new(), clocks }
+        Self {
+            runs: 0,
+            met_choices: false,
+            exposure: vec![0.0; clocks],
+            by_history: BTreeMap::new(),
+            clocks,
+        }
     }
 
     pub(super) fn add(&mut self, run: &Run, times: &[f64]) {
         self.runs += 1;
         self.met_choices |= run.met_choices;
-        let Some(reached) = run.hazard_at else { return };
+        let Some(reached) = run.hazard_at else {
+            return self.expose(run.usage.iter().map(|pair| pair[1]));
+        };
         let hit = Sums { hits: 1, weights: run.weight, squares: run.weight * run.weight };
-        let by_time =
-            times.iter().map(|&time| if reached <= time { hit } else { Sums::default() }).collect();
+        let by_time = times
+            .iter()
+            .map(|&time| if reached <= time * (1.0 + SAME_TIME) { hit } else { Sums::default() })
+            .collect();
         let usage = run.usage[..self.clocks]
             .iter()
             .map(|pair| pair.map(|count| run.weight * count))
@@ -64,7 +76,12 @@ impl Tally {
     pub(super) fn merge(&mut self, other: Tally) {
         self.runs += other.runs;
         self.met_choices |= other.met_choices;
+        self.expose(other.exposure.into_iter());
         other.by_history.into_iter().for_each(|(history, record)| self.enter(history, record));
+    }
+
+    fn expose(&mut self, due: impl Iterator<Item = f64>) {
+        self.exposure.iter_mut().zip(due).for_each(|(most, due)| *most = most.max(due));
     }
 
     fn enter(&mut self, history: Vec<FaultId>, record: Record) {

@@ -112,3 +112,30 @@ fn the_command_prints_rates_and_needs_a_limit() {
         assert!(run.status == 2 && run.err.contains(message), "{}", run.err);
     }
 }
+
+#[test]
+fn a_rival_branch_keeps_its_probability() {
+    let text = "faults: {a: {probability: 0.1}, b: {probability: 0.2}}
+chart: {states: [A, B, C], transitions: [{from: A, branches: [{fault: a, to: B}, {fault: b, to: B}, {probability: rest, to: C}]}]}
+hazards: {h: {when: in(B), at_most: 0.5}}";
+    let model = Loader::new().parse("model.yaml", text).unwrap();
+    let faults = model.budget(&Options::new(), None).unwrap().hazards.remove(0).faults;
+    assert_close(faults[0].factors[0][1], 3.0, 1e-6, "0.3 + 0.2");
+    assert_close(faults[1].factors[0][1], 2.0, 1e-6, "0.1 + 0.4");
+}
+
+#[test]
+fn fitted_and_impossible_faults_get_no_budget_and_the_rest_allow_for_the_fit() {
+    let text = "mission_times: [1000]\nfaults: {w: {weibull: {scale: 1e5, shape: 0.5}}, z: {rate: 0}, a: {rate: 1e-3}}
+chart: {states: [A, B], transitions: [{from: A, to: B, after: w}, {from: A, to: B, after: z}, {from: A, to: B, after: a}]}
+hazards: {h: {when: in(B), at_most: 0.2}}";
+    let model = Loader::new().parse("model.yaml", text).unwrap();
+    let budgets = model.budget(&Options::new(), None).unwrap();
+    let [only] = &budgets.hazards[0].faults[..] else { panic!("{budgets:?}") };
+    let exact = -0.8f64.ln() - 0.1;
+    assert!((0.98 * exact..=exact).contains(&only.factors[0][1]), "{only:?}");
+    assert_mentions(
+        &format!("{:?}", budgets.warnings),
+        &["`w` gets no budget", "`z` gets no budget"],
+    );
+}

@@ -94,6 +94,10 @@ fn a_weibull_fault_is_within_two_percent_early_and_late() {
             &text(&results),
             &["Approximate probability", "Fitted distributions", "f weibull"],
         );
+        for chart in results.charts() {
+            let is_model_based = !chart.file_name.contains("measures");
+            assert_eq!(chart.svg.contains("(approximate)"), is_model_based, "{}", chart.file_name);
+        }
     }
 }
 

@@ -15,6 +15,7 @@ mod exports;
 mod industrial;
 mod injections;
 mod laws;
+mod lifetime;
 mod manual;
 mod messages;
 mod model_based;

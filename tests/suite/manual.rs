@@ -59,6 +59,7 @@ fn commands_print_what_the_pages_show() {
         "case-studies",
         "measures",
         "budgets",
+        "lifetime",
         "simulation",
         "sweeps",
         "trees",

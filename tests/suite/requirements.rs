@@ -81,3 +81,14 @@ fn the_text_gives_verdict_and_margin_and_exports_keep_the_limit() {
     scratch.write("model.yaml", tree("probability: 0.1", "at_most_per_hour: 1e-3"));
     assert_mentions(&scratch.run("analyze model.yaml").err, &["no mission time"]);
 }
+
+#[test]
+fn an_unavailability_is_not_held_against_a_limit_per_hour() {
+    for upkeep in ["repair_rate: 1", "tested: {every: 100}"] {
+        let text = format!(
+            "mission_times: [1e5]\nfaults: {{a: {{rate: 1e-3, {upkeep}}}}}\nhazards: {{h: {{when: a, at_most_per_hour: 1e-7}}}}"
+        );
+        let run = Scratch::with("model.yaml", text).run("analyze model.yaml");
+        assert!(run.status == 2 && run.err.contains("without repairs or tests"), "{}", run.err);
+    }
+}

@@ -152,3 +152,30 @@ fn a_model_too_large_to_explore_is_simulated() {
     // Each channel alone is hidden by then with a chance of over a quarter, so two of thirty nearly surely are.
     assert!(found.hazards[0].results[0].hazard.estimate > 0.99);
 }
+
+#[test]
+fn races_against_fast_repairs_are_found_beside_a_direct_fault() {
+    let scratch = Scratch::with("model.yaml", "mission_times: [1000]
+faults: {a: {rate: 0.1}, b: {rate: 1e-3}, c: {rate: 1e-3}, d: {rate: 1e-12}}
+delays: {r: {mean: 0.01}, q: {mean: 0.01}}
+chart: {states: [A, B, C, D], transitions: [{from: A, to: B, after: a}, {from: B, to: A, after: r}, {from: B, to: C, after: b},
+  {from: C, to: A, after: q}, {from: C, to: D, after: c}, {from: A, to: D, after: d}]}
+hazards: {h: in(D)}");
+    let found = &scratch.json("simulate model.yaml --runs 30000")["hazards"][0]["results"][0];
+    // A hundred first faults, two races of 1e-5 each, and the direct fault.
+    assert_close(found["estimate"].as_f64().unwrap(), 100.0 * 1e-10 + 1e-9, 0.1, found);
+}
+
+#[test]
+fn sums_of_fixed_delays_meet_in_spite_of_rounding() {
+    let chain = "faults: {a: {fixed: 0.1}, b: {fixed: 0.2}, c: {fixed: 0.3}}
+chart: {parallel: {One: {states: [A, B, C]}, Two: {states: [X, Y]}},
+  transitions: [{from: A, to: B, after: a}, {from: B, to: C, after: b}, {from: X, to: Y, after: c}]}
+hazards: {in_time: in(C), first: in(C) and in(X)}";
+    let found =
+        Scratch::with("model.yaml", chain).json("simulate model.yaml --time 0.3 --runs 5000");
+    let estimate =
+        |hazard: usize| found["hazards"][hazard]["results"][0]["estimate"].as_f64().unwrap();
+    assert_eq!(estimate(0), 1.0);
+    assert_close(estimate(1), 0.5, 0.06, "a tie is drawn");
+}

@@ -93,6 +93,7 @@ fn points_come_from_a_table_as_a_spreadsheet_saves_it() {
     let expected = scratch.run("sweep model.yaml --vary x=0.5,1.5 --vary y=0.25 --format csv").out;
     for table in [
         "x,y\n0.5,0.25\n1.5,0.25\n",
+        "sep=;\nx;y\n0,5;0,25\n1,5;0,25\n",
         "\u{feff}x;y;\r\n;;\r\n0,5;0,25;\r\n\r\n1,5 ; 0,25;\r\n",
         "x\ty\n0.5\t0.25\n\"1.5\"\t0.25",
     ] {
@@ -106,10 +107,13 @@ fn points_come_from_a_table_as_a_spreadsheet_saves_it() {
     for (table, options, message) in [
         ("x,y\n1,2\n\n3\n", "", "points.csv:4:"),
         ("x,y\n\"1,000\",2\n", "", "thousands separator"),
+        ("x\n\"1,000\"\n", "", "thousands separator"),
+        ("x;y\n1.000;0,5\n", "", "thousands separator"),
         ("x,z\n1,2\n", "", "cannot set `z`"),
         ("x\n-1\n", "", "at point 1 of the sweep: x = -1"),
         ("x\n", "", "has 0 points"),
         ("x\n1\n", "-o points.csv", "it is an input"),
+        ("x\n1\n", "--set x=2", "both set and varied"),
         ("x\n1\n", "--shard 0/2", "no shard 0"),
         ("x\n1\n", "--vary y=0..1:5:log", "no list or range"),
     ] {

@@ -76,18 +76,18 @@ fn of_hazard(
             add_new(warnings, stepper.warnings().into_iter().chain(lts.warnings.clone()));
             let what_if =
                 WhatIf { chart, lts: &lts, scheduler, times: &study.times, precision, max_states };
-            allocate(study, hazard, limit, (0..model.faults.len()).collect(), &|faults, factor| {
-                what_if.scaled(faults, factor)
-            })
+            let scaled = |faults: &[usize], factor: f64| what_if.scaled(faults, factor);
+            allocate(study, hazard, limit, (0..model.faults.len()).collect(), &scaled, warnings)
         }
         Structure::Tree(tree) => {
             let (diagram, faults) = tree::quantified(study, tree, hazard)?;
             let top = |time: f64, faults: &[usize], factor: f64| {
                 diagram.evaluate(&model.scaled_chances(time, faults, factor)).top().yes
             };
-            allocate(study, hazard, limit, faults, &|faults, factor| {
+            let scaled = |faults: &[usize], factor: f64| {
                 Ok(Some(study.times.iter().map(|&time| top(time, faults, factor)).collect()))
-            })
+            };
+            allocate(study, hazard, limit, faults, &scaled, warnings)
         }
     }
 }
@@ -98,12 +98,17 @@ fn allocate(
     limit: Limit,
     faults: Vec<usize>,
     scaled: Scaled<'_>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<HazardBudget> {
-    let judge = |probabilities: Vec<f64>| {
+    let judge = |probabilities: Vec<f64>, is_cautious: bool| {
         let at = |(at, probability)| {
             let mut mission =
                 MissionResults::new(study.shown_time(at), probability, study.options.precision);
             fits::label(&mut mission, at, &study.fits);
+            if is_cautious && mission.solver_error.is_some() && probability > 0.0 {
+                mission.probability =
+                    (probability / (1.0 - mission.relative_error).max(0.0)).min(1.0);
+            }
             requirement::judge(limit, &mission)
         };
         probabilities
@@ -112,15 +117,19 @@ fn allocate(
             .map(at)
             .max_by(|a: &Requirement, b| a.value.max(0.0).total_cmp(&b.value.max(0.0)))
     };
-    let Requirement { at_most, per_hour, value, verdict, .. } =
-        scaled(&[], 1.0)?.and_then(judge).expect("a model has its own figures");
+    let Requirement { at_most, per_hour, value, verdict, .. } = scaled(&[], 1.0)?
+        .and_then(|found| judge(found, false))
+        .expect("a model has its own figures");
     let mut known = FxHashMap::<Vec<usize>, (Vec<[f64; 2]>, f64)>::default();
     let mut allowance = |(name, group): (&str, Vec<usize>)| {
         let members = || group.iter().map(|&fault| &study.model.faults[fault]);
         let load = |factor: f64| {
-            Ok(scaled(&group, factor)?.and_then(judge).map_or(f64::INFINITY, |found| {
-                if found.value > 0.0 { found.value / at_most } else { 0.0 }
-            }))
+            Ok(scaled(&group, factor)?.and_then(|found| judge(found, true)).map_or(
+                f64::INFINITY,
+                |found| {
+                    if found.value > 0.0 { found.value / at_most } else { 0.0 }
+                },
+            ))
         };
         if !known.contains_key(&group) {
             let [least, most] = reach(study, &group);
@@ -138,6 +147,13 @@ fn allocate(
     };
     let alone: IndexMap<&str, Vec<usize>> =
         faults.iter().map(|&fault| (&*study.model.faults[fault].name, vec![fault])).collect();
+    let mut is_searched = |(name, group): &(&str, Vec<usize>)| {
+        let obstacle = obstacle(study, group);
+        let warning =
+            |(reason, help)| Warning::new(format!("`{name}` gets no budget: {reason}")).help(help);
+        add_new(warnings, obstacle.map(warning));
+        obstacle.is_none()
+    };
     Ok(HazardBudget {
         name: study.model.hazards[hazard].name.clone(),
         at_most,
@@ -146,10 +162,29 @@ fn allocate(
         verdict,
         components: components(&study.model.faults, &faults)
             .into_iter()
+            .filter(&mut is_searched)
             .map(&mut allowance)
             .collect::<Result<_>>()?,
-        faults: alone.into_iter().map(&mut allowance).collect::<Result<_>>()?,
+        faults: alone
+            .into_iter()
+            .filter(&mut is_searched)
+            .map(&mut allowance)
+            .collect::<Result<_>>()?,
     })
+}
+
+/// Why no factor can be searched for, and what to do instead.
+fn obstacle(study: &Study<'_>, group: &[usize]) -> Option<(&'static str, &'static str)> {
+    let mut members = group.iter().map(|&fault| &study.model.faults[fault]);
+    if members.clone().any(|fault| study.fits.iter().any(|fit| fit.name == fault.name)) {
+        return Some((
+            "a fit holds only at the pace for which it was made",
+            "`cutrank sweep` fits afresh at each value of a parameter",
+        ));
+    }
+    members
+        .all(|fault| rate(fault).or(fixed_probability(fault)) == Some(0.0))
+        .then_some(("no factor changes 0", "give it a positive rate or probability to start from"))
 }
 
 /// The least factor above 0 and the largest that are worth trying.
@@ -159,7 +194,7 @@ fn reach(study: &Study<'_>, group: &[usize]) -> [f64; 2] {
         let expected = rate(&faults[fault])
             .map_or(-study.chances[at][fault].no.ln(), |rate| rate * study.times[at]);
         match (&study.model.structure, fixed_probability(&faults[fault])) {
-            // A fit holds up to the end of the mission, and a faster clock would run past that.
+            // Even an exact fit is known to hold only up to the end of the mission.
             (Structure::Chart(chart), _)
                 if matches!(chart.delays[fault].timing, Timing::Fitted { .. }) =>
             {

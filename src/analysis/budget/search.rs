@@ -9,6 +9,8 @@ const EXTREMUM_ROUNDS: usize = 16;
 /// An end of a range is found to this share of the factor.
 const TOLERANCE: f64 = 1e-8;
 const MOST_ROUNDS: usize = 100;
+/// Below this, a factor meets a limit only because the figure underflows.
+const NEGLIGIBLE: f64 = 1e-100;
 
 /// A factor, and the figure there over its limit.
 type Point = (f64, f64);
@@ -95,5 +97,5 @@ fn crossing(load: &dyn Fn(f64) -> Result<f64>, met: Point, missed: Point) -> Res
             sides[1 - side].1 /= 2.0;
         }
     }
-    Ok(sides[0].0)
+    Ok(if sides[0].0 < NEGLIGIBLE { 0.0 } else { sides[0].0 })
 }

@@ -170,3 +170,23 @@ impl std::fmt::Display for Verdict {
         })
     }
 }
+
+/// A hazard among independent units. These figures have the relative error of the probability.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Fleet {
+    /// How many there are.
+    pub units: u64,
+    /// Whether the figures come from the upper bound of a probability that is only bounded.
+    pub is_upper_bound: bool,
+    /// The expected number of units with the hazard.
+    pub expected: f64,
+    /// The probability that there is any.
+    pub at_least_one: f64,
+    /// The expected number in the best case, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub best_case_expected: Option<f64>,
+    /// The probability of any in the best case.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub best_case_at_least_one: Option<f64>,
+}

@@ -13,7 +13,7 @@ use super::{Scheduler, Stream};
 use crate::diagnostic::Warning;
 use crate::importance::{Figure, Measure};
 pub use extras::{
-    Bin, EndState, EndStateResults, Fit, FitPoint, LeftOut, PhaseResults, Requirement,
+    Bin, EndState, EndStateResults, Fit, FitPoint, Fleet, LeftOut, PhaseResults, Requirement,
     SafetyIntegrity, Uncertainty, Verdict,
 };
 
@@ -110,6 +110,9 @@ pub struct MissionResults {
     /// How the figure stands to the hazard's limit, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub requirement: Option<Requirement>,
+    /// The figures for many units, if those were asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fleet: Option<Fleet>,
     /// For a sequence, its probability times the frequency of its initiating event.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frequency: Option<f64>,

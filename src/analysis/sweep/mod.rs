@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::results::{Fit, HazardResults, Results};
 use super::{Options, add_new};
-use crate::diagnostic::{Result, Warning};
+use crate::diagnostic::{Error, Result, Warning};
 use crate::formats::{Loader, Points};
 pub use crossings::Crossing;
 
@@ -57,6 +57,10 @@ impl Loader {
         points: &Points,
         options: &Options,
     ) -> Result<Sweep> {
+        if let Some(name) = points.parameters.iter().find(|name| self.sets(name)) {
+            return Err(Error::input(format!("`{name}` is both set and varied"))
+                .help("leave out one of the two"));
+        }
         let (model, mut options) = (self.load(paths)?, options.clone().curves(false));
         options.shared = Some(Arc::default());
         let analyze = |(number, values): &(usize, Vec<String>)| {

@@ -36,18 +36,22 @@ pub(in crate::report) fn measures(
     let panel = |measure| {
         (crate::Measure::title(measure), rows.iter().filter_map(|row| row.get(measure)).collect())
     };
-    let panels: Vec<Panel> = first.measures().into_iter().take(MOST_PANELS).map(panel).collect();
+    let shown: Vec<_> = first.measures().into_iter().take(MOST_PANELS).collect();
+    let is_classical = !shown.iter().any(|measure| measure.is_model_based());
+    let kind = if is_classical { "Classical measures of the fault tree" } else { "Measures" };
+    let panels: Vec<Panel> = shown.into_iter().map(panel).collect();
     let which = if rows.len() < all.len() {
         format!(": the first {} of {}", rows.len(), all.len())
     } else {
         String::new()
     };
     Some(draw(
-        format!("{}: importance of each {noun}{}", hazard.name, at_time(mission.time, unit)),
-        &format!(
-            "Classical measures of the fault tree, ranked by {}{which}.",
-            first.ranked_by().title()
+        canvas::title(
+            &hazard.name,
+            (!is_classical).then_some(mission),
+            &format!("importance of each {noun}{}", at_time(mission.time, unit)),
         ),
+        &format!("{kind}, ranked by {}{which}.", first.ranked_by().title()),
         rows.iter().map(|row| row.name.clone()).collect(),
         &panels,
     ))

@@ -60,7 +60,7 @@ pub(in crate::report) fn curves(hazard: &HazardResults, unit: &str) -> Option<Pi
     let legend_height = if hazard.method == Method::Bdd { 0 } else { LEGEND_HEIGHT };
     let body = legend_height + rows as i32 * (title_height + PLOT_HEIGHT);
     Some(canvas::picture(
-        format!("{}: probability over time", hazard.name),
+        canvas::title(&hazard.name, &hazard.results, "probability over time"),
         &explanation,
         body,
         |area| {

@@ -54,7 +54,7 @@ pub(in crate::report) fn ranking(
     );
     let body = height(rows.len()) - row_height / 2 + 10;
     Some(canvas::picture(
-        format!("{}: the two rankings{when}", hazard.name),
+        canvas::title(&hazard.name, [mission], &format!("the two rankings{when}")),
         &explanation,
         body,
         |area| {

@@ -76,7 +76,11 @@ pub(super) fn draw(course: &Course<'_>, parameters: &[String], unit: &str) -> Op
             .flat_map(|point| shown.iter().filter_map(|events| figure(point.1, events))),
         8,
     );
-    let title = format!("{}: leading cut sets{}", course.hazard, at_time(course.time, unit));
+    let title = canvas::title(
+        course.hazard,
+        course.points.iter().map(|point| point.1),
+        &format!("leading cut sets{}", at_time(course.time, unit)),
+    );
     let explanation = "The probability of each cut set. A ring marks where one overtakes another; lines between points are straight.";
     Some(canvas::picture(title, explanation, HEIGHT, |area| {
         let (plot, legend) = area.split_horizontally(canvas::WIDTH - LEGEND_WIDTH);

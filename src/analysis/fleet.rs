@@ -1,0 +1,18 @@
+//! What one unit's probability means for many.
+
+use super::results::{Fleet, MissionResults};
+
+/// `None` if the hazard has no figure.
+pub(super) fn of(units: u64, mission: &MissionResults) -> Option<Fleet> {
+    let probability = mission.probability_bounds.map_or(mission.probability, |[_, high]| high);
+    let expected = |probability: f64| units as f64 * probability;
+    let any = |probability: f64| 0.0 - (units as f64 * (-probability).ln_1p()).exp_m1();
+    (!probability.is_nan()).then(|| Fleet {
+        units,
+        is_upper_bound: mission.probability_bounds.is_some(),
+        expected: expected(probability),
+        at_least_one: any(probability),
+        best_case_expected: mission.best_case.map(expected),
+        best_case_at_least_one: mission.best_case.map(any),
+    })
+}
