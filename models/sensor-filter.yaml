@@ -106,3 +106,24 @@ injections:
 
 hazards:
   sensors_or_filters_die: in(sensor_monitor.Alarm) or in(filter_monitor.Alarm)
+
+# The slides' properties, for `cutrank ask`. They give a time for the last two only.
+conditions:
+  a_sensor_fails: any(in(sensor_error[k].Dead) for k in 1..2)
+  a_filter_fails: any(in(filter_error[k].Dead) for k in 1..2)
+
+questions:
+  sensor_or_filter_fails: {reach: a_sensor_fails or a_filter_fails, within: 512 h}
+  sensor_fails: {reach: a_sensor_fails, within: 512 h}
+  sensor[k in 1..2].fails: {reach: "in(sensor_error[k].Dead)", within: 512 h}
+  filters_fail_twice: {reach: "in(filter_error[1].Dead) and in(filter_error[2].Dead)", within: 512 h}
+  monitor_always_reacts:
+    stay: not a_filter_fails or in(filters.Backup)
+    settled: true
+  sensors_or_filters_die:
+    reach: in(sensor_monitor.Alarm) or in(filter_monitor.Alarm)
+    within: 76 h
+  sensor2_before_filter2:
+    reach: in(sensor_error[2].Dead)
+    avoid: in(filter_error[2].Dead)
+    within: 512 h

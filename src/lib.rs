@@ -44,13 +44,16 @@ mod law;
 mod lts;
 mod markov;
 mod model;
+mod progress;
 mod report;
+mod resources;
 mod semantics;
 mod simulation;
 mod text;
 
 pub use analysis::budget::{Allowance, Budgets, HazardBudget};
 pub use analysis::lifetime::{HazardLifetime, Lifetime, Spread, StateTime};
+pub use analysis::questions::{Answer, Answers};
 pub use analysis::results::{
     Bin, Count, CutSetResults, EndState, EndStateResults, Fit, FitPoint, Fleet, HazardResults,
     Importance, LeftOut, Method, MissionResults, PhaseResults, Requirement, Results,
@@ -59,6 +62,7 @@ pub use analysis::results::{
 pub use analysis::simulate::{
     Estimate, Sampling, SimulatedCutSet, SimulatedHazard, SimulatedMission, Simulation,
 };
+pub use analysis::strategy::{Choice, Span, Strategies, Strategy};
 pub use analysis::sweep::{Crossing, Sweep, SweepPoint};
 pub use analysis::{Options, Scheduler};
 pub use diagnostic::{Error, ErrorKind, Warning};
@@ -66,4 +70,5 @@ pub use export::Drawing;
 pub use formats::{Loader, Points, schema};
 pub use importance::{Figure, Measure};
 pub use model::Model;
+pub use progress::{Progress, Stage};
 pub use report::Chart;

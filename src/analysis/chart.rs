@@ -11,7 +11,7 @@ use super::model_based::ModelBased;
 use super::ranking::{ROUNDING, ranks};
 use super::results::{Curve, CutSetResults, HazardResults, Method, MissionResults};
 use super::whatif::WhatIf;
-use super::{Options, Study, add_new, scenario};
+use super::{Study, add_new, scenario};
 use crate::boolean::{Diagram, Family, Formula};
 use crate::diagnostic::{Result, Warning};
 use crate::importance::Measure;
@@ -48,18 +48,15 @@ pub(super) fn analyze(
     let (model, options) = (study.model, study.options);
     let program = Program::new(chart, model.faults.len());
     let stepper = || Stepper::new(&program, Some((hazard, &model.hazards[hazard].place)));
-    let Exploration { lts, cut_sets: all_cut_sets, warnings: doubts } =
-        explore(study, chart, hazard)?;
-    add_new(warnings, doubts);
+    let Exploration { lts, cut_sets: all_cut_sets } = explore(study, chart, hazard)?;
+    add_new(warnings, lts.warnings.clone());
     let within = all_cut_sets
         .partition_point(|cut_set| options.max_order.is_none_or(|most| cut_set.len() <= most));
     let cut_sets = &all_cut_sets[..within];
 
-    let Options { scheduler, precision, max_states, .. } = *options;
-    let what_if =
-        WhatIf { chart, lts: &lts, scheduler, times: &study.times, precision, max_states };
+    let what_if = WhatIf::new(study, chart, &lts);
     let knowledge = what_if.knowledge(&[], 1.0);
-    let solver = Solver::new(&lts, knowledge, options.max_states)?;
+    let solver = Solver::new(&lts, knowledge, &options.resources)?;
     let is_stepwise = knowledge != Knowledge::Clock && solver.has_choices();
     let grid = Grid::new(study, if is_stepwise { STEP_CURVE_POINTS } else { curves::POINTS });
     let question = Question {

@@ -6,6 +6,8 @@ use crate::diagnostic::{ErrorKind, Warning};
 use crate::lts::{self, graph::Graph};
 use crate::model::chart::Chart;
 use crate::model::{Model, Structure};
+use crate::resources::Resources;
+use crate::semantics::System;
 use crate::semantics::chart::{Program, Stepper};
 
 /// Keeps a check quick on any model.
@@ -31,8 +33,11 @@ impl Model {
         };
         for (index, hazard) in self.hazards.iter().enumerate() {
             let mut stepper = Stepper::new(&program, Some((index, &hazard.place)));
-            let explored = lts::explore(&mut stepper, MAX_CONFIGURATIONS);
-            let failure = explored.map(|lts| add_new(&mut warnings, lts.warnings)).err();
+            let explored = lts::explore(
+                &mut stepper,
+                &Resources { max_states: MAX_CONFIGURATIONS, ..Resources::default() },
+            );
+            let failure = explored.map(|(lts, _)| add_new(&mut warnings, lts.warnings)).err();
             let failure = failure.filter(|error| error.kind() == ErrorKind::Input);
             add_new(&mut warnings, stepper.warnings());
             add_new(

@@ -4,9 +4,10 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use indexmap::IndexMap;
 
-use super::Study;
-use crate::diagnostic::{Result, Warning};
+use super::{Options, Study};
+use crate::diagnostic::Result;
 use crate::lts::{self, CutSet, Lts, cut_sets::minimal_cut_sets};
+use crate::model::Model;
 use crate::model::chart::{Chart, Delay, Timing};
 use crate::semantics::chart::{Program, Stepper};
 
@@ -17,7 +18,6 @@ const MOST_KEPT: usize = 8;
 pub(super) struct Exploration {
     pub lts: Lts,
     pub cut_sets: Vec<CutSet>,
-    pub warnings: Vec<Warning>,
 }
 
 /// Explorations with every exponential and Erlang rate at 1, by hazard and by all else in the chart.
@@ -32,17 +32,22 @@ impl std::fmt::Debug for Shared {
     }
 }
 
+/// The LTS of one hazard. Its warnings include those of the steps.
+pub(super) fn of_hazard(
+    model: &Model,
+    chart: &Chart,
+    hazard: usize,
+    options: &Options,
+) -> Result<Lts> {
+    let program = Program::new(chart, model.faults.len());
+    let mut stepper = Stepper::new(&program, Some((hazard, &model.hazards[hazard].place)));
+    Ok(lts::explore(&mut stepper, &options.resources)?.0)
+}
+
 pub(super) fn explore(study: &Study<'_>, chart: &Chart, hazard: usize) -> Result<Exploration> {
     let afresh = |chart: &Chart| {
-        let (model, max_states) = (study.model, study.options.max_states);
-        let program = Program::new(chart, model.faults.len());
-        let mut stepper = Stepper::new(&program, Some((hazard, &model.hazards[hazard].place)));
-        let lts = lts::explore(&mut stepper, max_states)?;
-        Ok(Exploration {
-            cut_sets: minimal_cut_sets(&lts, max_states)?,
-            warnings: [stepper.warnings(), lts.warnings.clone()].concat(),
-            lts,
-        })
+        let lts = of_hazard(study.model, chart, hazard, study.options)?;
+        Ok(Exploration { cut_sets: minimal_cut_sets(&lts, &study.options.resources)?, lts })
     };
     let Some(shared) = &study.options.shared else { return afresh(chart) };
     let mut bare = chart.clone();

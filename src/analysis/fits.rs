@@ -1,15 +1,14 @@
 //! What fitted distributions do to the figures: each is reported, and all figures are labelled.
 
 use super::Study;
+use super::exploration::of_hazard;
 use super::results::{Fit, FitPoint, HazardResults, MissionResults};
 use super::whatif::WhatIf;
-use crate::diagnostic::Warning;
+use crate::diagnostic::{Result, Warning};
 use crate::law::{self, Law};
-use crate::lts;
-use crate::model::chart::Timing;
+use crate::model::chart::{Chart, Delay, Timing};
 use crate::model::fitted::Fitted;
 use crate::model::{Model, Structure};
-use crate::semantics::chart::{Program, Stepper};
 use crate::text::{percent, round_up};
 
 /// A fault that is fitted worse than this gets a warning.
@@ -63,19 +62,44 @@ pub(super) fn warnings(model: &Model, fits: &[Fit]) -> Vec<Warning> {
     fits.iter().filter(|fit| fit.relative_error > ROUGH).filter_map(warning).collect()
 }
 
-/// A product of the fitted functions would be off by the product of their errors.
 pub(super) fn label(mission: &mut MissionResults, at: usize, fits: &[Fit]) {
-    if fits.is_empty() {
-        return;
+    if !fits.is_empty() {
+        mission.solver_error = Some(mission.relative_error);
+        mission.relative_error = combined(mission.relative_error, at, fits);
     }
+}
+
+/// A product of the fitted functions would be off by the product of their errors.
+pub(super) fn combined(solver_error: f64, at: usize, fits: &[Fit]) -> f64 {
     let error = |fit: &Fit| {
         fit.relative_error.max((fit.points[at].fitted / fit.points[at].exact - 1.0).abs())
     };
-    let growth =
-        fits.iter().fold(1.0 + mission.relative_error, |growth, fit| growth * (1.0 + error(fit)));
-    mission.solver_error = Some(mission.relative_error);
-    mission.relative_error =
-        if growth.is_finite() { round_up(growth - 1.0, 2) } else { f64::INFINITY };
+    let growth = fits.iter().fold(1.0 + solver_error, |growth, fit| growth * (1.0 + error(fit)));
+    if growth.is_finite() { round_up(growth - 1.0, 2) } else { f64::INFINITY }
+}
+
+/// By how much the larger of two figures exceeds the smaller. Not a number if both are 0.
+pub(super) fn change(first: f64, second: f64) -> f64 {
+    (second / first).max(first / second) - 1.0
+}
+
+/// Fits that disagree much may all be far from the truth.
+pub(super) fn with_change(error: f64, change: f64) -> f64 {
+    match change {
+        _ if change > ROUGH => f64::INFINITY,
+        _ if change > error => round_up(change, 2),
+        _ => error,
+    }
+}
+
+/// For a figure with no time bound.
+pub(super) fn refuse(chart: &Chart) -> Result<()> {
+    let is_fitted = |delay: &&Delay| matches!(delay.timing, Timing::Fitted { .. });
+    let Some(delay) = chart.delays.iter().find(is_fitted) else { return Ok(()) };
+    Err(delay
+        .place
+        .error(format!("`{}` needs a fit, which holds only within a mission", delay.name))
+        .help("for figures with no time bound, give it a `rate`, `erlang` or `phase_type`"))
 }
 
 /// A fit says nothing of the far tails, on which a hazard may depend. So the hazard is solved again
@@ -86,29 +110,16 @@ pub(super) fn cross_check(
     index: usize,
     hazard: &mut HazardResults,
 ) -> Option<Warning> {
-    let (Structure::Chart(chart), options) = (&other.structure, study.options) else { return None };
-    let (program, place) = (Program::new(chart, other.faults.len()), &other.hazards[index].place);
-    let lts =
-        lts::explore(&mut Stepper::new(&program, Some((index, place))), options.max_states).ok()?;
-    let what_if = WhatIf {
-        chart,
-        lts: &lts,
-        scheduler: options.scheduler,
-        times: &study.times,
-        precision: CHECK_PRECISION,
-        max_states: options.max_states,
-    };
+    let Structure::Chart(chart) = &other.structure else { return None };
+    let (lts, place) =
+        (of_hazard(other, chart, index, study.options).ok()?, &other.hazards[index].place);
+    let what_if = WhatIf { precision: CHECK_PRECISION, ..WhatIf::new(study, chart, &lts) };
     let explained: f64 = other_fits.iter().map(|(_, fit)| fit.relative_error).sum();
     let mut largest = 0.0;
     for (mission, second) in hazard.results.iter_mut().zip(what_if.of(&lts).ok()?) {
-        let change = (second / mission.probability).max(mission.probability / second) - 1.0;
+        let change = change(mission.probability, second);
         if change > (2.0 * (explained + mission.relative_error + CHECK_PRECISION)).min(0.5) {
-            // Fits that disagree this much may all be far from the truth.
-            mission.relative_error = if change > ROUGH {
-                f64::INFINITY
-            } else {
-                mission.relative_error.max(round_up(change, 2))
-            };
+            mission.relative_error = with_change(mission.relative_error, change);
             largest = change.max(largest);
         }
     }

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 
 use super::Options;
+use super::exploration::of_hazard;
 use crate::diagnostic::Result;
+use crate::lts::CutSet;
 use crate::lts::cut_sets::minimal_cut_sets;
-use crate::lts::{self, CutSet};
 use crate::model::tree::{Argument, Connective, Tree};
 use crate::model::{Model, Structure};
-use crate::semantics::chart::{Program, Stepper};
 
 impl Tree {
     /// Adds the union of some cut sets.
@@ -32,18 +32,17 @@ impl Model {
         let Structure::Chart(chart) = &model.structure else {
             unreachable!("a chart expands to a chart")
         };
-        let (program, max_states) =
-            (Program::new(chart, model.faults.len()), Options::new().max_states);
-        let mut tree = Tree::default();
-        for (index, hazard) in self.hazards.iter().enumerate() {
-            let lts = lts::explore(
-                &mut Stepper::new(&program, Some((index, &hazard.place))),
-                max_states,
-            )?;
-            let top = tree.add_union(&minimal_cut_sets(&lts, max_states)?);
+        let (options, mut tree) = (Options::new(), Tree::default());
+        for hazard in 0..self.hazards.len() {
+            let lts = of_hazard(model, chart, hazard, &options)?;
+            let top = tree.add_union(&minimal_cut_sets(&lts, &options.resources)?);
             tree.hazards.push(top);
         }
         tree.sort()?;
-        Ok(Cow::Owned(Model { structure: Structure::Tree(tree), ..model.clone() }))
+        Ok(Cow::Owned(Model {
+            structure: Structure::Tree(tree),
+            questions: Vec::new(),
+            ..model.clone()
+        }))
     }
 }

@@ -1,15 +1,21 @@
-//! What becomes of a statechart if it runs for ever.
+//! What becomes of a model if it runs for ever.
 
 use serde::Serialize;
 
-use super::{Options, add_new, lint};
-use crate::diagnostic::{Error, Result, Warning};
+use super::ranking::ROUNDING;
+use super::{Options, add_new, fits, lint, tree};
+use crate::diagnostic::{Result, Warning};
+use crate::importance;
 use crate::lts::{self, StateId};
 use crate::markov::{Extremes, Unbounded};
-use crate::model::chart::{Chart, StateKind, Timing};
-use crate::model::{Model, Structure};
+use crate::model::chart::{Chart, StateKind};
+use crate::model::course::FOR_EVER;
+use crate::model::tree::Tree;
+use crate::model::{Hazard, Model, Structure};
 use crate::semantics::chart::{Program, Stepper};
 use crate::text::round_up;
+
+const INTEGRAL_PRECISION: f64 = 1e-10;
 
 /// The figures that need no mission time. An infinite time is `null` in JSON.
 #[derive(Debug, Clone, Serialize)]
@@ -36,7 +42,7 @@ pub struct HazardLifetime {
     pub probability: Spread,
     /// The expected time until it. The least is the worst case.
     pub mean_time: Spread,
-    /// The expected time in each state until then. Empty, with a warning, if that is too much work.
+    /// The expected time in each state until then. Empty for a tree, or with a warning if it is too much work.
     pub states: Vec<StateTime>,
 }
 
@@ -63,31 +69,18 @@ pub struct Spread {
 }
 
 impl Model {
-    /// For each hazard of a statechart, the probability of ever reaching it, the mean time until
-    /// then, and the part of that in each state. Of the options, it uses the hazards and the most
-    /// states, and warns if it misses the precision.
+    /// For each hazard, the probability of ever reaching it, the mean time until then, and for a
+    /// statechart the part of that in each state. Of the options, it uses the hazards and the limits,
+    /// and warns if it misses the precision.
     pub fn lifetime(&self, options: &Options) -> Result<Lifetime> {
         options.validate(self)?;
         let (hazards, model) = (self.hazards_named(&options.hazards)?, &*self.expanded()?);
-        let Structure::Chart(chart) = &model.structure else {
-            return Err(Error::input("`lifetime` is for statecharts, but this is a fault tree")
-                .help("`cutrank analyze` gives a tree's probability at any time"));
-        };
-        if let Some(delay) =
-            chart.delays.iter().find(|delay| matches!(delay.timing, Timing::Fitted { .. }))
-        {
-            return Err(delay
-                .place
-                .error(format!("`{}` needs a fit, which holds only within a mission", delay.name))
-                .help(
-                    "for figures with no time bound, give it a `rate`, `erlang` or `phase_type`",
-                ));
-        }
         let mut warnings = lint::warnings(self);
-        let hazards = hazards
-            .into_iter()
-            .map(|hazard| of_hazard(model, chart, hazard, options, &mut warnings))
-            .collect::<Result<_>>()?;
+        let of_hazard = |hazard: usize| match &model.structure {
+            Structure::Chart(chart) => of_chart(model, chart, hazard, true, options, &mut warnings),
+            Structure::Tree(tree) => of_tree(model, tree, hazard, options, &mut warnings),
+        };
+        let hazards = hazards.into_iter().map(of_hazard).collect::<Result<_>>()?;
         Ok(Lifetime {
             format: 1,
             model: self.name.clone(),
@@ -98,21 +91,57 @@ impl Model {
     }
 }
 
-fn of_hazard(
+/// A top event that lasts has happened by a time if it is there then. Any other needs the states.
+fn of_tree(
     model: &Model,
-    chart: &Chart,
+    tree: &Tree,
     hazard: usize,
     options: &Options,
     warnings: &mut Vec<Warning>,
 ) -> Result<HazardLifetime> {
+    let (Hazard { name, place, .. }, diagram) =
+        (&model.hazards[hazard], tree::quantified(model, tree, hazard, options)?.0);
+    model.at(0.0).check()?;
+    if !tree::is_lasting(model, tree, hazard, &diagram) {
+        let model = model.tree_as_chart(tree, &[hazard], place)?;
+        let Structure::Chart(chart) = &model.structure else {
+            unreachable!("it has become a chart")
+        };
+        return of_chart(&model, chart, hazard, false, options, warnings);
+    }
+    let (mean_time, converged) = importance::mean_time(model, &diagram, INTEGRAL_PRECISION)?;
+    warnings.extend((!converged).then(|| {
+        Warning::new(format!("the mean time to `{name}` is an integral that did not converge"))
+    }));
+    let ever = diagram.evaluate(&model.at(FOR_EVER).chances()).top().yes;
+    let relative_error = if converged { INTEGRAL_PRECISION } else { 1.0 };
+    Ok(HazardLifetime {
+        name: name.clone(),
+        probability: Spread { least: ever, most: ever, relative_error: ROUNDING },
+        mean_time: Spread { least: mean_time, most: mean_time, relative_error },
+        states: Vec::new(),
+    })
+}
+
+fn of_chart(
+    model: &Model,
+    chart: &Chart,
+    hazard: usize,
+    lists_states: bool,
+    options: &Options,
+    warnings: &mut Vec<Warning>,
+) -> Result<HazardLifetime> {
+    fits::refuse(chart)?;
     let (name, program) = (&model.hazards[hazard].name, Program::new(chart, model.faults.len()));
     let mut stepper = Stepper::new(&program, Some((hazard, &model.hazards[hazard].place)));
+    let (lts, atlas) = lts::explore(&mut stepper, &options.resources)?;
     let mut holding = vec![Vec::<StateId>::new(); chart.states.len()];
-    let lts = lts::explore_visiting(&mut stepper, options.max_states, |state, configuration| {
+    for (state, configuration) in atlas.resting() {
         program.active(configuration).into_iter().for_each(|active| holding[active].push(state));
-    })?;
-    add_new(warnings, stepper.warnings().into_iter().chain(lts.warnings.clone()));
-    let mut solver = Unbounded::new(&lts, options.max_states)?;
+    }
+    add_new(warnings, lts.warnings.clone());
+    options.resources.progress.begin("solving");
+    let mut solver = Unbounded::new(&lts, options.resources.max_states)?;
     let (probability, mean_time) = (spread(solver.probability()?), spread(solver.time()?));
     let is_alternative =
         |parent: usize| matches!(chart.states[parent].kind, StateKind::Exclusive { .. });
@@ -120,7 +149,7 @@ fn of_hazard(
         .states
         .iter()
         .zip(&holding)
-        .filter(|(state, _)| state.parent.is_some_and(is_alternative))
+        .filter(|(state, _)| lists_states && state.parent.is_some_and(is_alternative))
         .map(|(state, holding)| {
             Ok(StateTime { name: state.name.clone(), mean_time: spread(solver.time_in(holding)?) })
         })
@@ -131,6 +160,7 @@ fn of_hazard(
         )));
         Vec::new()
     });
+    options.resources.progress.finish("Solver", None);
     let all = states.iter().map(|state| state.mean_time).chain([probability, mean_time]);
     let error = all.map(|figure| figure.relative_error).fold(0.0, f64::max);
     warnings.extend((error > options.precision).then(|| {
@@ -141,7 +171,7 @@ fn of_hazard(
     Ok(HazardLifetime { name: name.clone(), probability, mean_time, states })
 }
 
-fn spread(Extremes { least, most, relative_error }: Extremes) -> Spread {
+pub(super) fn spread(Extremes { least, most, relative_error }: Extremes) -> Spread {
     let is_rounded = relative_error.is_normal();
     Spread {
         least,

@@ -86,7 +86,7 @@ impl ModelBased<'_> {
     }
 
     fn barlow_proschan(&self, group: &[usize]) -> Result<Vec<Figure>> {
-        let WhatIf { lts, max_states, .. } = self.what_if;
+        let (lts, max_states) = (self.what_if.lts, self.what_if.resources.max_states);
         let counting: FixedBitSet = self.cut_sets.iter().flatten().copied().collect();
         Ok(self.shares(
             &self.what_if.of(&lts.watched(LastFault::new(lts, group, &counting), max_states)?)?,
@@ -95,7 +95,7 @@ impl ModelBased<'_> {
 
     /// Too many pairs give bounds: at least the likeliest of its cut sets, and at most their sum.
     fn fussell_vesely(&self, group: &[usize]) -> Result<Vec<Figure>> {
-        let WhatIf { lts, max_states, .. } = self.what_if;
+        let WhatIf { lts, resources, .. } = self.what_if;
         let own: Vec<CutSet> = self
             .cut_sets
             .iter()
@@ -105,11 +105,11 @@ impl ModelBased<'_> {
         if own.len() == self.cut_sets.len() {
             return Ok(self.shares(self.probabilities));
         }
-        let budget = PAIRS.max(PAIRS_PER_STATE * lts.state_count()).min(max_states);
+        let budget = PAIRS.max(PAIRS_PER_STATE * lts.state_count()).min(resources.max_states);
         if let Ok(paired) = lts.watched(Covering::new(lts, &own), budget) {
             return Ok(self.shares(&self.what_if.of(&paired)?));
         }
-        let answers = Solver::new(lts, self.what_if.knowledge(&[], 1.0), max_states)?.solve(
+        let answers = Solver::new(lts, self.what_if.knowledge(&[], 1.0), resources)?.solve(
             &own,
             Objective::Worst,
             self.what_if.question(),

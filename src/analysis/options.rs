@@ -9,6 +9,8 @@ use crate::boolean::Budget;
 use crate::diagnostic::{Error, Result};
 use crate::importance::Measure;
 use crate::model::{Model, Structure};
+use crate::progress::Progress;
+use crate::resources::{MEGABYTE, Resources};
 use crate::text::exact_number;
 
 const PRECISIONS: std::ops::RangeInclusive<f64> = 1e-14..=0.1;
@@ -32,14 +34,14 @@ pub enum Scheduler {
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Options {
-    times: Vec<f64>,
+    pub(super) times: Vec<f64>,
     pub(super) hazards: Vec<String>,
     pub(super) scheduler: Scheduler,
     pub(super) precision: f64,
     pub(super) limit: usize,
     pub(super) max_order: Option<usize>,
     pub(super) measures: Vec<Measure>,
-    pub(super) max_states: usize,
+    pub(super) resources: Resources,
     pub(super) curves: bool,
     pub(super) budget: Budget,
     pub(super) cut_off: Option<f64>,
@@ -62,7 +64,7 @@ impl Default for Options {
             limit: 100,
             max_order: None,
             measures: Measure::CLASSICAL.to_vec(),
-            max_states: 20_000_000,
+            resources: Resources::default(),
             curves: true,
             budget: Budget::of_megabytes(2000),
             cut_off: None,
@@ -125,8 +127,21 @@ impl Options {
     }
 
     /// Sets how many configurations exploration may store. The default is 20 million.
-    pub fn max_states(self, max_states: usize) -> Self {
-        Self { max_states: max_states.min(MOST_STATES), ..self }
+    pub fn max_states(mut self, max_states: usize) -> Self {
+        self.resources.max_states = max_states.min(MOST_STATES);
+        self
+    }
+
+    /// Sets whether a statechart is made smaller, in ways that change no figure. It is by default.
+    pub fn reduce(mut self, reduce: bool) -> Self {
+        self.resources.reduces = reduce;
+        self
+    }
+
+    /// Sets where the work on a statechart shows how far it has come.
+    pub fn progress(mut self, progress: &Progress) -> Self {
+        self.resources.progress = progress.clone();
+        self
     }
 
     /// Sets whether probabilities over time are computed, which only the charts need. They are by
@@ -135,9 +150,10 @@ impl Options {
         Self { curves, ..self }
     }
 
-    /// Sets the memory, in megabytes, that a decision diagram may take. A tree that needs more gets
-    /// bounds instead of exact figures. The default is 2000.
-    pub fn max_memory(self, megabytes: usize) -> Self {
+    /// Sets the memory in megabytes. A tree whose diagram needs more gets bounds instead of exact
+    /// figures, and a statechart an error. The default is 2000 for a diagram and 8000 for a statechart.
+    pub fn max_memory(mut self, megabytes: usize) -> Self {
+        self.resources.max_bytes = megabytes.saturating_mul(MEGABYTE);
         Self { budget: Budget::of_megabytes(megabytes), ..self }
     }
 

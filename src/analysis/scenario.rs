@@ -16,7 +16,7 @@ pub(super) fn scenarios<S: System>(
 ) -> Result<Vec<Scenario>> {
     let name = |fault: usize| study.model.faults[fault].name.clone();
     let scenario = |cut_set: &CutSet| {
-        let witness = witness(&mut system(), cut_set, study.options.max_states)?;
+        let witness = witness(&mut system(), cut_set, study.options.resources.max_states)?;
         Ok(Scenario {
             events: study.names(cut_set),
             before: witness

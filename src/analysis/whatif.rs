@@ -1,10 +1,11 @@
 //! The worst case of a chart's hazard under changes that keep its state space.
 
-use super::Scheduler;
+use super::{Scheduler, Study};
 use crate::diagnostic::Result;
 use crate::lts::Lts;
 use crate::markov::{Knowledge, Objective, Question, Solver};
 use crate::model::chart::Chart;
+use crate::resources::Resources;
 
 #[derive(Clone, Copy)]
 pub(super) struct WhatIf<'a> {
@@ -13,10 +14,16 @@ pub(super) struct WhatIf<'a> {
     pub scheduler: Scheduler,
     pub times: &'a [f64],
     pub precision: f64,
-    pub max_states: usize,
+    pub resources: &'a Resources,
 }
 
-impl WhatIf<'_> {
+impl<'a> WhatIf<'a> {
+    pub fn new(study: &'a Study<'_>, chart: &'a Chart, lts: &'a Lts) -> Self {
+        let (times, options) = (&study.times[..], study.options);
+        let (scheduler, precision) = (options.scheduler, options.precision);
+        Self { chart, lts, scheduler, times, precision, resources: &options.resources }
+    }
+
     /// What choices know once some faults are scaled. The step scheduler's rate follows theirs.
     pub fn knowledge(&self, faults: &[usize], factor: f64) -> Knowledge {
         let rates = self.chart.delays.iter().enumerate().map(|(index, delay)| {
@@ -46,7 +53,7 @@ impl WhatIf<'_> {
     }
 
     fn solve(&self, lts: &Lts, knowledge: Knowledge) -> Result<Vec<f64>> {
-        let answers = Solver::new(lts, knowledge, self.max_states)?.solve(
+        let answers = Solver::new(lts, knowledge, self.resources)?.solve(
             &[Vec::new()],
             Objective::Worst,
             self.question(),

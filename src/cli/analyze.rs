@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use cutrank::{Measure, Options, Results};
 
-use super::common::{Destination, Question, Solving};
+use super::common::{Destination, Limit, Question, Solving, limit};
 use super::output::Outputs;
 use super::{Failure, ModelArguments, NOT_MET, show_warnings};
 
@@ -47,10 +47,6 @@ pub struct Analyze {
     #[arg(long, value_name = "N")]
     fleet: Option<u64>,
 
-    /// Give a fault tree bounds if its diagram needs more megabytes than this [default: 2000]
-    #[arg(long, value_name = "MB", help_heading = TREES)]
-    max_memory: Option<usize>,
-
     /// List only cut sets of at least this probability, and say what that drops
     #[arg(long, value_name = "P", allow_negative_numbers = true, help_heading = TREES)]
     cut_off: Option<f64>,
@@ -83,19 +79,6 @@ pub struct Analyze {
     charts: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy)]
-struct Limit(Option<usize>);
-
-fn limit(text: &str) -> Result<Limit, &'static str> {
-    match text {
-        "all" => Ok(Limit(None)),
-        _ => text
-            .parse()
-            .map(|count| Limit(Some(count)))
-            .map_err(|_| "give a whole number, or `all`"),
-    }
-}
-
 /// With `--report *.yaml`, the shell would offer a model to be overwritten.
 fn report_path(text: &str) -> Result<PathBuf, &'static str> {
     let is_model = [".yaml", ".yml", ".json", ".xml"]
@@ -121,7 +104,7 @@ impl Analyze {
         let mut outputs = Outputs::sparing(model.files());
         outputs
             .foresee(self.destination.output.iter().chain(&self.report), self.charts.as_deref())?;
-        results = model.analyze(&options)?;
+        results = self.solving.effort.spend(options, |options| model.analyze(options))?;
         show_warnings(&results.warnings);
         if let Some(path) = &self.report {
             outputs.add(Some(path), results.to_html())?;
@@ -154,7 +137,6 @@ impl Analyze {
         options =
             self.limit.into_iter().fold(options, |options, Limit(limit)| options.limit(limit));
         options = self.max_order.into_iter().fold(options, Options::max_order);
-        options = self.max_memory.into_iter().fold(options, Options::max_memory);
         options = self.cut_off.into_iter().fold(options, Options::cut_off);
         options = self.trials.into_iter().fold(options, Options::trials).seed(self.seed);
         options = options

@@ -35,7 +35,12 @@ impl Budget {
         let options = self.question.apply(self.solving.options(), &model)?;
         self.destination.deliver::<Budgets>(
             &model,
-            || model.budget(&options, self.at_most).inspect(|found| show_warnings(&found.warnings)),
+            || {
+                self.solving
+                    .effort
+                    .spend(options, |options| model.budget(options, self.at_most))
+                    .inspect(|found| show_warnings(&found.warnings))
+            },
             [|b, out| b.write_text(out), |b, out| b.write_json(out), |b, out| b.write_csv(out)],
         )
     }

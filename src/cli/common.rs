@@ -2,12 +2,13 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::time::Instant;
 
 use clap::{Args, ValueEnum};
-use cutrank::{Model, Options, Scheduler};
+use cutrank::{Model, Options, Progress, Scheduler};
 
-use super::Failure;
 use super::output::Outputs;
+use super::{Failure, watch};
 
 /// Which figures are wanted.
 #[derive(Args)]
@@ -28,13 +29,39 @@ pub struct Solving {
     #[arg(long, value_enum, default_value = "timed")]
     scheduler: SchedulerName,
 
+    #[command(flatten)]
+    precision: Precision,
+
+    #[command(flatten)]
+    pub effort: Effort,
+}
+
+#[derive(Args)]
+pub struct Precision {
     /// The relative error of each probability [default: 1e-8]
     #[arg(long, value_name = "EPS", allow_negative_numbers = true)]
     precision: Option<f64>,
+}
 
+/// What the work may take, and what is shown of it.
+#[derive(Args)]
+pub struct Effort {
     /// Stop with exit status 3 beyond this many configurations [default: 20000000]
     #[arg(long, value_name = "N")]
     max_states: Option<usize>,
+
+    /// The megabytes beyond which a statechart stops with exit status 3, and a fault tree gets bounds
+    /// [default: 8000 and 2000]
+    #[arg(long, value_name = "MB")]
+    max_memory: Option<usize>,
+
+    /// Do not make a statechart smaller before solving it; no figure depends on that
+    #[arg(long)]
+    no_reduce: bool,
+
+    /// Show the size and the time of each stage, on standard error
+    #[arg(long)]
+    stats: bool,
 }
 
 /// Where the results go, and in which form.
@@ -67,6 +94,20 @@ enum Format {
 /// Writes some results in one form.
 pub type View<T> = fn(&T, &mut dyn Write) -> io::Result<()>;
 
+/// How many to list, if not all.
+#[derive(Clone, Copy)]
+pub struct Limit(pub Option<usize>);
+
+pub fn limit(text: &str) -> Result<Limit, &'static str> {
+    match text {
+        "all" => Ok(Limit(None)),
+        _ => text
+            .parse()
+            .map(|count| Limit(Some(count)))
+            .map_err(|_| "give a whole number, or `all`"),
+    }
+}
+
 fn time(text: &str) -> Result<String, &'static str> {
     let has_unit =
         text.starts_with(|c: char| c.is_ascii_digit() || c == '.') && !text.contains(',');
@@ -92,9 +133,28 @@ impl Solving {
             SchedulerName::Timed => Scheduler::Timed,
             SchedulerName::Step => Scheduler::Step,
         });
-        self.max_states
-            .into_iter()
-            .fold(self.precision.into_iter().fold(options, Options::precision), Options::max_states)
+        self.precision.apply(options)
+    }
+}
+
+impl Precision {
+    pub fn apply(&self, options: Options) -> Options {
+        self.precision.into_iter().fold(options, Options::precision)
+    }
+}
+
+impl Effort {
+    /// Does some work within these limits, and shows its progress.
+    pub fn spend<T>(&self, options: Options, work: impl FnOnce(&Options) -> T) -> T {
+        let (progress, start) = (Progress::new(), Instant::now());
+        let options = self.max_states.into_iter().fold(options, Options::max_states);
+        let options = self.max_memory.into_iter().fold(options, Options::max_memory);
+        let options = options.reduce(!self.no_reduce).progress(&progress);
+        let found = watch::showing(&progress, || work(&options));
+        if self.stats {
+            watch::show_stages(&progress.stages(), start.elapsed());
+        }
+        found
     }
 }
 

@@ -3,10 +3,10 @@
 use clap::Args;
 use cutrank::Options;
 
-use super::common::Destination;
+use super::common::{Destination, Effort};
 use super::{Failure, ModelArguments, show_warnings};
 
-/// Give a statechart's mean time to each hazard, and its time in each state until then
+/// Give the mean time to each hazard, and a statechart's time in each state until then
 #[derive(Args)]
 #[command(after_help = "\
 Example:
@@ -19,9 +19,8 @@ pub struct Lifetime {
     #[arg(long = "hazard", value_name = "NAME")]
     hazards: Vec<String>,
 
-    /// Stop with exit status 3 beyond this many configurations [default: 20000000]
-    #[arg(long, value_name = "N")]
-    max_states: Option<usize>,
+    #[command(flatten)]
+    effort: Effort,
 
     #[command(flatten)]
     destination: Destination,
@@ -31,10 +30,13 @@ impl Lifetime {
     pub fn run(self) -> Result<(), Failure> {
         let model = self.model.load()?;
         let options = self.hazards.iter().fold(Options::new(), Options::hazard);
-        let options = self.max_states.into_iter().fold(options, Options::max_states);
         self.destination.deliver::<cutrank::Lifetime>(
             &model,
-            || model.lifetime(&options).inspect(|found| show_warnings(&found.warnings)),
+            || {
+                self.effort
+                    .spend(options, |options| model.lifetime(options))
+                    .inspect(|found| show_warnings(&found.warnings))
+            },
             [|l, out| l.write_text(out), |l, out| l.write_json(out), |l, out| l.write_csv(out)],
         )
     }

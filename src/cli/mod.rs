@@ -1,9 +1,11 @@
 //! The command line: one file for each subcommand, and what they share.
 
 mod analyze;
+mod ask;
 mod budget;
 mod check;
 mod common;
+mod explain;
 mod export;
 mod lifetime;
 mod new;
@@ -11,6 +13,7 @@ mod output;
 mod schema;
 mod simulate;
 mod sweep;
+mod watch;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -38,8 +41,10 @@ Exit status: 0 done, 1 a requirement is not met, 2 bad input or usage, 3 a resou
 )]
 pub enum Command {
     Analyze(analyze::Analyze),
+    Ask(ask::Ask),
     Budget(budget::Budget),
     Check(check::Check),
+    Explain(explain::Explain),
     Export(export::Export),
     Lifetime(lifetime::Lifetime),
     New(new::New),
@@ -52,8 +57,10 @@ impl Command {
     pub fn run(self) -> Result<(), Failure> {
         match self {
             Command::Analyze(analyze) => analyze.run(),
+            Command::Ask(ask) => ask.run(),
             Command::Budget(budget) => budget.run(),
             Command::Check(check) => check.run(),
+            Command::Explain(explain) => explain.run(),
             Command::Export(export) => export.run(),
             Command::Lifetime(lifetime) => lifetime.run(),
             Command::New(new) => new.run(),

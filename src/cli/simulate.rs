@@ -1,10 +1,10 @@
 //! `cutrank simulate`.
 
 use clap::{Args, ValueEnum};
-use cutrank::{Options, Sampling, Simulation};
+use cutrank::{Options, Progress, Sampling, Simulation};
 
 use super::common::{Destination, Question};
-use super::{Failure, ModelArguments, show_warnings};
+use super::{Failure, ModelArguments, show_warnings, watch};
 
 /// Estimate a statechart's figures from random runs, with no state space and no fitted distribution
 #[derive(Args)]
@@ -55,6 +55,8 @@ impl Simulate {
         let model = self.model.load()?;
         let options =
             self.question.apply(Options::new().seed(self.seed).limit(Some(self.limit)), &model)?;
+        let progress = Progress::new();
+        let options = options.progress(&progress);
         let sampling = Sampling::new().runs(self.runs).confidence(self.confidence);
         let sampling = self
             .method
@@ -63,7 +65,10 @@ impl Simulate {
             .fold(sampling, Sampling::importance_sampling);
         self.destination.deliver::<Simulation>(
             &model,
-            || model.simulate(&options, &sampling).inspect(|found| show_warnings(&found.warnings)),
+            || {
+                watch::showing(&progress, || model.simulate(&options, &sampling))
+                    .inspect(|found| show_warnings(&found.warnings))
+            },
             [|s, out| s.write_text(out), |s, out| s.write_json(out), |s, out| s.write_csv(out)],
         )
     }

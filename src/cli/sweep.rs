@@ -73,7 +73,9 @@ impl Sweep {
         let sweep;
         let mut outputs = Outputs::sparing(&[model.files(), self.points.as_slice()].concat());
         outputs.foresee(self.destination.output.iter(), self.charts.as_deref())?;
-        sweep = self.model.loader().sweep(&self.model.files, &points, &options)?;
+        sweep = self.solving.effort.spend(options, |options| {
+            self.model.loader().sweep(&self.model.files, &points, options)
+        })?;
         show_warnings(&sweep.warnings);
         if let Some(folder) = &self.charts {
             sweep.charts().into_iter().try_for_each(|chart| {

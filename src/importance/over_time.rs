@@ -6,6 +6,7 @@ use crate::boolean::{Diagram, Estimate, Sensitivity};
 use crate::diagnostic::{Error, Result};
 use crate::law::{Chance, Law};
 use crate::model::Model;
+use crate::model::course::FOR_EVER;
 
 /// The most jumps and peaks that one integral steps through.
 const MAX_LANDMARKS: usize = 200_000;
@@ -103,6 +104,33 @@ pub(crate) fn cut_set_completions(
         vec![Estimate { value, noise: 0.0 }]
     };
     Ok(integrate(&breaks(model, time)?, precision, integrand).0[0].value)
+}
+
+/// The integral of the chance that the top event has not happened, and whether it converged.
+pub(crate) fn mean_time(model: &Model, diagram: &Diagram, precision: f64) -> Result<(f64, bool)> {
+    let surviving = |time: f64| diagram.evaluate(&model.at(time).chances()).top().no;
+    if surviving(FOR_EVER) > 0.0 {
+        return Ok((f64::INFINITY, true));
+    }
+    // The chance only falls, so each of these areas is less than the whole and a quarter of the next part.
+    let widening = std::iter::successors(Some(1.0 / FOR_EVER), |time| Some(4.0 * time));
+    let areas: Vec<(f64, f64)> = widening
+        .map(|time| (time, time * surviving(time)))
+        .take_while(|&(_, area)| area > 0.0)
+        .collect();
+    let largest = areas.iter().map(|point| point.1).fold(0.0, f64::max);
+    let mut times: Vec<f64> = areas
+        .iter()
+        .filter(|point| point.1 > f64::EPSILON * largest)
+        .map(|point| point.0)
+        .collect();
+    let Some(&last) = times.last() else { return Ok((0.0, true)) };
+    times.extend(breaks(model, 4.0 * last)?);
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    let (integrals, converged) =
+        integrate(&times, precision, |time| vec![Estimate { value: surviving(time), noise: 0.0 }]);
+    Ok((integrals[0].value, converged))
 }
 
 /// Times that widen geometrically from the fastest change on, and the laws' own landmarks.

@@ -6,6 +6,7 @@
 
 use super::{ChoiceId, CutSet, FaultSets, HAZARD, Lts, SetId, StateId, too_large};
 use crate::diagnostic::Result;
+use crate::resources::Resources;
 
 struct Search<'a> {
     lts: &'a Lts,
@@ -17,14 +18,16 @@ struct Search<'a> {
     surplus: Vec<Option<bool>>,
 }
 
-pub(crate) fn minimal_cut_sets(lts: &Lts, max_states: usize) -> Result<Vec<CutSet>> {
+pub(crate) fn minimal_cut_sets(lts: &Lts, resources: &Resources) -> Result<Vec<CutSet>> {
+    let Resources { max_states, ref progress, .. } = *resources;
+    progress.begin("finding cut sets");
     let sets = lts.fault_sets.clone();
     let waiting = vec![Vec::new(); sets.get(SetId::EMPTY).len() + 1];
     let mut search = Search { lts, sets, waiting, found: Vec::new(), surplus: Vec::new() };
     let mut minimal: Vec<Vec<SetId>> = vec![Vec::new(); lts.state_count()];
     let mut seen = rustc_hash::FxHashSet::default();
     let mut kept = 0;
-    search.offer(lts.initial, SetId::EMPTY);
+    search.offer(lts.starts[0], SetId::EMPTY);
     for size in 0..search.waiting.len() {
         seen.clear();
         while let Some((state, history)) = search.waiting[size].pop() {
@@ -53,6 +56,7 @@ pub(crate) fn minimal_cut_sets(lts: &Lts, max_states: usize) -> Result<Vec<CutSe
     let mut cut_sets: Vec<CutSet> =
         search.found.iter().map(|&s| search.sets.get(s).ones().collect()).collect();
     cut_sets.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+    progress.finish(format!("Minimal cut sets, {} found", cut_sets.len()), None);
     Ok(cut_sets)
 }
 

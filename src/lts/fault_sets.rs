@@ -60,6 +60,11 @@ impl FaultSets {
         union
     }
 
+    /// The number here of a set that other sets hold.
+    pub fn adopt(&mut self, set: &FixedBitSet) -> SetId {
+        self.sets.get_index_of(set).map_or_else(|| self.insert(set.clone()), |at| SetId(at as u32))
+    }
+
     pub fn without(&mut self, set: SetId, removed: SetId) -> SetId {
         if self.get(set).is_disjoint(self.get(removed)) {
             return set;

@@ -37,6 +37,10 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         }
     }
 
+    pub fn find(&self, slice: &[T]) -> Option<u32> {
+        self.table.find(FxBuildHasher.hash_one(slice), |&id| self.get(id) == slice).copied()
+    }
+
     pub fn get(&self, id: u32) -> &[T] {
         &self.items[self.starts[id as usize]..self.starts[id as usize + 1]]
     }
@@ -45,8 +49,8 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         self.starts.len() - 1
     }
 
-    pub fn item_count(&self) -> usize {
-        self.items.len()
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.items[..]) + size_of_val(&self.starts[..]) + self.table.allocation_size()
     }
 
     pub fn clear(&mut self) {

@@ -5,6 +5,8 @@
 //! fire on the way. A probabilistic branch ends the folding: it is a *draw*, a state that takes no
 //! time and whose edges have probabilities for rates. [`graph::Graph`] keeps every step, for whatever is shown to people.
 
+mod atlas;
+mod blame;
 pub(crate) mod cut_sets;
 mod explore;
 mod fault_sets;
@@ -14,11 +16,14 @@ mod loops;
 pub(crate) mod monitors;
 mod product;
 mod scaling;
+mod survey;
+pub(crate) mod trace;
 pub(crate) mod witness;
 
 use crate::diagnostic::{Error, Warning};
 use crate::semantics::FaultId;
-pub(crate) use explore::{explore, explore_visiting};
+pub(crate) use atlas::Atlas;
+pub(crate) use explore::{explore, explore_from};
 pub(crate) use fault_sets::{FaultSets, SetId};
 use interner::Interner;
 
@@ -52,7 +57,8 @@ impl Edge {
 
 #[derive(Clone)]
 pub(crate) struct Lts {
-    pub initial: ChoiceId,
+    /// Where a run can begin. The model's own LTS has one.
+    pub starts: Vec<ChoiceId>,
     /// Whether anything is ever chosen, even between ways that end alike.
     pub offers_choices: bool,
     pub fault_sets: FaultSets,
@@ -69,7 +75,7 @@ pub(crate) struct Lts {
 impl Lts {
     fn new(fault_count: usize) -> Self {
         Self {
-            initial: 0,
+            starts: Vec::new(),
             offers_choices: false,
             fault_sets: FaultSets::new(fault_count),
             choices: Interner::default(),
@@ -94,10 +100,17 @@ impl Lts {
         self.edge_starts.push(self.edges.len());
     }
 
-    /// The same for a draw.
+    /// The exits of the next state, if it has none but itself.
+    fn staying(&mut self) -> ChoiceId {
+        self.choices
+            .insert(&[Outcome { state: self.state_count() as StateId, faults: SetId::EMPTY }])
+            .0
+    }
+
+    /// Adds the next state as a draw.
     fn close_draw(&mut self) -> StateId {
         let state = self.state_count() as StateId;
-        let itself = self.add_choice(&mut vec![Outcome { state, faults: SetId::EMPTY }]);
+        let itself = self.staying();
         self.close_state(itself);
         self.is_draw[state as usize] = true;
         state
@@ -109,6 +122,15 @@ impl Lts {
 
     pub fn state_count(&self) -> usize {
         self.exits.len()
+    }
+
+    /// The states and the edges.
+    pub fn size(&self) -> [usize; 2] {
+        [self.state_count(), self.edges.len()]
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.choices.bytes() + size_of_val(&self.edges[..]) + 2 * size_of_val(&self.edge_starts[..])
     }
 
     pub fn outcomes(&self, choice: ChoiceId) -> &[Outcome] {

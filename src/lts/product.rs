@@ -20,7 +20,7 @@ impl Lts {
     pub fn watched(&self, monitor: impl Monitor, max_states: usize) -> Result<Lts> {
         let mut product =
             Product { base: self, monitor, pairs: IndexSet::default(), lts: Lts::new(0) };
-        product.lts.initial = product.choice(self.initial, 0);
+        product.lts.starts = self.starts.iter().map(|&start| product.choice(start, 0)).collect();
         while let Some(&(state, seen)) = product.pairs.get_index(product.lts.state_count()) {
             if product.pairs.len() > max_states {
                 return Err(too_large(
@@ -29,9 +29,7 @@ impl Lts {
                 ));
             }
             let exits = if state == HAZARD {
-                let itself =
-                    Outcome { state: product.lts.state_count() as StateId, faults: SetId::EMPTY };
-                product.lts.add_choice(&mut vec![itself])
+                product.lts.staying()
             } else {
                 for edge in self.edges(state) {
                     let seen = product.monitor.after(seen, edge.faults);

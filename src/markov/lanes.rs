@@ -71,6 +71,10 @@ pub(super) fn batches(cut_sets: &[CutSet], max_order: usize) -> Vec<&[CutSet]> {
 }
 
 impl Lanes {
+    pub fn of_hazard(labels: &FaultSets) -> Self {
+        Self::new(&[Vec::new()], labels)
+    }
+
     pub fn new(batch: &[CutSet], labels: &FaultSets) -> Self {
         let mut parts = Parts::default();
         batch.iter().for_each(|cut_set| parts.add(cut_set));

@@ -11,29 +11,29 @@ mod poisson;
 mod policy;
 mod process;
 mod regret;
+mod schedule;
 mod simd;
 mod step;
 mod support;
+mod task;
 mod timed;
 mod transient;
 mod unbounded;
 
 use rayon::prelude::*;
 
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::Result;
 use crate::lts::monitors::Covering;
 use crate::lts::{CutSet, Lts};
-use kernel::Kernel;
+use crate::resources::Resources;
 use lanes::Lanes;
 use process::Process;
+pub(crate) use schedule::{Schedule, schedule};
+use task::Task;
 pub(crate) use unbounded::{Extremes, Unbounded};
 
-/// The most jumps of the uniform process that a mission may be expected to take.
-const MAX_JUMPS: f64 = 1e9;
 /// A cut set has a lane for each subset. A larger one gets a process of its own.
 const MAX_LANE_ORDER: usize = 6;
-/// Lower bounds on the figures, tried in turn. Truncation errors are kept small against them.
-const FLOORS: [f64; 2] = [1e-30, SMALLEST_FIGURE];
 /// Below this, floating-point numbers leave no room for a relative error.
 pub(crate) const SMALLEST_FIGURE: f64 = 1e-280;
 
@@ -71,35 +71,17 @@ pub(crate) struct Answer {
     pub underflow: bool,
 }
 
-/// One run of a solver on one set of lanes.
-struct Task<'a> {
-    kernel: Kernel<'a>,
-    objective: Objective,
-    /// Each time, as the expected number of jumps until then.
-    horizons: Vec<f64>,
-    /// Where in a vector the wanted values stand.
-    roots: Vec<usize>,
-    precision: f64,
-    floor: f64,
-}
-
-/// The value of each root at each horizon.
-struct Solution {
-    values: Vec<Vec<f64>>,
-    relative_error: f64,
-}
-
 pub(crate) struct Solver<'a> {
     lts: &'a Lts,
     process: Process,
     knowledge: Knowledge,
-    max_states: usize,
+    resources: &'a Resources,
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(lts: &'a Lts, knowledge: Knowledge, max_states: usize) -> Result<Self> {
-        let process = Process::new(&*lts.without_loops(max_states)?, knowledge);
-        Ok(Self { lts, process, knowledge, max_states })
+    pub fn new(lts: &'a Lts, knowledge: Knowledge, resources: &'a Resources) -> Result<Self> {
+        let process = Process::new(&*lts.without_loops(resources.max_states)?, knowledge);
+        Ok(Self { lts, process, knowledge, resources })
     }
 
     pub fn has_choices(&self) -> bool {
@@ -115,72 +97,48 @@ impl<'a> Solver<'a> {
     ) -> Result<Vec<Answer>> {
         let solve_batch = |batch: &[CutSet]| match batch {
             [large] if large.len() > MAX_LANE_ORDER => {
-                let lts = self.lts.watched(Covering::new(self.lts, [large]), self.max_states)?;
-                Solver::new(&lts, self.knowledge, self.max_states)?.solve(
+                let lts = self
+                    .lts
+                    .watched(Covering::new(self.lts, [large]), self.resources.max_states)?;
+                Solver::new(&lts, self.knowledge, self.resources)?.solve(
                     &[Vec::new()],
                     objective,
                     question,
                 )
             }
-            _ => self.solve_lanes(&Lanes::new(batch, &self.process.labels), objective, question),
+            _ => {
+                let lanes = Lanes::new(batch, &self.process.labels);
+                Task::new(&self.process, &lanes, objective, question, self.resources)?
+                    .answers(self.knowledge)
+            }
         };
         let batches = lanes::batches(cut_sets, MAX_LANE_ORDER);
+        self.resources.progress.expect(batches.len());
         let answers: Vec<Result<_>> = batches.into_par_iter().map(solve_batch).collect();
         Ok(answers.into_iter().collect::<Result<Vec<_>>>()?.concat())
     }
+}
 
-    fn solve_lanes(
-        &self,
-        lanes: &Lanes,
-        objective: Objective,
-        question: Question<'_>,
-    ) -> Result<Vec<Answer>> {
-        let Question { mission_times, curve_times, precision } = question;
-        let process = &self.process;
-        let horizons: Vec<f64> =
-            mission_times.iter().chain(curve_times).map(|t| t * process.rate).collect();
-        if let Some(jumps) = horizons.iter().find(|&&jumps| jumps > MAX_JUMPS) {
-            return Err(Error::limit(format!(
-                "the fastest rates times the mission time make {jumps:.1e} solver steps, more than {MAX_JUMPS:e}"
-            ))
-            .help("shorten the mission, or turn delays that are negligibly short into steps"));
-        }
-        let kernel = Kernel::new(process, lanes)?;
-        let positive = support::positive(&kernel, objective);
-        let roots: Vec<usize> =
-            lanes.roots.iter().map(|&lane| kernel.index(process.initial, lane)).collect();
-        let live = roots.iter().copied().filter(|&root| positive[root]).collect();
-        let mut task = Task { kernel, objective, horizons, roots: live, precision, floor: 0.0 };
-        let below_floor = |task: &Task<'_>, values: &[f64]| {
-            mission_times.iter().zip(values).any(|(&time, &value)| time > 0.0 && value < task.floor)
-        };
-        let mut solution = Solution { values: Vec::new(), relative_error: 0.0 };
-        for floor in FLOORS.into_iter().filter(|_| roots.iter().any(|&root| positive[root])) {
-            task.floor = floor;
-            solution = match self.knowledge {
-                _ if !process.has_choices() => transient::solve(&task),
-                Knowledge::Clock => timed::solve(&task)?,
-                Knowledge::Jumps { .. } => step::solve(&task),
-            };
-            if !solution.values.iter().any(|values| below_floor(&task, values)) {
-                break;
-            }
-        }
-        let mut solved = solution.values.into_iter();
-        let answer = |&root: &usize| match positive[root].then(|| solved.next()).flatten() {
-            Some(values) => Answer {
-                underflow: below_floor(&task, &values),
-                values: values.into_iter().map(|value| value.min(1.0)).collect(),
-                relative_error: solution.relative_error,
-            },
-            None => Answer {
-                values: vec![0.0; task.horizons.len()],
-                relative_error: 0.0,
-                underflow: false,
-            },
-        };
-        Ok(roots.iter().map(answer).collect())
-    }
+/// From each start of an LTS, the expected worth of a run: 1 at the hazard, or else the `ending` of
+/// the state that it rests in when the time is up.
+pub(crate) fn worth(
+    lts: &Lts,
+    ending: &[f64],
+    objective: Objective,
+    question: Question<'_>,
+    resources: &Resources,
+) -> Result<Vec<Answer>> {
+    let process = Process::new(&*lts.without_loops(resources.max_states)?, Knowledge::Clock);
+    let lanes = Lanes::of_hazard(&process.labels);
+    let by_row: Vec<f64> = (0..)
+        .zip(ending)
+        .filter(|&(state, _)| !lts.is_draw(state))
+        .map(|(_, &worth)| worth)
+        .collect();
+    resources.progress.expect(1);
+    Task::new(&process, &lanes, objective, question, resources)?
+        .ending_in(&by_row)
+        .answers(Knowledge::Clock)
 }
 
 impl Objective {
@@ -188,12 +146,4 @@ impl Objective {
     fn sign(self) -> f64 {
         if self == Objective::Worst { 1.0 } else { -1.0 }
     }
-}
-
-/// The share of the precision that one pass spends on the Poisson tails.
-const TAIL_SHARE: f64 = 1e-4;
-
-/// An allowance for rounding: each jump can move a value by about one unit in the last place.
-fn rounding(jumps: usize) -> f64 {
-    jumps as f64 * f64::EPSILON
 }

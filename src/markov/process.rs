@@ -40,13 +40,15 @@ pub(super) enum Instant {
 pub(super) struct Process {
     /// The uniform rate.
     pub rate: f64,
-    pub initial: Link,
+    pub starts: Vec<Link>,
     pub labels: FaultSets,
     /// The entries of each timed row. The first is its self-loop.
     pub entry_starts: Vec<usize>,
     pub entries: Vec<Entry>,
     /// The most decisions that can follow each other in one instant, and at least 1.
     pub nesting: f64,
+    /// The decision of each choice that is met. Its options are the outcomes, in order.
+    pub choice_rows: FxHashMap<ChoiceId, u32>,
     instants: Vec<Instant>,
     draw_count: usize,
     /// For the timed rows and the goal row, the row that holds the value.
@@ -58,7 +60,6 @@ struct Builder<'a> {
     process: Process,
     /// The timed row or the draw of each state.
     state_rows: Vec<u32>,
-    choice_rows: FxHashMap<ChoiceId, u32>,
     /// For each row that takes no time, the most decisions from there on.
     depths: Vec<u32>,
 }
@@ -93,7 +94,7 @@ impl Builder<'_> {
         let options =
             self.lts.outcomes(choice).iter().map(|outcome| self.outcome(outcome)).collect();
         let row = self.add(Instant::Decision { options, stop });
-        self.choice_rows.insert(choice, row);
+        self.process.choice_rows.insert(choice, row);
         row
     }
 
@@ -105,7 +106,7 @@ impl Builder<'_> {
                 ..self.process.value_of(link)
             };
         }
-        let known = self.choice_rows.get(&choice).copied();
+        let known = self.process.choice_rows.get(&choice).copied();
         Link { row: known.unwrap_or_else(|| self.decision(choice, None)), label: fired }
     }
 
@@ -140,22 +141,17 @@ impl Process {
         let draws = lts.draws_bottom_up();
         let process = Self {
             rate: 0.0,
-            initial: Link { row: 0, label: SetId::EMPTY },
+            starts: Vec::new(),
             labels: lts.fault_sets.clone(),
             entry_starts: vec![0],
             entries: Vec::new(),
             nesting: 1.0,
+            choice_rows: FxHashMap::default(),
             instants: Vec::new(),
             draw_count: draws.len(),
             value_rows: (0..=resting.len() as u32).collect(),
         };
-        let mut builder = Builder {
-            lts,
-            process,
-            state_rows,
-            choice_rows: FxHashMap::default(),
-            depths: Vec::new(),
-        };
+        let mut builder = Builder { lts, process, state_rows, depths: Vec::new() };
         for draw in draws {
             let entries = builder.entries(draw);
             builder.state_rows[draw as usize] = builder.add(Instant::Draw(entries));
@@ -166,7 +162,8 @@ impl Process {
                     builder.decision(lts.exits(state), Some(row));
             }
         }
-        builder.process.initial = builder.link(lts.initial, SetId::EMPTY);
+        builder.process.starts =
+            lts.starts.iter().map(|&start| builder.link(start, SetId::EMPTY)).collect();
         resting.into_iter().for_each(|state| builder.add_rates(state));
         let mut process = builder.process;
         process.nesting = builder.depths.into_iter().fold(1, u32::max).into();

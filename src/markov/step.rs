@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::kernel::zeros;
 use super::poisson::Poisson;
-use super::{Solution, TAIL_SHARE, Task, rounding};
+use super::task::{Solution, TAIL_SHARE, Task, rounding};
 
 pub(super) fn solve(task: &Task<'_>) -> Solution {
     let passes: Vec<(Vec<f64>, usize)> =

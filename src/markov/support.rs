@@ -2,13 +2,13 @@
 //! solver need not chase their relative error.
 
 use super::Objective;
-use super::kernel::Kernel;
+use super::kernel::{Kernel, Vector};
 use super::process::Instant;
 
 /// A least fixed point. States are numbered breadth first, so sweeping backwards needs few rounds.
-pub(super) fn positive(kernel: &Kernel<'_>, objective: Objective) -> Vec<bool> {
+pub(super) fn positive(kernel: &Kernel<'_>, objective: Objective, start: Vector) -> Vec<bool> {
     let (process, width) = (kernel.process, kernel.lanes.width);
-    let mut positive: Vec<bool> = kernel.start().iter().map(|&value| value > 0.0).collect();
+    let mut positive: Vec<bool> = start.iter().map(|&value| value > 0.0).collect();
     // A row that takes no time is swept with the first state that it can lead to.
     let mut rows: Vec<(usize, usize)> = (0..=process.goal_row()).map(|row| (row, row)).collect();
     for (row, instant) in process.instants() {

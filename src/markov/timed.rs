@@ -9,7 +9,7 @@ use super::kernel::{too_many_values, zeros};
 use super::poisson::Poisson;
 use super::policy::Policy;
 use super::regret::{Regret, Tolerance};
-use super::{Solution, Task, rounding};
+use super::task::{Solution, Task, rounding};
 use crate::diagnostic::{Error, Result};
 
 /// Rounding alone makes equal options differ by nearly this much.
@@ -23,7 +23,10 @@ const MAX_STORED_VALUES: usize = 1 << 29;
 /// A shorter stretch than this many expected jumps costs about as much.
 const SHORTEST_ATTEMPT: f64 = 1.0 / 16.0;
 
-pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
+/// Sees each stretch: the jumps that are left at its end, the values in its middle, and the tolerance.
+pub(super) type Observer<'a> = &'a mut dyn FnMut(f64, &[f64], Tolerance);
+
+pub(super) fn solve(task: &Task<'_>, mut observer: Option<Observer<'_>>) -> Result<Solution> {
     let (kernel, size) = (&task.kernel, task.kernel.size());
     let end = task.horizons.iter().copied().fold(0.0, f64::max);
     let (per_jump, nested) = (kernel.process.decisions_per_jump(), kernel.process.nesting);
@@ -38,11 +41,12 @@ pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
     let mut policy = Policy::new(kernel, task.objective, relative);
     let mut results = vec![vec![f64::NAN; task.horizons.len()]; task.roots.len()];
     let mut open: Vec<usize> = (0..task.horizons.len()).collect();
-    let (mut values, mut iterates) = (kernel.start(), zeros(0));
+    let (mut values, mut iterates) = (task.start(), zeros(0));
     let (mut done, mut attempt, mut error) = (0.0, SHORTEST_ATTEMPT, 2.0 * relative * nested);
     for _ in 0..MAX_STRETCHES {
-        // Values only grow with time, so those reached so far are a floor for the results.
-        let floor = task.roots.iter().map(|&root| values[root]).fold(1.0, f64::min).max(task.floor);
+        // Where values only grow with time, those reached so far are a floor for the results.
+        let reached = task.roots.iter().map(|&root| values[root]).fold(1.0, f64::min);
+        let floor = if task.is_rising() { reached.max(task.floor) } else { task.floor };
         let tail = tail_share * floor;
         attempt = attempt.min(end - done);
         let count = Poisson::new(attempt, tail).counts().end + 1;
@@ -73,15 +77,23 @@ pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
         if stretch.contested {
             error += 2.0 * relative * (per_jump * stretch.length + per_stretch);
         }
+        let advance = |length: f64, values: &mut [f64]| {
+            values.fill(0.0);
+            for (k, weight) in Poisson::new(length, tail).iter() {
+                kernel.accumulate(weight, &iterates[k * size..][..size], values);
+            }
+            kernel.set_goal(values, 1.0);
+        };
+        if let Some(observer) = &mut observer {
+            advance(stretch.length / 2.0, &mut values);
+            observer(done, &values, Tolerance { relative, floor });
+        }
         if is_last {
             return Ok(Solution { values: results, relative_error: error });
         }
-        values.fill(0.0);
-        for (k, weight) in Poisson::new(stretch.length, tail).iter() {
-            kernel.accumulate(weight, &iterates[k * size..][..size], &mut values);
-        }
-        kernel.set_goal(&mut values, 1.0);
+        advance(stretch.length, &mut values);
         done = (done + stretch.length).min(end);
+        task.meter.reach(done / end);
         attempt = (3.0 * stretch.length).max(attempt / 2.0).clamp(SHORTEST_ATTEMPT, longest);
     }
     Err(Error::limit(format!("the best choices switch more than {MAX_STRETCHES} times"))

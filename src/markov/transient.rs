@@ -1,7 +1,7 @@
 //! Uniformisation, for a process without choices. One pass gives every time.
 
 use super::poisson::Poisson;
-use super::{Solution, TAIL_SHARE, Task, rounding};
+use super::task::{Solution, TAIL_SHARE, Task, rounding};
 
 pub(super) fn solve(task: &Task<'_>) -> Solution {
     let tail = TAIL_SHARE * task.precision * task.floor;
@@ -9,7 +9,7 @@ pub(super) fn solve(task: &Task<'_>) -> Solution {
         task.horizons.iter().map(|&mean| Poisson::new(mean, tail)).collect();
     let jumps = weights.iter().map(|poisson| poisson.counts().end).max().unwrap_or(0);
     let mut sums = vec![vec![0.0; weights.len()]; task.roots.len()];
-    let (mut values, mut next) = (task.kernel.start(), task.kernel.start());
+    let (mut values, mut next) = (task.start(), task.kernel.start());
     for count in 0..jumps {
         if task.kernel.process.has_draws() {
             task.kernel.decide(task.objective, &mut values);
@@ -21,6 +21,7 @@ pub(super) fn solve(task: &Task<'_>) -> Solution {
                 sum[time] += poisson.weight(count) * values[root];
             }
         }
+        task.meter.reach(count as f64 / jumps as f64);
         task.kernel.jump(&values, &mut next);
         std::mem::swap(&mut values, &mut next);
     }

@@ -120,7 +120,7 @@ impl Moment<'_> {
         }
     }
 
-    fn chances(&self) -> Vec<Chance> {
+    pub fn chances(&self) -> Vec<Chance> {
         self.model.faults.iter().map(|fault| self.raw_chance(fault).clamped()).collect()
     }
 

@@ -3,10 +3,13 @@
 
 pub(crate) mod chart;
 mod common_cause;
+pub(crate) mod course;
 mod expand;
 pub(crate) mod fitted;
 pub(crate) mod laws;
+pub(crate) mod question;
 pub(crate) mod tree;
+mod tree_chart;
 mod validate;
 
 use std::path::PathBuf;
@@ -14,6 +17,7 @@ use std::path::PathBuf;
 use crate::diagnostic::{Error, Place, Result, Warning, suggestion};
 use crate::expr::Expr;
 use chart::Chart;
+use question::Question;
 use tree::Tree;
 
 /// A statechart model or a fault tree that has been read and type-checked.
@@ -27,6 +31,7 @@ pub struct Model {
     pub(crate) parameters: Vec<Parameter>,
     pub(crate) faults: Vec<Fault>,
     pub(crate) hazards: Vec<Hazard>,
+    pub(crate) questions: Vec<Question>,
     pub(crate) structure: Structure,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) files: Vec<PathBuf>,
@@ -152,20 +157,25 @@ impl Model {
 
     /// The positions of these hazards, or of all if none is named.
     pub(crate) fn hazards_named(&self, names: &[String]) -> Result<Vec<usize>> {
-        let known = || self.hazards.iter().map(|hazard| &hazard.name);
-        let find = |name: &String| {
-            known().position(|known| known == name).ok_or_else(|| {
-                Error::input(format!("unknown hazard `{name}`")).help(suggestion(
-                    name,
-                    "hazards",
-                    known(),
-                ))
-            })
-        };
-        if names.is_empty() {
-            Ok((0..self.hazards.len()).collect())
-        } else {
-            names.iter().map(find).collect()
-        }
+        positions(names, self.hazards.iter().map(|hazard| &hazard.name), "hazard")
+    }
+}
+
+/// The positions of some names among the known ones, or of all if there is none.
+pub(crate) fn positions<'a>(
+    names: &[String],
+    known: impl Iterator<Item = &'a String> + Clone,
+    noun: &str,
+) -> Result<Vec<usize>> {
+    let find = |name: &String| {
+        known.clone().position(|known| known == name).ok_or_else(|| {
+            let help = suggestion(name, &format!("{noun}s"), known.clone());
+            Error::input(format!("unknown {noun} `{name}`")).help(help)
+        })
+    };
+    if names.is_empty() {
+        Ok((0..known.count()).collect())
+    } else {
+        names.iter().map(find).collect()
     }
 }

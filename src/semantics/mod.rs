@@ -4,16 +4,26 @@
 //! it gets cut sets, witnesses, probabilities and drawings.
 
 pub(crate) mod chart;
+pub(crate) mod completing;
 
 use std::ops::Range;
 
-use crate::diagnostic::{Place, Result};
+use crate::diagnostic::{Place, Result, Warning};
 
 /// An index into the model's faults.
 pub(crate) type FaultId = usize;
 
 /// A model and one of its hazards, as configurations packed into a fixed number of words.
-pub(crate) trait System {
+pub(crate) trait System: Sized + Send + Sync {
+    /// A copy for another thread.
+    fn fork(&self) -> Self;
+
+    /// Takes over the warnings of a copy.
+    fn join(&mut self, copy: Self);
+
+    /// What the steps so far have shown to be doubtful.
+    fn warnings(&self) -> Vec<Warning>;
+
     fn fault_count(&self) -> usize;
 
     fn initial(&self) -> Vec<u64>;
@@ -26,6 +36,9 @@ pub(crate) trait System {
 
     /// Lines that tell a configuration from all others.
     fn describe(&self, configuration: &[u64]) -> Vec<String>;
+
+    /// Each part of a configuration by name, with the number of values that it takes in a sample.
+    fn variety(&self, sample: &[&[u64]]) -> Vec<(String, usize)>;
 }
 
 /// What a configuration allows besides its steps.
@@ -33,6 +46,8 @@ pub(crate) trait System {
 pub(crate) struct Options {
     /// The run may end here, at the hazard.
     pub hazard: bool,
+    /// The run may end here without the hazard.
+    pub dead_end: bool,
     /// Time may pass here.
     pub rests: bool,
 }
@@ -85,6 +100,8 @@ pub(crate) struct Explanation {
     pub changes: Vec<Change>,
     /// The faults on demand that fire.
     pub faults: Vec<String>,
+    /// Whether it stands for all branches of its draw.
+    pub is_likeliest_branch: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -127,6 +144,12 @@ impl Moves {
         if let Some(explanations) = &mut self.explanations {
             explanations.push(why());
         }
+    }
+
+    /// Adds a last word to each target, from the position of its move.
+    fn widen(&mut self, word: impl Fn(&Self, usize) -> u64) {
+        let widened = |index: usize| self.get(index).1.iter().copied().chain([word(self, index)]);
+        self.targets = (0..self.len()).flat_map(widened).collect();
     }
 
     pub fn lot(&self, index: usize) -> Option<&Lot> {
@@ -203,6 +226,9 @@ impl std::fmt::Display for Explanation {
         }
         if !self.faults.is_empty() {
             write!(f, ", through {}", crate::text::enumerate(&self.faults, "and"))?;
+        }
+        if self.is_likeliest_branch {
+            f.write_str(", or as chance has it")?;
         }
         let inputs: Vec<_> =
             self.inputs.iter().map(|(name, value)| format!("{name} = {value}")).collect();

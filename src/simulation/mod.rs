@@ -14,6 +14,7 @@ use rayon::prelude::*;
 
 use crate::diagnostic::Result;
 use crate::law::Law;
+use crate::progress::Progress;
 use crate::semantics::{FaultId, System};
 use run::Runner;
 pub(crate) use tally::{Sums, Tally};
@@ -53,6 +54,7 @@ pub(crate) struct Experiment<'a, S> {
     pub clocks: &'a [Clock],
     pub times: &'a [f64],
     pub seed: u64,
+    pub progress: &'a Progress,
 }
 
 impl<S: System> Experiment<'_, S> {
@@ -74,7 +76,11 @@ impl<S: System> Experiment<'_, S> {
         };
         let (mut total, batches) =
             (Tally::new(if round == 0 { 0 } else { self.clocks.len() }), runs.div_ceil(BATCH));
+        self.progress.begin(if round == 0 { "simulating" } else { "making trial runs" });
+        self.progress.expect(1);
+        let meter = self.progress.meter();
         for start in (0..batches).step_by(BATCHES_AT_ONCE) {
+            meter.reach(start as f64 / batches as f64);
             let tallies: Vec<Result<Tally>> =
                 (start..batches.min(start + BATCHES_AT_ONCE)).into_par_iter().map(batch).collect();
             tallies.into_iter().try_for_each(|tally| tally.map(|tally| total.merge(tally)))?;

@@ -1,8 +1,9 @@
 //! Figures with no time bound, and for fleets.
 
 use cutrank::{HazardLifetime, Loader, Options};
-use rand::{RngExt, SeedableRng};
+use rand::SeedableRng;
 
+use crate::support::jumps::{self, Jump, SIZE, UNIFORM_RATE, identity, matrix, times};
 use crate::support::{Scratch, assert_close, assert_mentions};
 
 fn lifetime(text: &str) -> HazardLifetime {
@@ -55,11 +56,39 @@ hazards: {h: in(Lost)}");
 }
 
 #[test]
-fn trees_and_fitted_distributions_are_refused() {
+fn trees_get_their_closed_forms() {
+    let mean = |faults: &str, top: &str| {
+        let found = lifetime(&format!("faults: {{{faults}}}\nhazards: {{h: '{top}'}}"));
+        (found.probability.most, found.mean_time.least)
+    };
+    for (faults, top, expected) in [
+        ("a: {rate: 2e-9}, b: {rate: 1e3}", "a and b", 5e8 + 1e-3 - 1.0 / (1e3 + 2e-9)),
+        ("a: {rate: 2}, b: {rate: 2}, c: {rate: 2}", "atleast(2, a, b, c)", 5.0 / 12.0),
+        ("a: {weibull: {scale: 100, shape: 0.5}}", "a", 200.0),
+        ("a: {lognormal: {median: 10, sigma: 2}}", "a", 10.0 * 2f64.exp()),
+        ("a: {fixed: 7}, b: {probability: 0.25}", "a or b", 5.25),
+        (
+            "a: {rate: 1e-3, repair_rate: 1}, b: {rate: 1e-3, repair_rate: 1}",
+            "a and b",
+            1.003 / 2e-6,
+        ),
+        ("a: {rate: 2, repair_rate: 1, on_demand: 0.5}", "a", 0.25),
+    ] {
+        assert_close(mean(faults, top).1, expected, 1e-9, faults);
+    }
+    assert_eq!(mean("a: {rate: 1}, b: {probability: 0.25}", "a and b"), (0.25, f64::INFINITY));
+    assert_close(mean("a: {rate: 1}, b: {rate: 3}", "a and not b").0, 0.25, 1e-12, "a comes first");
+}
+
+#[test]
+fn periodic_tests_and_fitted_distributions_are_refused() {
     let chart =
         "chart: {states: [A, B], transitions: [{from: A, to: B, after: w}]}\nhazards: {h: in(B)}";
     for (text, message) in [
-        ("faults: {w: {rate: 1}}\nhazards: {h: w}".to_owned(), "is for statecharts"),
+        (
+            "faults: {w: {rate: 1, tested: {every: 5}}}\nhazards: {h: w}".to_owned(),
+            "when `w` fails",
+        ),
         (format!("faults: {{w: {{fixed: 3}}}}\n{chart}"), "`w` needs a fit"),
     ] {
         let run = Scratch::with("model.yaml", text).run("lifetime model.yaml");
@@ -67,25 +96,10 @@ fn trees_and_fitted_distributions_are_refused() {
     }
 }
 
-/// Four states that rest, and the hazard.
-const SIZE: usize = 5;
-const UNIFORM_RATE: f64 = 8.0;
-type Matrix = [[f64; SIZE]; SIZE];
-/// A source, a rate, and two targets to choose from.
-type Jump = (usize, f64, [usize; 2]);
-
 /// The chance of the hazard, the whole time and that in each state, over 2²¹ uniform jumps. A time
 /// that is still growing then is infinite.
 fn by_doubling(jumps: &[Jump], policy: usize) -> Vec<f64> {
-    let identity: Matrix = std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == j)));
-    let (mut power, mut visits, mut earlier) = (identity, identity, identity);
-    for (at, &(from, rate, targets)) in jumps.iter().enumerate() {
-        power[from][from] -= rate / UNIFORM_RATE;
-        power[from][targets[policy >> at & 1]] += rate / UNIFORM_RATE;
-    }
-    let times = |a: &Matrix, b: &Matrix| -> Matrix {
-        std::array::from_fn(|i| std::array::from_fn(|j| (0..SIZE).map(|k| a[i][k] * b[k][j]).sum()))
-    };
+    let (mut power, mut visits, mut earlier) = (matrix(jumps, policy), identity(), identity());
     for _ in 0..21 {
         earlier = visits;
         let later = times(&power, &visits);
@@ -105,24 +119,8 @@ fn by_doubling(jumps: &[Jump], policy: usize) -> Vec<f64> {
 fn random_charts_agree_with_trying_every_policy() {
     let mut generator = rand_pcg::Pcg64Mcg::seed_from_u64(1);
     for _ in 0..1000 {
-        let mut jumps: Vec<Jump> = Vec::new();
-        for from in (0..SIZE - 1).flat_map(|from| [from; 2]) {
-            if jumps.is_empty() || generator.random_bool(0.75) {
-                let targets = [(); 2].map(|()| generator.random_range(0..SIZE));
-                jumps.push((from, generator.random_range(1..=3).into(), targets));
-            }
-        }
-        let list = |item: &dyn Fn(usize, &Jump) -> String| {
-            jumps.iter().enumerate().map(|(at, jump)| item(at, jump)).collect::<Vec<_>>().join(", ")
-        };
-        let text = format!(
-            "faults: {{{}}}\nchart: {{states: [S0, S1, S2, S3, S4, {}], transitions: [{}]}}\nhazards: {{h: in(S4)}}",
-            list(&|at, jump| format!("f{at}: {{rate: {}}}", jump.1)),
-            list(&|at, _| format!("C{at}")),
-            list(&|at, (from, _, [a, b])| format!(
-                "{{from: S{from}, to: C{at}, after: f{at}}}, {{from: C{at}, to: S{a}}}, {{from: C{at}, to: S{b}}}"
-            )),
-        );
+        let jumps = jumps::random(&mut generator);
+        let text = jumps::text(&jumps);
         let all: Vec<Vec<f64>> =
             (0..1 << jumps.len()).map(|policy| by_doubling(&jumps, policy)).collect();
         let found = lifetime(&text);

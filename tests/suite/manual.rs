@@ -60,6 +60,7 @@ fn commands_print_what_the_pages_show() {
         "measures",
         "budgets",
         "lifetime",
+        "questions",
         "simulation",
         "sweeps",
         "trees",

@@ -10,13 +10,11 @@ use super::classical::components;
 use super::results::{MissionResults, Requirement};
 use super::study::Study;
 use super::whatif::WhatIf;
-use super::{Options, add_new, fits, requirement, tree};
+use super::{Options, add_new, exploration, fits, requirement, tree};
 use crate::diagnostic::{Error, Result, Warning};
 use crate::expr::{Expr, Function};
-use crate::lts;
 use crate::model::chart::Timing;
 use crate::model::{Fault, Limit, Model, Structure};
-use crate::semantics::chart::{Program, Stepper};
 pub use results::{Allowance, Budgets, HazardBudget};
 
 /// The search goes up to this many expected faults in a mission, and down to the inverse of its square.
@@ -66,21 +64,17 @@ fn of_hazard(
     limit: Limit,
     warnings: &mut Vec<Warning>,
 ) -> Result<HazardBudget> {
-    let (model, Options { scheduler, precision, max_states, .. }) =
-        (study.model, study.options.clone());
+    let model = study.model;
     match &model.structure {
         Structure::Chart(chart) => {
-            let program = Program::new(chart, model.faults.len());
-            let mut stepper = Stepper::new(&program, Some((hazard, &model.hazards[hazard].place)));
-            let lts = lts::explore(&mut stepper, max_states)?;
-            add_new(warnings, stepper.warnings().into_iter().chain(lts.warnings.clone()));
-            let what_if =
-                WhatIf { chart, lts: &lts, scheduler, times: &study.times, precision, max_states };
+            let lts = exploration::of_hazard(model, chart, hazard, study.options)?;
+            add_new(warnings, lts.warnings.clone());
+            let what_if = WhatIf::new(study, chart, &lts);
             let scaled = |faults: &[usize], factor: f64| what_if.scaled(faults, factor);
             allocate(study, hazard, limit, (0..model.faults.len()).collect(), &scaled, warnings)
         }
         Structure::Tree(tree) => {
-            let (diagram, faults) = tree::quantified(study, tree, hazard)?;
+            let (diagram, faults) = tree::quantified(model, tree, hazard, study.options)?;
             let top = |time: f64, faults: &[usize], factor: f64| {
                 diagram.evaluate(&model.scaled_chances(time, faults, factor)).top().yes
             };

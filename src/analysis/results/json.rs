@@ -21,7 +21,7 @@ pub(super) fn as_map<S: Serializer>(pairs: &[(String, String)], out: S) -> Resul
     out.collect_map(pairs.iter().map(|(key, value)| (key, value)))
 }
 
-pub(super) fn maybe_infinite<S: Serializer>(value: &f64, out: S) -> Result<S::Ok, S::Error> {
+pub(crate) fn maybe_infinite<S: Serializer>(value: &f64, out: S) -> Result<S::Ok, S::Error> {
     if value.is_infinite() { out.serialize_str("inf") } else { out.serialize_f64(*value) }
 }
 

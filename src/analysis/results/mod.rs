@@ -2,7 +2,7 @@
 //! serialisation.
 
 mod extras;
-mod json;
+pub(super) mod json;
 
 use std::fmt;
 

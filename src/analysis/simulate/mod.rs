@@ -89,8 +89,13 @@ impl Model {
             (Program::new(&chart, model.faults.len()), lint::warnings(self));
         let simulate = |hazard: usize| {
             let system = || Stepper::new(&program, Some((hazard, &model.hazards[hazard].place)));
-            let experiment =
-                Experiment { system: &system, clocks: &clocks, times: &times, seed: options.seed };
+            let experiment = Experiment {
+                system: &system,
+                clocks: &clocks,
+                times: &times,
+                seed: options.seed,
+                progress: &options.resources.progress,
+            };
             let (tally, is_weighted) = sample(&experiment, sampling)?;
             let summary = Summary {
                 model,

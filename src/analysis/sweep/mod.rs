@@ -12,6 +12,7 @@ use super::results::{Fit, HazardResults, Results};
 use super::{Options, add_new};
 use crate::diagnostic::{Error, Result, Warning};
 use crate::formats::{Loader, Points};
+use crate::text::counted;
 pub use crossings::Crossing;
 
 /// The results at each point of a sweep.
@@ -63,7 +64,11 @@ impl Loader {
         }
         let (model, mut options) = (self.load(paths)?, options.clone().curves(false));
         options.shared = Some(Arc::default());
+        let progress = std::mem::take(&mut options.resources.progress);
+        progress.begin("analysing the points");
+        progress.expect(points.rows.len());
         let analyze = |(number, values): &(usize, Vec<String>)| {
+            let _meter = progress.meter();
             let settings = || points.parameters.iter().zip(values);
             let loader =
                 settings().fold(self.clone(), |loader, (name, value)| loader.set(name, value));
@@ -91,6 +96,7 @@ impl Loader {
                 });
             }
         }
+        progress.finish(counted(found.len(), "point"), None);
         Ok(Sweep {
             format: 1,
             model: model.name,

@@ -1,8 +1,8 @@
 //! A hazard of a fault tree as a Boolean formula, with the substitutions applied.
 
-use crate::analysis::Study;
-use crate::boolean::{Diagram, Family, Formula, Literal};
+use crate::boolean::{Budget, Diagram, Family, Formula, Literal};
 use crate::diagnostic::{Error, Result};
+use crate::model::Model;
 use crate::model::tree::{Argument, Connective, Substitution, Tree};
 
 /// Substitutions that remove events must see each cut set.
@@ -33,8 +33,8 @@ impl Gates<'_> {
 }
 
 impl Logic {
-    pub fn new(study: &Study<'_>, tree: &Tree, hazard: usize) -> Result<Self> {
-        let fault_count = study.model.faults.len();
+    pub fn new(model: &Model, tree: &Tree, hazard: usize, budget: Budget) -> Result<Self> {
+        let fault_count = model.faults.len();
         let mut formula = Formula::new(fault_count);
         let mut gates = Gates { tree, literals: vec![Literal::FALSE; tree.gates.len()] };
         let (has_fault, has_gate) = tree.under(
@@ -64,7 +64,7 @@ impl Logic {
         }
         let mut top = formula.and(parts);
         if !edits.is_empty() {
-            let family = Family::new(&Diagram::new(&formula, top, study.options.budget)?, None)?;
+            let family = Family::new(&Diagram::new(&formula, top, budget)?, None)?;
             let cut_sets: Vec<_> = family
                 .by_probability(&vec![1.0; fault_count])
                 .take(MAX_EDITED_CUT_SETS + 1)

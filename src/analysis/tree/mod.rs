@@ -14,11 +14,12 @@ use super::classical::{self, Classical, Rankings};
 use super::curves::{self, Grid};
 use super::ranking::ROUNDING;
 use super::results::{Curve, HazardResults, Method, MissionResults, PhaseResults};
-use super::{Study, add_new};
+use super::{Options, Study, add_new};
 use crate::boolean::{Diagram, Family};
 use crate::diagnostic::{Result, Warning};
 use crate::importance::Measure;
 use crate::law::Chance;
+use crate::model::Model;
 use crate::model::tree::Tree;
 use cut_sets::CutSets;
 pub(crate) use cut_sets::Stream;
@@ -31,7 +32,7 @@ pub(super) fn analyze(
     hazard: usize,
     warnings: &mut Vec<Warning>,
 ) -> Result<HazardResults> {
-    let logic = Logic::new(study, tree, hazard)?;
+    let logic = Logic::new(study.model, tree, hazard, study.options.budget)?;
     let lacking = logic
         .faults
         .iter()
@@ -59,11 +60,12 @@ pub(super) fn analyze(
 
 /// The exact diagram of a hazard whose faults all have probabilities, and those faults.
 pub(super) fn quantified(
-    study: &Study<'_>,
+    model: &Model,
     tree: &Tree,
     hazard: usize,
+    options: &Options,
 ) -> Result<(Diagram, Vec<usize>)> {
-    let (logic, all) = (Logic::new(study, tree, hazard)?, &study.model.faults);
+    let (logic, all) = (Logic::new(model, tree, hazard, options.budget)?, &model.faults);
     if let Some(fault) =
         logic.faults.iter().map(|&fault| &all[fault]).find(|fault| fault.law.is_none())
     {
@@ -74,7 +76,16 @@ pub(super) fn quantified(
     }
     let faults =
         logic.faults.iter().copied().filter(|&fault| all[fault].time_fraction.is_none()).collect();
-    Ok((Diagram::new(&logic.formula, logic.top, study.options.budget)?, faults))
+    Ok((Diagram::new(&logic.formula, logic.top, options.budget)?, faults))
+}
+
+/// Whether the top event, once it has happened, is known to stay.
+pub(super) fn is_lasting(model: &Model, tree: &Tree, hazard: usize, diagram: &Diagram) -> bool {
+    let is_used = tree.under(&[tree.hazards[hazard]], model.faults.len()).0;
+    let mut faults = model.faults.iter().zip(is_used).filter(|fault| fault.1);
+    diagram.is_monotone()
+        && tree.substitutions.is_empty()
+        && faults.all(|(fault, _)| model.course(fault).is_lasting())
 }
 
 fn exact(

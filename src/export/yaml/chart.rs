@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::formulas::Formulas;
-use super::syntax::{heading, limit, list, map, notes, scalar, section};
+use super::syntax::{heading, limit, list, map, notes, questions, scalar, section};
 use crate::diagnostic::Result;
 use crate::export::UniqueNames;
 use crate::expr::{Action, Expr};
@@ -68,6 +68,10 @@ impl Model {
             )
         });
         section(&mut text, "hazards", hazards.collect());
+        let condition = |index: usize| {
+            (writer.formulas.condition(&chart.hazards[index].when), chart.hazards[index].settled)
+        };
+        section(&mut text, "questions", questions(self, condition));
         Ok(text)
     }
 

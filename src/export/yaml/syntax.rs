@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use crate::expr::{Comparison, Operator, is_identifier};
+use crate::model::question::{Kind, Question, Window};
 use crate::model::{Fault, Limit, Model};
 use crate::text::exact_number;
 
@@ -96,6 +97,35 @@ pub(super) fn notes(fault: &Fault) -> [(&'static str, Option<String>); 3] {
         ("description", fault.description.as_deref().map(scalar)),
         ("attributes", (!fault.attributes.is_empty()).then(|| map(attributes))),
     ]
+}
+
+/// `condition` writes one of the model's conditions, and tells whether it is `settled`.
+pub(super) fn questions(
+    model: &Model,
+    condition: impl Fn(usize) -> (String, bool),
+) -> Vec<(String, String)> {
+    let window = |Window { from, to }| match from {
+        0.0 => ("within", to.is_finite().then(|| exact_number(to))),
+        _ => ("between", Some(list([from, to].into_iter().map(exact_number)))),
+    };
+    let written = |question: &Question| {
+        let (verb, when) = match question.kind {
+            Kind::Reach(times) => ("reach", window(times)),
+            Kind::Stay(times) => ("stay", window(times)),
+            Kind::At(time) => ("be", ("at", Some(exact_number(time)))),
+            Kind::LongRun => ("long_run", ("at", None)),
+        };
+        let (text, settled) = condition(question.condition);
+        let fields = [
+            (verb, Some(scalar(&text))),
+            ("avoid", question.avoid.map(|avoid| scalar(&condition(avoid).0))),
+            when,
+            ("settled", settled.then(|| "true".to_owned())),
+            ("description", question.description.as_deref().map(scalar)),
+        ];
+        (question.name.clone(), map(fields))
+    };
+    model.questions.iter().map(written).collect()
 }
 
 pub(super) fn limit(limit: Option<Limit>) -> (&'static str, Option<String>) {

@@ -1,6 +1,8 @@
 //! A fault tree in the YAML format.
 
-use super::syntax::{chain, heading, limit, list, map, notes, reference, scalar, section, sign};
+use super::syntax::{
+    chain, heading, limit, list, map, notes, questions, reference, scalar, section, sign,
+};
 use crate::diagnostic::Result;
 use crate::export::{EventNames, UniqueNames, event_names};
 use crate::expr::{Expr, Function};
@@ -152,6 +154,7 @@ impl Writer<'_> {
         for (key, entries) in [
             ("gates", gates.collect()),
             ("hazards", of(None).collect()),
+            ("questions", questions(model, |index| (self.formula(tree.hazards[index]).0, false))),
             ("event_trees", event_trees.collect()),
         ] {
             self.section(key, entries);

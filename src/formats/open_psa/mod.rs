@@ -90,6 +90,7 @@ pub(super) fn read(
         parameters: numbers.parameters,
         faults,
         hazards,
+        questions: Vec::new(),
         structure: Structure::Tree(tree),
         warnings,
         files: Vec::new(),

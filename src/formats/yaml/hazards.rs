@@ -9,9 +9,10 @@ use crate::diagnostic::Result;
 use crate::expr::{Dimension, one_hour};
 use crate::model::{Hazard, Limit};
 
-/// A hazard as it is written.
+/// The condition of a hazard or a question, as it is written.
 pub(super) struct HazardText<'a> {
     pub when: &'a Node,
+    pub what: &'static str,
     pub settled: bool,
     pub context: Context,
 }
@@ -47,7 +48,7 @@ pub(super) fn read<'a>(
             limit: limit(&fields, names.at(&declared.context))?,
             ..Hazard::new(declared.name, declared.place)
         });
-        texts.push(HazardText { when, settled, context: declared.context });
+        texts.push(HazardText { when, what: "a hazard", settled, context: declared.context });
     }
     Ok((hazards, texts))
 }

@@ -1,6 +1,6 @@
 //! The keys of each kind of map. The reader and the schema both work from these lists.
 
-pub(super) const ANY_MODEL: [&str; 11] = [
+pub(super) const ANY_MODEL: [&str; 12] = [
     "format",
     "name",
     "description",
@@ -11,6 +11,7 @@ pub(super) const ANY_MODEL: [&str; 11] = [
     "faults",
     "common_causes",
     "hazards",
+    "questions",
     "chart",
 ];
 pub(super) const CHART_MODEL: [&str; 11] = [
@@ -31,6 +32,18 @@ pub(super) const TREE_MODEL: [&str; 5] =
 
 pub(super) const HAZARD: [&str; 5] =
     ["when", "settled", "description", "at_most", "at_most_per_hour"];
+pub(super) const QUESTION: [&str; 10] = [
+    "reach",
+    "stay",
+    "be",
+    "long_run",
+    "avoid",
+    "within",
+    "between",
+    "at",
+    "settled",
+    "description",
+];
 pub(super) const COMPONENT: [&str; 13] = [
     "description",
     "parameters",

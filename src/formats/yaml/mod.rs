@@ -11,6 +11,7 @@ mod imports;
 mod keys;
 mod names;
 mod node;
+mod questions;
 mod rules;
 pub(super) mod schema;
 mod site;
@@ -50,8 +51,10 @@ pub(super) fn read(
     let times = top.get("mission_times").map_or(&[][..], Node::one_or_many);
     let time = |node| Ok(names.top().time(node, "a mission time")?.point_value() + 0.0);
     let mission_times = times.iter().map(time).collect::<Result<_>>()?;
-    let (time_unit, (mut hazards, conditions)) =
+    let (time_unit, (mut hazards, mut conditions)) =
         (names.time_unit.clone(), hazards::read(&top, &names)?);
+    let (mut questions, mut asked) = questions::read(&top, &names)?;
+    conditions.append(&mut asked);
     let (faults, structure) = if names.knows_time {
         let (faults, tree) = tree::read(&top, (&mut hazards, &conditions), names, overrides)?;
         (faults, Structure::Tree(tree))
@@ -60,6 +63,10 @@ pub(super) fn read(
         chart.had_shorthand |= is_split;
         (faults, Structure::Chart(chart))
     };
+    for question in &mut questions {
+        question.condition += hazards.len();
+        question.avoid.iter_mut().for_each(|avoid| *avoid += hazards.len());
+    }
     Ok(Model {
         name: top.prose("name")?.unwrap_or_else(|| super::file_stem(&sources[sources.len() - 1])),
         description: top.prose("description")?,
@@ -68,6 +75,7 @@ pub(super) fn read(
         parameters,
         faults,
         hazards,
+        questions,
         structure,
         warnings,
         files: imported,

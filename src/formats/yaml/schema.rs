@@ -105,6 +105,10 @@ fn model(key: &str) -> Key {
             "The top events: each a condition, or `when` with `settled` or a limit `at_most`",
             named(text_or(record(&keys::HAZARD))),
         ),
+        "questions" => (
+            "For `cutrank ask`: each with a condition under `reach`, `stay`, `be` or `long_run`",
+            named(record(&keys::QUESTION)),
+        ),
         "chart" => ("The root state", defined("state")),
         "variables" => (
             "Each with a `type` and a first value `init`",

@@ -13,7 +13,7 @@ use crate::formats::overrides::Overrides;
 use crate::model::tree::{Argument, Connective, Gate, House, Initiator, Tree};
 use crate::model::{Fault, Hazard, Sequence, qualify_sequences};
 
-/// The sequences of event trees are added to the hazards.
+/// The sequences of event trees are added to the hazards, before any further conditions.
 pub(super) fn read(
     top: &Fields<'_>,
     (hazards, conditions): (&mut Vec<Hazard>, &[HazardText<'_>]),
@@ -84,10 +84,12 @@ pub(super) fn read(
         tree.gates[index].arguments = vec![formula(node, "a gate", names.at(&context), &mut tree)?];
     }
     for hazard in conditions {
-        let top = formula(hazard.when, "a hazard", names.at(&hazard.context), &mut tree)?;
+        let top = formula(hazard.when, hazard.what, names.at(&hazard.context), &mut tree)?;
         tree.hazards.push(top);
     }
+    let mut further = tree.hazards.split_off(hazards.len());
     event_trees(top, hazards, &names, &mut tree)?;
+    tree.hazards.append(&mut further);
     rules::read(top, &names, &mut tree)?;
     tree.validate(&faults)?;
     Ok((faults, tree))

@@ -120,7 +120,7 @@ impl Lts {
             .iter_mut()
             .map(|edge| &mut edge.choice)
             .chain(&mut self.exits)
-            .chain([&mut self.initial]);
+            .chain(&mut self.starts);
         choices.for_each(|choice| *choice = numbers[*choice as usize]);
     }
 }

@@ -35,7 +35,7 @@ impl Arena {
             };
             choices.insert_full(with_exits).0
         };
-        number(lts.initial);
+        number(lts.starts[0]);
         let leaving = |state: StateId| {
             let possible = lts.edges(state).iter().filter(|edge| edge.rate > 0.0);
             possible.map(|edge| (edge.rate, number(edge.choice))).collect()

@@ -55,10 +55,7 @@ impl Chain {
             // An empty `sum` is -0, which would turn an infinite total negative.
             let pace = row.values().fold(0.0, |pace, rate| pace + rate);
             if !row.is_empty() && pace < SLOWEST_PACE {
-                return Err(Error::limit(format!(
-                    "some states are left at a rate below {SLOWEST_PACE:e}"
-                ))
-                .help("figures that small have no precision; `analyze` covers a mission"));
+                return Err(too_slow());
             }
             let onward: Vec<_> =
                 row.into_iter().map(|(to, rate)| (to, positive(rate / pace))).collect();
@@ -88,12 +85,61 @@ impl Chain {
     }
 
     /// For each node, what is earned from there on, if each pays its reward for a unit of time.
-    pub fn totals(&self, mut rewards: Vec<f64>, work: &mut Work) -> Result<Vec<f64>> {
+    pub fn totals(&self, rewards: Vec<f64>, work: &mut Work) -> Result<Vec<f64>> {
+        let mut gathered = self.gather(rewards, work)?;
+        for node in self.last_nodes() {
+            gathered[node] = if gathered[node] > 0.0 { f64::INFINITY } else { 0.0 };
+        }
+        Ok(self.spread(gathered))
+    }
+
+    /// For each node, the reward for each unit of `time` in the long run.
+    pub fn averages(&self, rewards: Vec<f64>, time: &[f64], work: &mut Work) -> Result<Vec<f64>> {
+        let (rewards, time) = (self.gather(rewards, work)?, self.gather(time.to_vec(), work)?);
+        let mut averages = vec![0.0; rewards.len()];
+        for node in self.last_nodes() {
+            if !(rewards[node] + time[node]).is_finite() {
+                return Err(too_slow());
+            }
+            averages[node] = rewards[node] / time[node];
+        }
+        Ok(self.spread(averages))
+    }
+
+    /// In each set of nodes that is never left, the one that is met most often.
+    pub fn busiest_nodes(&self) -> Vec<usize> {
+        let (mut weights, mut owners) = (vec![0.0; self.0.len()], vec![0; self.0.len()]);
+        let mut busiest = Vec::new();
+        for &Pivot { node, pace, ref inward, .. } in self.0.iter().rev() {
+            if pace == 0.0 {
+                (weights[node], owners[node]) = (1.0, busiest.len());
+                busiest.push(node);
+            } else if let Some(&(from, _)) = inward.iter().find(|way| weights[way.0 as usize] > 0.0)
+            {
+                weights[node] =
+                    inward.iter().map(|&(from, rate)| rate * weights[from as usize] / pace).sum();
+                owners[node] = owners[from as usize];
+                let leader = &mut busiest[owners[node]];
+                if weights[node] > weights[*leader] {
+                    *leader = node;
+                }
+            }
+        }
+        busiest
+    }
+
+    /// One node of each set that is never left.
+    fn last_nodes(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().filter(|pivot| pivot.pace == 0.0).map(|pivot| pivot.node)
+    }
+
+    /// What each node earns until a later one is reached; for a last node, in a unit of its own time.
+    fn gather(&self, mut rewards: Vec<f64>, work: &mut Work) -> Result<Vec<f64>> {
         work.spend(
             self.0.iter().map(|pivot| 1 + (pivot.onward.len() + pivot.inward.len()) / 8).sum(),
         )?;
         for Pivot { node, pace, inward, .. } in &self.0 {
-            if rewards[*node] > 0.0 {
+            if rewards[*node] > 0.0 && *pace > 0.0 {
                 rewards[*node] = positive(rewards[*node] / pace);
                 let own = rewards[*node];
                 inward
@@ -101,12 +147,22 @@ impl Chain {
                     .for_each(|&(from, rate)| rewards[from as usize] += positive(rate * own));
             }
         }
-        for Pivot { node, onward, .. } in self.0.iter().rev() {
-            rewards[*node] +=
-                onward.iter().map(|&(to, chance)| chance * rewards[to as usize]).sum::<f64>();
-        }
         Ok(rewards)
     }
+
+    /// Adds to each value those that follow it.
+    fn spread(&self, mut values: Vec<f64>) -> Vec<f64> {
+        for Pivot { node, onward, .. } in self.0.iter().rev() {
+            values[*node] +=
+                onward.iter().map(|&(to, chance)| chance * values[to as usize]).sum::<f64>();
+        }
+        values
+    }
+}
+
+fn too_slow() -> Error {
+    Error::limit(format!("some states are left at a rate below {SLOWEST_PACE:e}"))
+        .help("figures that small have no precision; `analyze` covers a mission")
 }
 
 /// What is possible must stay so: it can lead to an infinite total.

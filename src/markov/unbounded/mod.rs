@@ -3,6 +3,7 @@
 
 mod arena;
 mod chain;
+mod long_run;
 
 use crate::diagnostic::{Error, Result};
 use crate::lts::{Lts, StateId};
@@ -43,6 +44,10 @@ impl Work {
         Error::limit("too many states lead to each other to solve without a time bound")
             .help("use fewer repairable parts or phases; `analyze` covers a mission")
     }
+}
+
+fn rounding(nodes: usize) -> f64 {
+    (nodes as f64 * f64::EPSILON).max(1e-12)
 }
 
 pub(crate) struct Unbounded {
@@ -86,6 +91,20 @@ impl Unbounded {
         self.extremes(&self.marked(states), f64::INFINITY)
     }
 
+    /// The share of all time that is spent in some states that rest. The LTS has no hazard.
+    pub fn share_of(&mut self, states: &[StateId]) -> Result<Extremes> {
+        let weights = |nodes: &[StateId]| self.marked(nodes).into_iter().map(f64::from).collect();
+        let (inside, mut time): (Vec<f64>, Vec<f64>) = (weights(states), weights(&self.rests));
+        time[self.arena.hazard() + 1] = 1.0;
+        let mut optimum = |aim| long_run::optimum(&self.arena, &inside, &time, aim, &mut self.work);
+        let [least, most] = [optimum(Aim::Least)?, optimum(Aim::Most)?];
+        Ok(Extremes {
+            least: least.0.min(most.0).min(1.0),
+            most: most.0.min(1.0),
+            relative_error: rounding(time.len()).max(least.1).max(most.1),
+        })
+    }
+
     fn marked(&self, nodes: &[StateId]) -> Vec<bool> {
         let mut marked = vec![false; self.arena.edges.len()];
         nodes.iter().for_each(|&node| marked[node as usize] = true);
@@ -97,11 +116,10 @@ impl Unbounded {
         let (most, high_error) =
             if self.has_choices() { self.optimum(paying, Aim::Most)? } else { (least, 0.0) };
         let room = if most.is_normal() { ceiling / most - 1.0 } else { 0.0 };
-        let rounding = (paying.len() as f64 * f64::EPSILON).max(1e-12);
         Ok(Extremes {
             least: least.min(most).min(ceiling),
             most: most.min(ceiling),
-            relative_error: rounding.max(low_error).max(high_error.min(room)),
+            relative_error: rounding(paying.len()).max(low_error).max(high_error.min(room)),
         })
     }
 

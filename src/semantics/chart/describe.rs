@@ -59,6 +59,20 @@ pub(super) fn configuration(program: &Program<'_>, words: &[u64]) -> Vec<String>
     parts.iter().filter(|part| !part.is_empty()).map(|part| part.join(", ")).collect()
 }
 
+pub(super) fn variety(program: &Program<'_>, sample: &[&[u64]]) -> Vec<(String, usize)> {
+    let Program { chart, layout, .. } = program;
+    let regions = chart.states.iter().map(|state| ("region", &state.name)).zip(&layout.children);
+    let variables = chart.variables.iter().map(|v| ("variable", &v.name)).zip(&layout.variables);
+    let delays = chart.delays.iter().map(|delay| ("phases of", &delay.name)).zip(&layout.progress);
+    let parts = regions.chain(variables).chain(delays).filter(|(_, field)| field.bits(1) != 0);
+    parts
+        .map(|((kind, name), field)| {
+            let values: BTreeSet<u64> = sample.iter().map(|words| field.get(words)).collect();
+            (format!("{kind} `{name}`"), values.len())
+        })
+        .collect()
+}
+
 pub(super) fn step(
     program: &Program<'_>,
     arms: &[usize],
@@ -118,6 +132,7 @@ pub(super) fn step(
             .map(|trigger| chart.trigger_name(trigger).to_owned())
             .or((!events.is_empty()).then(|| events.join(", "))),
         happening: if step.cause == Cause::Start { "the chart starts" } else { "" },
+        is_likeliest_branch: false,
         inputs: inputs.collect(),
         changes: changes.collect(),
         faults: lot

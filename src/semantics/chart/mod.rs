@@ -28,6 +28,8 @@ const MAX_COMBINATIONS: usize = 1 << 20;
 pub(crate) struct Stepper<'a> {
     program: &'a Program<'a>,
     hazard: Option<(usize, &'a Place)>,
+    /// A condition, and the truth with which it ends a run without the hazard.
+    barrier: Option<((usize, &'a Place), bool)>,
     firing: Firing<'a>,
     active: Vec<usize>,
     /// The internal transitions out of active states, and the external ones that need no time.
@@ -48,6 +50,7 @@ impl<'a> Stepper<'a> {
         Self {
             program,
             hazard,
+            barrier: None,
             firing: Firing::new(program),
             active: Vec::new(),
             internal: Vec::new(),
@@ -61,15 +64,35 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    /// What the steps so far have shown to be doubtful.
-    pub fn warnings(&self) -> Vec<Warning> {
-        self.firing.notices.iter().map(|notice| notice.warning(self.program)).collect()
+    /// Also ends a run, without the hazard, where one of the chart's conditions has this truth.
+    pub fn barred_by(self, condition: (usize, &'a Place), truth: bool) -> Self {
+        Self { barrier: Some((condition, truth)), ..self }
     }
 
-    fn at_hazard(&self, configuration: &[u64], settled: bool) -> Result<bool> {
-        let Some((index, place)) = self.hazard else { return Ok(false) };
-        let condition = &self.program.chart.hazards[index];
-        Ok(condition.settled == settled && self.holds(&condition.when, place, configuration)?)
+    pub fn satisfies(
+        &self,
+        (index, place): (usize, &Place),
+        configuration: &[u64],
+    ) -> Result<bool> {
+        self.holds(&self.program.chart.hazards[index].when, place, configuration)
+    }
+
+    /// Tests the conditions that are `settled`, or the others. The hazard comes before the barrier.
+    fn ends(&self, from: &[u64], settled: bool, options: &mut Options) -> Result<bool> {
+        let tests = [
+            (self.hazard.map(|hazard| (hazard, true)), &mut options.hazard),
+            (self.barrier, &mut options.dead_end),
+        ];
+        for (test, ending) in tests {
+            if let Some((condition, truth)) = test
+                && self.program.chart.hazards[condition.0].settled == settled
+                && self.satisfies(condition, from)? == truth
+            {
+                *ending = true;
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn is_enabled(&self, transition: usize, configuration: &[u64]) -> Result<bool> {
@@ -269,6 +292,18 @@ impl<'a> Stepper<'a> {
 }
 
 impl System for Stepper<'_> {
+    fn fork(&self) -> Self {
+        Self { barrier: self.barrier, ..Self::new(self.program, self.hazard) }
+    }
+
+    fn join(&mut self, mut copy: Self) {
+        self.firing.notices.append(&mut copy.firing.notices);
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        self.firing.notices.iter().map(|notice| notice.warning(self.program)).collect()
+    }
+
     fn fault_count(&self) -> usize {
         self.program.fault_count
     }
@@ -301,8 +336,8 @@ impl System for Stepper<'_> {
             self.for_each_input(|this| this.fire(from, Cause::Start, &[], moves))?;
             return Ok(Options::default());
         }
-        let mut options = Options { hazard: self.at_hazard(from, false)?, rests: false };
-        if options.hazard {
+        let mut options = Options::default();
+        if self.ends(from, false, &mut options)? {
             return Ok(options);
         }
         if members.iter().any(|&member| layout.struck[member].get(from) != 0) {
@@ -313,8 +348,7 @@ impl System for Stepper<'_> {
             if this.internal_steps(from, moves)? {
                 return Ok(());
             }
-            if this.at_hazard(from, true)? {
-                options.hazard = true;
+            if this.ends(from, true, &mut options)? {
                 return Ok(());
             }
             let before = moves.len();
@@ -332,6 +366,10 @@ impl System for Stepper<'_> {
 
     fn describe(&self, configuration: &[u64]) -> Vec<String> {
         describe::configuration(self.program, configuration)
+    }
+
+    fn variety(&self, sample: &[&[u64]]) -> Vec<(String, usize)> {
+        describe::variety(self.program, sample)
     }
 }
 

@@ -1,6 +1,7 @@
 //! What the tests share.
 
 pub mod families;
+pub mod jumps;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

@@ -84,8 +84,8 @@ pub(super) fn read<'a>(
     let condition = |hazard: &HazardText<'_>| {
         let when = names.at(&hazard.context).condition(
             hazard.when,
-            "a hazard",
-            Reads::NoInputs("a hazard"),
+            hazard.what,
+            Reads::NoInputs(hazard.what),
         );
         Ok(Condition {
             when: when.map_err(|error| hazard.context.blame(error))?,

@@ -1,0 +1,170 @@
+//! The answers to a model's `questions`.
+
+mod chart;
+
+use serde::Serialize;
+
+use super::lifetime::spread;
+use super::ranking::ROUNDING;
+use super::results::{Fit, json};
+use super::{Options, add_new, fits, lint, tree};
+use crate::diagnostic::{Error, Result, Warning};
+use crate::markov::Extremes;
+use crate::model::course::{Course, FOR_EVER};
+use crate::model::question::{Kind, Question, Window};
+use crate::model::tree::Tree;
+use crate::model::{Model, Structure, positions};
+use crate::text::{printable, round_up};
+
+/// The answers to a model's questions.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Answers {
+    pub(crate) format: u32,
+    /// The model's name.
+    pub model: String,
+    /// The unit of every time.
+    pub time_unit: String,
+    /// One entry for each question that was asked.
+    pub questions: Vec<Answer>,
+    /// What is doubtful in the model or the figures.
+    pub warnings: Vec<Warning>,
+}
+
+/// The probability that one question asks for. Without choices, its least and most are the same.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Answer {
+    /// The question's name.
+    pub name: String,
+    /// The least that choices can make it.
+    pub least: f64,
+    /// The most that they can.
+    pub most: f64,
+    /// Of both. It is an estimate where there is no time bound, or where distributions were fitted.
+    #[serde(serialize_with = "json::maybe_infinite")]
+    pub relative_error: f64,
+    /// The distributions that were fitted. If there are any, the figures are approximate.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub fits: Vec<Fit>,
+    #[serde(skip)]
+    pub(crate) question: Question,
+}
+
+impl Model {
+    /// Answers the `questions` with these names, or all if none is named. Of the options, it uses the
+    /// precision and the limits.
+    pub fn ask(&self, names: &[String], options: &Options) -> Result<Answers> {
+        options.validate(self)?;
+        if self.questions.is_empty() {
+            return Err(Error::input("the model has no `questions`").help(
+                "add some, here or in a further file: `questions: {soon: {reach: in(Failed), within: 100}}`",
+            ));
+        }
+        let asked =
+            positions(names, self.questions.iter().map(|question| &question.name), "question")?;
+        let (model, mut warnings) = (&*self.expanded()?, lint::warnings(self));
+        let answer = |index: usize| answer(model, &self.questions[index], options, &mut warnings);
+        let questions = asked.into_iter().map(answer).collect::<Result<_>>()?;
+        Ok(Answers {
+            format: 1,
+            model: self.name.clone(),
+            time_unit: self.time_unit.clone(),
+            questions,
+            warnings,
+        })
+    }
+}
+
+fn answer(
+    model: &Model,
+    question: &Question,
+    options: &Options,
+    warnings: &mut Vec<Warning>,
+) -> Result<Answer> {
+    let (found, fits) = match &model.structure {
+        Structure::Tree(tree) => match by_diagram(model, tree, question, options)? {
+            Some(both) => {
+                (Extremes { least: both, most: both, relative_error: ROUNDING }, Vec::new())
+            }
+            None => {
+                let conditions: Vec<usize> = question.conditions().collect();
+                let chart = model.tree_as_chart(tree, &conditions, &question.place)?;
+                with_fits(&chart, question, options, warnings)?
+            }
+        },
+        Structure::Chart(_) => with_fits(model, question, options, warnings)?,
+    };
+    options.resources.progress.finish(format!("Solver, `{}`", printable(&question.name)), None);
+    let found =
+        spread(Extremes { relative_error: found.relative_error.max(options.precision), ..found });
+    warnings.extend(
+        (fits.is_empty() && found.relative_error > round_up(options.precision, 1)).then(|| {
+            Warning::new(format!(
+                "for `{}`, the relative error may be {:e}",
+                question.name, found.relative_error
+            ))
+        }),
+    );
+    Ok(Answer {
+        name: question.name.clone(),
+        least: found.least,
+        most: found.most,
+        relative_error: found.relative_error,
+        fits,
+        question: question.clone(),
+    })
+}
+
+/// `None` if the probability at one time does not settle the question.
+fn by_diagram(
+    model: &Model,
+    tree: &Tree,
+    question: &Question,
+    options: &Options,
+) -> Result<Option<f64>> {
+    let time = question.kind.end().min(FOR_EVER);
+    model.at(if time < FOR_EVER { time } else { 0.0 }).check()?;
+    if question.avoid.is_some() {
+        return Ok(None);
+    }
+    let (diagram, faults) = tree::quantified(model, tree, question.condition, options)?;
+    let at = |time: f64| diagram.evaluate(&model.at(time).chances()).top().yes;
+    let is_lasting = tree::is_lasting(model, tree, question.condition, &diagram);
+    let is_settling = |&fault: &usize| !matches!(model.course(&model.faults[fault]), Course::Other);
+    Ok(match question.kind {
+        Kind::At(_) => Some(at(time)),
+        Kind::LongRun => faults.iter().all(is_settling).then(|| at(time)),
+        Kind::Reach(_) => is_lasting.then(|| at(time)),
+        Kind::Stay(Window { from, .. }) => is_lasting.then(|| at(from)),
+    })
+}
+
+/// Fitted distributions are fitted twice, and the change counts as error.
+fn with_fits(
+    model: &Model,
+    question: &Question,
+    options: &Options,
+    warnings: &mut Vec<Warning>,
+) -> Result<(Extremes, Vec<Fit>)> {
+    let times = [question.kind.end()];
+    let fitted = times[0].is_finite().then(|| model.fitted(&times)).flatten();
+    let Some((first, fitted)) = fitted else {
+        return Ok((chart::answer(model, question, options, warnings)?, Vec::new()));
+    };
+    let (mut found, fits) = (
+        chart::answer(&first, question, options, warnings)?,
+        fits::describe(&first, &fitted, &times),
+    );
+    add_new(warnings, fits::warnings(&first, &fits));
+    if let Some((second, _)) =
+        model.with_other_phases(&fitted).fitted(&times).filter(|_| !fits.is_empty())
+    {
+        let other = chart::answer(&second, question, options, &mut Vec::new())?;
+        let change =
+            fits::change(found.least, other.least).max(fits::change(found.most, other.most));
+        found.relative_error =
+            fits::with_change(fits::combined(found.relative_error, 0, &fits), change);
+    }
+    Ok((found, fits))
+}

@@ -1,0 +1,71 @@
+//! `cutrank explain`.
+
+use clap::Args;
+use cutrank::{Options, Strategies};
+
+use super::common::{Destination, Effort, Limit, Precision, Question, limit};
+use super::{Failure, ModelArguments, show_warnings};
+
+/// Show which choices make the worst case at the longest mission time, and when they switch
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  cutrank explain models/odometer-slow-repair.yaml --time 1000
+  cutrank explain models/odometer-slow-repair.yaml --cut-set WAIT_MON_FAIL,WAIT_W_FAIL_S")]
+pub struct Explain {
+    #[command(flatten)]
+    model: ModelArguments,
+
+    #[command(flatten)]
+    question: Question,
+
+    /// Explain the figure of this cut set: its faults, with commas between or one at a time
+    #[arg(long, value_name = "FAULTS")]
+    cut_set: Vec<String>,
+
+    /// Explain the best case instead
+    #[arg(long)]
+    best: bool,
+
+    /// How many choices to list, nearest to the start first
+    #[arg(long, value_name = "N|all", value_parser = limit, default_value = "20")]
+    limit: Limit,
+
+    #[command(flatten)]
+    precision: Precision,
+
+    #[command(flatten)]
+    effort: Effort,
+
+    #[command(flatten)]
+    destination: Destination,
+}
+
+/// The commas within a name such as `[a, b]` or `link[1, 2]` belong to it.
+fn names(list: &str) -> impl Iterator<Item = String> {
+    let mut depth = 0;
+    let separates = move |c: char| {
+        depth += i32::from(matches!(c, '[' | '(')) - i32::from(matches!(c, ']' | ')'));
+        c == ',' && depth <= 0
+    };
+    list.split(separates).map(|name| name.trim().to_owned())
+}
+
+impl Explain {
+    pub fn run(self) -> Result<(), Failure> {
+        let model = self.model.load()?;
+        let options = self
+            .question
+            .apply(self.precision.apply(Options::new().limit(self.limit.0)), &model)?;
+        let cut_set: Vec<String> = self.cut_set.iter().flat_map(|list| names(list)).collect();
+        let explain = |options: &Options| match self.best {
+            true => model.explain_best_case(&cut_set, options),
+            false => model.explain_worst_case(&cut_set, options),
+        };
+        self.destination.deliver::<Strategies>(
+            &model,
+            || self.effort.spend(options, explain).inspect(|found| show_warnings(&found.warnings)),
+            [|s, out| s.write_text(out), |s, out| s.write_json(out), |s, out| s.write_csv(out)],
+        )
+    }
+}
