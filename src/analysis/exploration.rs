@@ -1,15 +1,16 @@
 //! A hazard's state space and cut sets, which charts that differ only in their rates can share.
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use indexmap::IndexMap;
 
-use super::{Options, Study};
+use super::{Options, Scheduler, Study};
 use crate::diagnostic::Result;
 use crate::lts::{self, CutSet, Lts, cut_sets::minimal_cut_sets};
 use crate::model::Model;
 use crate::model::chart::{Chart, Delay, Timing};
 use crate::semantics::chart::{Program, Stepper};
+use crate::text::counted;
 
 /// A study of many structures keeps only the latest.
 const MOST_KEPT: usize = 8;
@@ -22,9 +23,9 @@ pub(super) struct Exploration {
 
 /// Explorations with every exponential and Erlang rate at 1, by hazard and by all else in the chart.
 #[derive(Default)]
-pub(super) struct Shared(Mutex<IndexMap<(usize, String), Slot>>);
+pub(super) struct Shared(Mutex<Known>);
 
-type Slot = Arc<OnceLock<Result<Exploration>>>;
+type Known = IndexMap<(usize, String), Arc<Exploration>>;
 
 impl std::fmt::Debug for Shared {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -39,9 +40,32 @@ pub(super) fn of_hazard(
     hazard: usize,
     options: &Options,
 ) -> Result<Lts> {
-    let program = Program::new(chart, model.faults.len());
-    let mut stepper = Stepper::new(&program, Some((hazard, &model.hazards[hazard].place)));
-    Ok(lts::explore(&mut stepper, &options.resources)?.0)
+    let (resources, goal) = (&options.resources, Some((hazard, &model.hazards[hazard].place)));
+    resources.progress.begin("reducing");
+    // Under the step scheduler, any delay that runs out lets the inputs be picked again.
+    let may_cut =
+        resources.reduces && (options.scheduler == Scheduler::Timed || chart.inputs.is_empty());
+    let cone = may_cut.then(|| chart.cone(hazard)).flatten();
+    let kept = cone.as_ref().unwrap_or(chart);
+    let mut program = Program::new(kept, model.faults.len());
+    let dead = if resources.reduces { program.reset_dead_variables(hazard) } else { 0 };
+    let (warnings, offers_choices) = match cone.is_some() || dead > 0 {
+        true => lts::probe(
+            &mut Stepper::new(&Program::new(chart, model.faults.len()), goal),
+            resources,
+        )?,
+        false => Default::default(),
+    };
+    let [kept, all] = [kept, chart].map(|chart| chart.transitions.len());
+    let stage = format!(
+        "Chart, {kept} of {all} transitions kept, {} reset",
+        counted(dead, "dead variable")
+    );
+    resources.progress.finish(stage, None);
+    let mut lts = lts::explore(&mut Stepper::new(&program, goal), resources)?.0;
+    lts.warnings.splice(..0, warnings);
+    lts.offers_choices |= offers_choices;
+    Ok(lts)
 }
 
 pub(super) fn explore(study: &Study<'_>, chart: &Chart, hazard: usize) -> Result<Exploration> {
@@ -64,19 +88,26 @@ pub(super) fn explore(study: &Study<'_>, chart: &Chart, hazard: usize) -> Result
     };
     let rates: Vec<f64> = bare.delays.iter_mut().map(take_rate).collect();
     // The debug form spells out every part of a chart, so equal texts mean equal charts.
-    let mut exploration =
-        shared.slot((hazard, format!("{bare:?}"))).get_or_init(|| afresh(&bare)).clone()?;
+    let key = (hazard, format!("{bare:?}"));
+    // Waiting for another thread's exploration could block one that it has handed work to.
+    let known = shared.known().get(&key).cloned();
+    let known = known.map_or_else(|| afresh(&bare).map(Arc::new), Ok)?;
+    shared.keep(key, &known);
+    let mut exploration = Arc::unwrap_or_clone(known);
     exploration.lts.pace(|clock| rates[clock]);
     Ok(exploration)
 }
 
 impl Shared {
-    fn slot(&self, key: (usize, String)) -> Slot {
-        let mut slots = self.0.lock().expect("nothing that holds this lock can panic");
-        let slot = Arc::clone(slots.entry(key).or_default());
-        if slots.len() > MOST_KEPT {
-            slots.shift_remove_index(0);
+    fn known(&self) -> MutexGuard<'_, Known> {
+        self.0.lock().expect("nothing that holds this lock can panic")
+    }
+
+    fn keep(&self, key: (usize, String), exploration: &Arc<Exploration>) {
+        let mut known = self.known();
+        known.insert(key, Arc::clone(exploration));
+        if known.len() > MOST_KEPT {
+            known.shift_remove_index(0);
         }
-        slot
     }
 }

@@ -1,14 +1,15 @@
-//! The fault tree that a statechart's minimal cut sets make.
+//! What is generated from a statechart for other tools: the fault tree of its cut sets, and its process.
 
 use std::borrow::Cow;
 
-use super::Options;
 use super::exploration::of_hazard;
-use crate::diagnostic::Result;
-use crate::lts::CutSet;
+use super::{Options, fits};
+use crate::diagnostic::{Error, Result};
 use crate::lts::cut_sets::minimal_cut_sets;
+use crate::lts::monitors::Covering;
+use crate::lts::{CutSet, Lts};
 use crate::model::tree::{Argument, Connective, Tree};
-use crate::model::{Model, Structure};
+use crate::model::{Model, Structure, positions};
 
 impl Tree {
     /// Adds the union of some cut sets.
@@ -22,6 +23,24 @@ impl Tree {
 }
 
 impl Model {
+    /// The reduced LTS of the one hazard in the options, reached with a history that includes some faults.
+    pub(crate) fn process(&self, cut_set: &[String], options: &Options) -> Result<Lts> {
+        options.validate(self)?;
+        let (model, hazard) = (self.expanded()?, self.one_hazard(&options.hazards)?);
+        let Structure::Chart(chart) = &model.structure else {
+            return Err(Error::input("a fault tree has no process to write")
+                .help("use --to open-psa or --to yaml"));
+        };
+        fits::refuse(chart)?;
+        let (mut lts, max_states) =
+            (of_hazard(&model, chart, hazard, options)?, options.resources.max_states);
+        if !cut_set.is_empty() {
+            let faults = positions(cut_set, model.faults.iter().map(|fault| &fault.name), "fault")?;
+            lts = lts.watched(Covering::new(&lts, [&faults]), max_states)?;
+        }
+        Ok(lts.without_loops(max_states)?.reduced(|_| false))
+    }
+
     /// This model if it is a fault tree, or else the one that is generated from it: independent
     /// faults that are never repaired.
     pub(crate) fn as_tree(&self) -> Result<Cow<'_, Model>> {

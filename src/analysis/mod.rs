@@ -6,6 +6,7 @@ mod check;
 mod classical;
 mod curves;
 mod exploration;
+mod figures;
 mod fits;
 mod fleet;
 mod generated;

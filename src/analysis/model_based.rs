@@ -111,11 +111,11 @@ impl ModelBased<'_> {
         }
         let answers = Solver::new(lts, self.what_if.knowledge(&[], 1.0), resources)?.solve(
             &own,
-            Objective::Worst,
+            &[Objective::Worst],
             self.what_if.question(),
         )?;
         let bounds = |at: usize| {
-            let parts = || answers.iter().map(|answer| answer.values[at]);
+            let parts = || answers[0].iter().map(|answer| answer.values[at]);
             match [parts().fold(0.0, f64::max), parts().sum()].map(|part| self.share(at, part)) {
                 [low, high] if low < high => Figure::Bounds(low, high),
                 [both, _] => Figure::of(both),

@@ -55,9 +55,9 @@ impl<'a> WhatIf<'a> {
     fn solve(&self, lts: &Lts, knowledge: Knowledge) -> Result<Vec<f64>> {
         let answers = Solver::new(lts, knowledge, self.resources)?.solve(
             &[Vec::new()],
-            Objective::Worst,
+            &[Objective::Worst],
             self.question(),
         )?;
-        Ok(answers.into_iter().flat_map(|answer| answer.values).collect())
+        Ok(answers.into_iter().flatten().flat_map(|answer| answer.values).collect())
     }
 }

@@ -108,6 +108,17 @@ pub fn limit(text: &str) -> Result<Limit, &'static str> {
     }
 }
 
+/// Splits lists at their commas. Those within a name such as `[a, b]` or `link[1, 2]` belong to it.
+pub fn fault_names(lists: &[String]) -> Vec<String> {
+    let mut depth = 0;
+    let separates = |c: char| {
+        depth += i32::from(matches!(c, '[' | '(')) - i32::from(matches!(c, ']' | ')'));
+        c == ',' && depth <= 0
+    };
+    let all = lists.join(",");
+    all.split(separates).map(str::trim).filter(|_| !lists.is_empty()).map(String::from).collect()
+}
+
 fn time(text: &str) -> Result<String, &'static str> {
     let has_unit =
         text.starts_with(|c: char| c.is_ascii_digit() || c == '.') && !text.contains(',');

@@ -3,7 +3,7 @@
 use clap::Args;
 use cutrank::{Options, Strategies};
 
-use super::common::{Destination, Effort, Limit, Precision, Question, limit};
+use super::common::{Destination, Effort, Limit, Precision, Question, fault_names, limit};
 use super::{Failure, ModelArguments, show_warnings};
 
 /// Show which choices make the worst case at the longest mission time, and when they switch
@@ -41,23 +41,13 @@ pub struct Explain {
     destination: Destination,
 }
 
-/// The commas within a name such as `[a, b]` or `link[1, 2]` belong to it.
-fn names(list: &str) -> impl Iterator<Item = String> {
-    let mut depth = 0;
-    let separates = move |c: char| {
-        depth += i32::from(matches!(c, '[' | '(')) - i32::from(matches!(c, ']' | ')'));
-        c == ',' && depth <= 0
-    };
-    list.split(separates).map(|name| name.trim().to_owned())
-}
-
 impl Explain {
     pub fn run(self) -> Result<(), Failure> {
         let model = self.model.load()?;
         let options = self
             .question
             .apply(self.precision.apply(Options::new().limit(self.limit.0)), &model)?;
-        let cut_set: Vec<String> = self.cut_set.iter().flat_map(|list| names(list)).collect();
+        let cut_set = fault_names(&self.cut_set);
         let explain = |options: &Options| match self.best {
             true => model.explain_best_case(&cut_set, options),
             false => model.explain_worst_case(&cut_set, options),

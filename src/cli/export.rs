@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use cutrank::Drawing;
+use cutrank::{Drawing, Options};
 
+use super::common::fault_names;
 use super::output::Outputs;
 use super::{BAD_INPUT, Failure, ModelArguments};
 
@@ -35,7 +36,11 @@ pub struct Export {
     #[arg(long, value_name = "NAME")]
     hazard: Option<String>,
 
-    /// Stop with exit status 3 beyond this many nodes [default: 10000]
+    /// Count only the runs in which these faults have fired, with commas between or one at a time
+    #[arg(long, value_name = "FAULTS")]
+    cut_set: Vec<String>,
+
+    /// Stop with exit status 3 beyond this many nodes [default: 10000 for dot, 20000000 for drn]
     #[arg(long, value_name = "N")]
     max_states: Option<usize>,
 
@@ -48,6 +53,8 @@ pub struct Export {
 enum Target {
     /// The LTS of a statechart, for Graphviz
     Dot,
+    /// The reduced process of a statechart as a Markov automaton, for Storm
+    Drn,
     /// The fault tree in Open-PSA XML; for a statechart, the tree of its cut sets
     OpenPsa,
     /// The same tree in YAML, or a statechart with its instances and injections expanded
@@ -65,18 +72,21 @@ enum Kind {
 impl Export {
     pub fn run(self) -> Result<(), Failure> {
         let model = self.model.load()?;
-        if !matches!(self.to, Target::Dot)
-            && (self.enhanced || self.hazard.is_some() || self.max_states.is_some())
-        {
-            let message =
-                "error: --enhanced, --hazard and --max-states go with --to dot only".to_owned();
-            return Err(Failure { message, status: BAD_INPUT });
-        }
-        if self.kind.is_some() && !matches!(self.to, Target::Yaml) {
-            return Err(Failure {
-                message: "error: --as goes with --to yaml only".to_owned(),
-                status: BAD_INPUT,
-            });
+        let (is_dot, is_drn) = (matches!(self.to, Target::Dot), matches!(self.to, Target::Drn));
+        let misplaced = [
+            (self.enhanced && !is_dot, "--enhanced goes with --to dot only"),
+            (
+                (self.hazard.is_some() || self.max_states.is_some()) && !is_dot && !is_drn,
+                "--hazard and --max-states go with --to dot and --to drn only",
+            ),
+            (!self.cut_set.is_empty() && !is_drn, "--cut-set goes with --to drn only"),
+            (
+                self.kind.is_some() && !matches!(self.to, Target::Yaml),
+                "--as goes with --to yaml only",
+            ),
+        ];
+        if let Some((_, message)) = misplaced.into_iter().find(|option| option.0) {
+            return Err(Failure { message: format!("error: {message}"), status: BAD_INPUT });
         }
         let text = match self.to {
             Target::OpenPsa => model.to_open_psa()?,
@@ -88,6 +98,11 @@ impl Export {
                 model.to_expanded_yaml()?
             }
             Target::Yaml => model.to_yaml()?,
+            Target::Drn => {
+                let options = self.hazard.into_iter().fold(Options::new(), Options::hazard);
+                let options = self.max_states.into_iter().fold(options, Options::max_states);
+                model.to_drn(&fault_names(&self.cut_set), &options)?
+            }
             Target::Dot => {
                 let drawing = self
                     .hazard

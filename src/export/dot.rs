@@ -8,7 +8,7 @@ use crate::lts::graph::{Graph, Link, LinkKind, NodeId};
 use crate::model::{Model, Structure};
 use crate::semantics::System;
 use crate::semantics::chart::{Program, Stepper};
-use crate::text::{enumerate, exact_number, printable};
+use crate::text::{exact_number, printable};
 
 const LEGEND: &str = "Solid box: time can pass. Dashed box: it cannot. Double border: the hazard. \
                       Bold arrow: a fault. Dashed arrow: a step that takes no time.";
@@ -63,11 +63,7 @@ impl Model {
                 Error::input("a fault tree has no LTS to draw").help("give a model with a `chart`")
             );
         };
-        let [hazard] = self.hazards_named(drawing.hazard.as_slice())?[..] else {
-            let names = self.hazards.iter().map(|hazard| format!("`{}`", hazard.name));
-            return Err(Error::input("each hazard has an LTS of its own")
-                .help(format!("choose {} with --hazard", enumerate(names, "or"))));
-        };
+        let hazard = self.one_hazard(drawing.hazard.as_slice())?;
         let program = Program::new(chart, self.faults.len());
         let mut stepper = Stepper::new(&program, Some((hazard, &self.hazards[hazard].place)));
         let mut graph = Graph::new(&stepper, drawing.enhanced);

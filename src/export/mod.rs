@@ -1,6 +1,7 @@
 //! Models written for other tools.
 
 mod dot;
+mod drn;
 mod open_psa;
 mod xml;
 mod yaml;

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::atlas::{Atlas, Origin};
 use super::survey::{End, Failure, Sheet, Surveyor};
 use super::{ChoiceId, Edge, Lts, Outcome, SetId, StateId, blame, loops};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Result, Warning};
 use crate::resources::Resources;
 use crate::semantics::System;
 
@@ -19,6 +19,8 @@ const BATCH: usize = 4096;
 const SHARE: usize = 128;
 /// What is built from an LTS later takes about twice its memory again.
 const LATER_GROWTH: usize = 3;
+/// The configurations that a probe stores.
+const PROBED: usize = 10_000;
 /// Stands for the choice of a configuration whose steps are about to be followed.
 const PENDING: ChoiceId = ChoiceId::MAX - 1;
 
@@ -45,11 +47,29 @@ pub(crate) fn explore_from(
 ) -> Result<(Lts, Atlas)> {
     resources.progress.begin("exploring");
     let mut explorer = Explorer::new(system, resources);
-    let outcome = explorer.run(starts, usize::MAX).and_then(|()| explorer.inspect());
+    let outcome = explorer.run(starts).and_then(|()| explorer.inspect());
     let (lts, atlas) = explorer.finish(outcome)?;
     let name = format!("Exploration, {} configurations stored", atlas.configurations.len());
     resources.progress.finish(name, Some(lts.size()));
     Ok((lts, atlas))
+}
+
+/// Explores only near the start, for the errors and the warnings there. Tells whether it met a choice.
+pub(crate) fn probe(
+    system: &mut impl System,
+    resources: &Resources,
+) -> Result<(Vec<Warning>, bool)> {
+    let (initial, resources) = (
+        system.initial(),
+        Resources { max_states: resources.max_states.min(PROBED), ..resources.clone() },
+    );
+    let mut explorer = Explorer::new(system, &resources);
+    let outcome = match explorer.run(&[&initial]) {
+        Ok(()) => explorer.inspect(),
+        Err(Failure::TooManyStates | Failure::TooManyBytes) => Ok(()),
+        wrong => wrong,
+    };
+    explorer.finish(outcome).map(|(lts, _)| (lts.warnings, lts.offers_choices))
 }
 
 impl<'a, S: System> Explorer<'a, S> {
@@ -65,13 +85,12 @@ impl<'a, S: System> Explorer<'a, S> {
         Ok((lts, atlas))
     }
 
-    /// Goes on until all states have their edges, or `enough` do.
-    fn run(&mut self, starts: &[&[u64]], enough: usize) -> Survey<()> {
+    fn run(&mut self, starts: &[&[u64]]) -> Survey<()> {
         let stored: Vec<u32> = starts.iter().map(|start| self.atlas.store(start)).collect();
         stored.iter().for_each(|&start| self.want_choice(start));
         self.follow_steps()?;
         self.lts.starts = stored.iter().filter_map(|&start| self.atlas.choice(start)).collect();
-        while self.lts.state_count() < self.atlas.origins.len().min(enough) {
+        while self.lts.state_count() < self.atlas.origins.len() {
             let first = self.lts.state_count();
             let batch: Vec<StateId> = (first..self.atlas.origins.len())
                 .take(BATCH)

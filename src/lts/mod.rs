@@ -15,6 +15,7 @@ mod interner;
 mod loops;
 pub(crate) mod monitors;
 mod product;
+mod reduce;
 mod scaling;
 mod survey;
 pub(crate) mod trace;
@@ -23,7 +24,7 @@ pub(crate) mod witness;
 use crate::diagnostic::{Error, Warning};
 use crate::semantics::FaultId;
 pub(crate) use atlas::Atlas;
-pub(crate) use explore::{explore, explore_from};
+pub(crate) use explore::{explore, explore_from, probe};
 pub(crate) use fault_sets::{FaultSets, SetId};
 use interner::Interner;
 
@@ -139,6 +140,11 @@ impl Lts {
 
     pub fn exits(&self, state: StateId) -> ChoiceId {
         self.exits[state as usize]
+    }
+
+    /// The edges that can be taken.
+    fn branches(&self, state: StateId) -> impl Iterator<Item = &Edge> {
+        self.edges(state).iter().filter(|edge| edge.rate > 0.0)
     }
 
     pub fn edges(&self, state: StateId) -> &[Edge] {

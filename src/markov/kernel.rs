@@ -11,11 +11,9 @@ use super::Objective;
 use super::lanes::{Lanes, Shift};
 use super::process::{Entry, Instant, Link, Process};
 use super::simd::{self, BLOCK, Instructions, Loop, each_lane};
-use crate::diagnostic::{Error, Result};
 
-/// About this many multiplications make a job worth handing to another thread.
-const JOB_SIZE: usize = 1 << 19;
-const MAX_VALUES: usize = 1 << 28;
+/// About this many links, each read for one block, make a job worth handing to another thread.
+const JOB_SIZE: usize = 1 << 15;
 
 /// Each block lies in one cache line.
 pub(super) type Vector = AVec<f64, ConstAlign<64>>;
@@ -28,8 +26,18 @@ pub(super) fn zeros(length: usize) -> Vector {
 pub(super) struct Kernel<'a> {
     pub process: &'a Process,
     pub lanes: &'a Lanes,
+    /// The links that one jump reads, once for each block.
+    pub work: usize,
     arch: Arch,
     rows_per_job: usize,
+}
+
+/// What a row becomes: so much of its value after a jump, of its value now, and of what it held.
+#[derive(Clone, Copy)]
+pub(super) struct Mix {
+    pub jumped: f64,
+    pub now: f64,
+    pub held: f64,
 }
 
 /// The block that a link leads to, ready to be read from any vector.
@@ -71,18 +79,10 @@ impl<'a> Source<'a> {
 }
 
 impl<'a> Kernel<'a> {
-    pub fn new(process: &'a Process, lanes: &'a Lanes) -> Result<Self> {
-        if process.row_count() * lanes.width > MAX_VALUES {
-            return Err(too_many_values(process.row_count() * lanes.width));
-        }
-        let work_per_row =
-            process.entries.len() * lanes.width.max(BLOCK) / process.goal_row().max(1);
-        Ok(Self {
-            process,
-            lanes,
-            arch: Arch::new(),
-            rows_per_job: JOB_SIZE.div_ceil(work_per_row.max(1)),
-        })
+    pub fn new(process: &'a Process, lanes: &'a Lanes) -> Self {
+        let work = process.link_count() * lanes.shifts.len() + 1;
+        let rows_per_job = (JOB_SIZE * process.row_count()).div_ceil(work);
+        Self { process, lanes, work, arch: simd::best(), rows_per_job }
     }
 
     #[inline(always)]
@@ -93,6 +93,11 @@ impl<'a> Kernel<'a> {
     /// The length of a vector.
     pub fn size(&self) -> usize {
         self.process.row_count() * self.lanes.width
+    }
+
+    /// Where the goal row begins, and so the length of the timed rows.
+    pub fn goal(&self) -> usize {
+        self.process.goal_row() * self.lanes.width
     }
 
     /// Where in a vector a link leads from a lane.
@@ -113,25 +118,53 @@ impl<'a> Kernel<'a> {
 
     /// Reaching the hazard counts in lane 0 only. Nothing writes the rest of that row.
     pub fn set_goal(&self, values: &mut [f64], worth: f64) {
-        values[self.process.goal_row() * self.lanes.width] = worth;
+        values[self.goal()] = worth;
     }
 
     /// One jump: fills the timed rows of `next` from `values`.
     #[inline]
     pub fn jump(&self, values: &[f64], next: &mut [f64]) {
-        let job_length = self.rows_per_job * self.lanes.width;
-        let rows = &mut next[..self.process.goal_row() * self.lanes.width];
-        if rows.len() < 2 * job_length {
-            return self.run(Jump { kernel: self, first_row: 0, values, rows });
-        }
-        rows.par_chunks_mut(job_length).enumerate().for_each(|(job, rows)| {
-            self.run(Jump { kernel: self, first_row: job * self.rows_per_job, values, rows });
+        self.in_jobs(&mut next[..self.goal()], |first_row, rows| {
+            self.run(Jump { kernel: self, first_row, values, rows, mix: () });
+        });
+    }
+
+    /// The same, mixed with the timed rows of both vectors.
+    pub fn mix(&self, mix: Mix, values: &[f64], next: &mut [f64]) {
+        self.in_jobs(&mut next[..self.goal()], |first_row, rows| {
+            self.run(Jump { kernel: self, first_row, values, rows, mix });
         });
     }
 
     /// Fills the rows that take no time: a draw gets its mean, and a decision its best option.
     pub fn decide(&self, objective: Objective, values: &mut [f64]) {
-        self.run(Decide { kernel: self, objective, values });
+        if self.process.has_draws() {
+            return self.run(Decide { kernel: self, objective, values });
+        }
+        // Without draws, no such row reads another.
+        let (values, rows) = values.split_at_mut(self.goal() + self.lanes.width);
+        self.in_jobs(rows, |first, rows| {
+            let instants = &self.process.instants[first..];
+            self.run(DecideApart { kernel: self, objective, instants, values, rows });
+        });
+    }
+
+    /// The same, but each decision copies its value from where `picks` says.
+    pub fn follow(&self, picks: &[u32], values: &mut [f64]) {
+        if self.process.has_draws() {
+            return self.run(Follow { kernel: self, picks, values });
+        }
+        (values.len() - picks.len()..)
+            .zip(picks)
+            .for_each(|(at, &pick)| values[at] = values[pick as usize]);
+    }
+
+    /// To rest for a moment is worth what the state is worth now.
+    pub fn settle(&self, values: &mut [f64]) {
+        let width = self.lanes.width;
+        for &[row, stop] in &self.process.stops {
+            values.copy_within(stop * width..(stop + 1) * width, row * width);
+        }
     }
 
     /// Adds `weight` times `values` to `sum`.
@@ -141,27 +174,63 @@ impl<'a> Kernel<'a> {
             || sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value),
         );
     }
+
+    /// Calls `work` with some rows and the number of the first.
+    #[inline]
+    fn in_jobs(&self, rows: &mut [f64], work: impl Fn(usize, &mut [f64]) + Sync) {
+        let job_length = self.rows_per_job * self.lanes.width;
+        if rows.len() < 2 * job_length {
+            return work(0, rows);
+        }
+        rows.par_chunks_mut(job_length)
+            .enumerate()
+            .for_each(|(job, rows)| work(job * self.rows_per_job, rows));
+    }
 }
 
-struct Jump<'a> {
+trait Mixing: Copy {
+    fn of<const N: usize>(self, jumped: [f64; N], now: &[f64; N], held: &[f64; N]) -> [f64; N];
+}
+
+impl Mixing for () {
+    #[inline(always)]
+    fn of<const N: usize>(self, jumped: [f64; N], _: &[f64; N], _: &[f64; N]) -> [f64; N] {
+        jumped
+    }
+}
+
+impl Mixing for Mix {
+    #[inline(always)]
+    fn of<const N: usize>(self, jumped: [f64; N], now: &[f64; N], held: &[f64; N]) -> [f64; N] {
+        each_lane(|lane| {
+            self.jumped * jumped[lane] + (self.now * now[lane] + self.held * held[lane])
+        })
+    }
+}
+
+struct Jump<'a, M> {
     kernel: &'a Kernel<'a>,
     first_row: usize,
     values: &'a [f64],
     rows: &'a mut [f64],
+    mix: M,
 }
 
-impl Loop for Jump<'_> {
+impl<M: Mixing> Loop for Jump<'_, M> {
     type Output = ();
 
     #[inline(always)]
     fn run<const N: usize>(self, instructions: impl Instructions) {
         let Kernel { process, lanes, .. } = self.kernel;
         let (values, shifts) = (self.values.as_chunks::<N>().0, &lanes.shifts[..]);
-        let rows = self.rows.as_chunks_mut::<N>().0.chunks_exact_mut(shifts.len());
-        for (out, ends) in rows.zip(process.entry_starts[self.first_row..].windows(2)) {
+        let blocks = if N == 1 { 1 } else { shifts.len() };
+        let rows = self.rows.as_chunks_mut::<N>().0.chunks_exact_mut(blocks);
+        let rows = rows.zip(values[self.first_row * blocks..].chunks_exact(blocks));
+        for ((out, now), ends) in rows.zip(process.entry_starts[self.first_row..].windows(2)) {
             let entries = &process.entries[ends[0]..ends[1]];
-            for (out, own_shifts) in out.iter_mut().zip(shifts) {
-                *out = mean(entries, own_shifts, shifts.len(), values, instructions);
+            for ((out, now), own_shifts) in out.iter_mut().zip(now).zip(shifts) {
+                *out =
+                    self.mix.of(mean(entries, own_shifts, blocks, values, instructions), now, out);
             }
         }
     }
@@ -179,23 +248,93 @@ impl Loop for Decide<'_> {
     #[inline(always)]
     fn run<const N: usize>(self, instructions: impl Instructions) {
         let Kernel { process, lanes, .. } = self.kernel;
-        let (values, blocks, sign) =
-            (self.values.as_chunks_mut::<N>().0, lanes.shifts.len(), self.objective.sign());
+        let (values, blocks) = (self.values.as_chunks_mut::<N>().0, lanes.shifts.len());
         for (row, instant) in process.instants() {
             for (block, shifts) in lanes.shifts.iter().enumerate() {
-                values[row * blocks + block] = match instant {
-                    Instant::Draw(entries) => mean(entries, shifts, blocks, values, instructions),
-                    Instant::Decision { options, .. } => {
-                        let mut best = [f64::NEG_INFINITY; N];
-                        for &option in options {
-                            let rival =
-                                Source::new::<N>(option, shifts, blocks).read(values, instructions);
-                            best = each_lane(|lane| larger(sign * rival[lane], best[lane]));
-                        }
-                        each_lane(|lane| sign * best[lane])
-                    }
-                };
+                values[row * blocks + block] =
+                    decided(instant, self.objective, shifts, blocks, values, instructions);
             }
+        }
+    }
+}
+
+struct DecideApart<'a> {
+    kernel: &'a Kernel<'a>,
+    objective: Objective,
+    instants: &'a [Instant],
+    values: &'a [f64],
+    rows: &'a mut [f64],
+}
+
+impl Loop for DecideApart<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<const N: usize>(self, instructions: impl Instructions) {
+        let (values, shifts) = (self.values.as_chunks::<N>().0, &self.kernel.lanes.shifts);
+        for (out, instant) in
+            self.rows.as_chunks_mut::<N>().0.chunks_exact_mut(shifts.len()).zip(self.instants)
+        {
+            for (out, own_shifts) in out.iter_mut().zip(shifts) {
+                *out = decided(
+                    instant,
+                    self.objective,
+                    own_shifts,
+                    shifts.len(),
+                    values,
+                    instructions,
+                );
+            }
+        }
+    }
+}
+
+struct Follow<'a> {
+    kernel: &'a Kernel<'a>,
+    picks: &'a [u32],
+    values: &'a mut [f64],
+}
+
+impl Loop for Follow<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<const N: usize>(self, instructions: impl Instructions) {
+        let Kernel { process, lanes, .. } = self.kernel;
+        for ((row, instant), picks) in process.instants().zip(self.picks.chunks_exact(lanes.width))
+        {
+            let Instant::Draw(entries) = instant else {
+                (row * lanes.width..)
+                    .zip(picks)
+                    .for_each(|(at, &pick)| self.values[at] = self.values[pick as usize]);
+                continue;
+            };
+            let (values, blocks) = (self.values.as_chunks_mut::<N>().0, lanes.shifts.len());
+            for (block, shifts) in lanes.shifts.iter().enumerate() {
+                values[row * blocks + block] = mean(entries, shifts, blocks, values, instructions);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn decided<const N: usize>(
+    instant: &Instant,
+    objective: Objective,
+    shifts: &[Shift],
+    blocks: usize,
+    values: &[[f64; N]],
+    instructions: impl Instructions,
+) -> [f64; N] {
+    match instant {
+        Instant::Draw(entries) => mean(entries, shifts, blocks, values, instructions),
+        Instant::Decision { options, .. } => {
+            let (mut best, sign) = ([f64::NEG_INFINITY; N], objective.sign());
+            for &option in options {
+                let rival = Source::new::<N>(option, shifts, blocks).read(values, instructions);
+                best = each_lane(|lane| larger(sign * rival[lane], best[lane]));
+            }
+            each_lane(|lane| sign * best[lane])
         }
     }
 }
@@ -220,9 +359,4 @@ pub(super) fn mean<const N: usize>(
 #[inline(always)]
 pub(super) fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
-}
-
-pub(super) fn too_many_values(count: usize) -> Error {
-    Error::limit(format!("the solver would need more than {} GB of memory", (count * 8) >> 30))
-        .help("leave out large cut sets with --max-order, or make the model smaller")
 }

@@ -70,6 +70,14 @@ pub(super) fn batches(cut_sets: &[CutSet], max_order: usize) -> Vec<&[CutSet]> {
     batches
 }
 
+/// The most lanes that a batch has.
+pub(super) fn width(batch: &[CutSet], max_order: usize) -> usize {
+    match batch.iter().map(Vec::len).max().unwrap_or(0) {
+        0 => 1,
+        order => (MOST_BLOCKS * BLOCK).max(1 << order.min(max_order)),
+    }
+}
+
 impl Lanes {
     pub fn of_hazard(labels: &FaultSets) -> Self {
         Self::new(&[Vec::new()], labels)

@@ -2,9 +2,12 @@
 //!
 //! All that matters of a history is which faults of the cut set are still missing. The value of a
 //! state and a missing set does not depend on the cut set it came from, so all cut sets share one
-//! sparse matrix, with one vector lane for each missing set. Every sum has non-negative terms
-//! only, which keeps the relative precision of tiny probabilities.
+//! sparse matrix, with one vector lane for each missing set. `task` picks the method for a set of lanes.
 
+mod chain;
+mod chebyshev;
+mod explicit;
+mod implicit;
 mod kernel;
 mod lanes;
 mod poisson;
@@ -13,6 +16,7 @@ mod process;
 mod regret;
 mod schedule;
 mod simd;
+mod solver;
 mod step;
 mod support;
 mod task;
@@ -20,20 +24,16 @@ mod timed;
 mod transient;
 mod unbounded;
 
-use rayon::prelude::*;
-
 use crate::diagnostic::Result;
-use crate::lts::monitors::Covering;
-use crate::lts::{CutSet, Lts};
+use crate::lts::Lts;
 use crate::resources::Resources;
 use lanes::Lanes;
 use process::Process;
 pub(crate) use schedule::{Schedule, schedule};
+pub(crate) use solver::Solver;
 use task::Task;
 pub(crate) use unbounded::{Extremes, Unbounded};
 
-/// A cut set has a lane for each subset. A larger one gets a process of its own.
-const MAX_LANE_ORDER: usize = 6;
 /// Below this, floating-point numbers leave no room for a relative error.
 pub(crate) const SMALLEST_FIGURE: f64 = 1e-280;
 
@@ -67,56 +67,10 @@ pub(crate) struct Question<'a> {
 pub(crate) struct Answer {
     pub values: Vec<f64>,
     pub relative_error: f64,
+    /// Whether that comes from comparing step sizes, and is no proven bound.
+    pub is_estimate: bool,
     /// A figure is positive but below [`SMALLEST_FIGURE`], so the error does not hold for it.
     pub underflow: bool,
-}
-
-pub(crate) struct Solver<'a> {
-    lts: &'a Lts,
-    process: Process,
-    knowledge: Knowledge,
-    resources: &'a Resources,
-}
-
-impl<'a> Solver<'a> {
-    pub fn new(lts: &'a Lts, knowledge: Knowledge, resources: &'a Resources) -> Result<Self> {
-        let process = Process::new(&*lts.without_loops(resources.max_states)?, knowledge);
-        Ok(Self { lts, process, knowledge, resources })
-    }
-
-    pub fn has_choices(&self) -> bool {
-        self.process.has_choices()
-    }
-
-    /// For each cut set, the probability of reaching the hazard with a history that includes it.
-    pub fn solve(
-        &self,
-        cut_sets: &[CutSet],
-        objective: Objective,
-        question: Question<'_>,
-    ) -> Result<Vec<Answer>> {
-        let solve_batch = |batch: &[CutSet]| match batch {
-            [large] if large.len() > MAX_LANE_ORDER => {
-                let lts = self
-                    .lts
-                    .watched(Covering::new(self.lts, [large]), self.resources.max_states)?;
-                Solver::new(&lts, self.knowledge, self.resources)?.solve(
-                    &[Vec::new()],
-                    objective,
-                    question,
-                )
-            }
-            _ => {
-                let lanes = Lanes::new(batch, &self.process.labels);
-                Task::new(&self.process, &lanes, objective, question, self.resources)?
-                    .answers(self.knowledge)
-            }
-        };
-        let batches = lanes::batches(cut_sets, MAX_LANE_ORDER);
-        self.resources.progress.expect(batches.len());
-        let answers: Vec<Result<_>> = batches.into_par_iter().map(solve_batch).collect();
-        Ok(answers.into_iter().collect::<Result<Vec<_>>>()?.concat())
-    }
 }
 
 /// From each start of an LTS, the expected worth of a run: 1 at the hazard, or else the `ending` of

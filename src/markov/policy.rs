@@ -22,27 +22,26 @@ impl<'a> Policy<'a> {
             kernel,
             objective,
             slack,
-            picks: vec![0; kernel.process.instants().count() * kernel.lanes.width],
+            picks: vec![0; kernel.process.instants.len() * kernel.lanes.width],
         }
     }
 
     /// Chooses the best options for `values`, and fills `iterates` with their jumps from there.
     pub fn iterate(&mut self, values: &[f64], iterates: &mut [f64]) {
-        let (kernel, width) = (self.kernel, self.kernel.lanes.width);
+        let kernel = self.kernel;
         let mut vectors = iterates.chunks_exact_mut(values.len());
         let Some(mut current) = vectors.next() else { return };
         current.copy_from_slice(values);
-        // To rest for a moment is worth what the state is worth now.
-        for (row, instant) in kernel.process.instants() {
-            if let Instant::Decision { stop: Some(state), .. } = instant {
-                current.copy_within(row * width..(row + 1) * width, *state as usize * width);
-            }
-        }
+        kernel.settle(current);
         kernel.decide(self.objective, current);
         for (count, next) in vectors.enumerate() {
             kernel.jump(current, next);
             kernel.set_goal(next, 1.0);
-            kernel.run(Follow { policy: self, now: (count == 0).then_some(current), next });
+            if count == 0 {
+                kernel.run(Choose { policy: self, now: current, next });
+            } else {
+                kernel.follow(&self.picks, next);
+            }
             current = next;
         }
     }
@@ -65,14 +64,14 @@ impl<'a> Policy<'a> {
     }
 }
 
-/// Fills the rows of `next` that take no time. Given the values `now`, it picks afresh.
-struct Follow<'a, 'b> {
+/// Fills the rows of `next` that take no time, and picks afresh.
+struct Choose<'a, 'b> {
     policy: &'b mut Policy<'a>,
-    now: Option<&'b [f64]>,
+    now: &'b [f64],
     next: &'b mut [f64],
 }
 
-impl Loop for Follow<'_, '_> {
+impl Loop for Choose<'_, '_> {
     type Output = ();
 
     #[inline(always)]
@@ -80,11 +79,6 @@ impl Loop for Follow<'_, '_> {
         let Self { policy, now, next } = self;
         let Kernel { process, lanes, .. } = policy.kernel;
         let (first, blocks) = (next.len() - policy.picks.len(), lanes.shifts.len());
-        if now.is_none() && !process.has_draws() {
-            return (first..)
-                .zip(&policy.picks)
-                .for_each(|(at, &pick)| next[at] = next[pick as usize]);
-        }
         for (row, instant) in process.instants() {
             match instant {
                 Instant::Draw(entries) => {
@@ -96,10 +90,8 @@ impl Loop for Follow<'_, '_> {
                 }
                 Instant::Decision { options, .. } => {
                     for (lane, at) in (row * lanes.width..).take(lanes.width).enumerate() {
-                        if let Some(now) = now {
-                            policy.picks[at - first] =
-                                policy.choose(options, lane, now[at], [now, next]) as u32;
-                        }
+                        policy.picks[at - first] =
+                            policy.choose(options, lane, now[at], [now, next]) as u32;
                         next[at] = next[policy.picks[at - first] as usize];
                     }
                 }

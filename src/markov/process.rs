@@ -49,7 +49,11 @@ pub(super) struct Process {
     pub nesting: f64,
     /// The decision of each choice that is met. Its options are the outcomes, in order.
     pub choice_rows: FxHashMap<ChoiceId, u32>,
-    instants: Vec<Instant>,
+    /// For each timed row, the chance that a jump leaves it.
+    pub leaving: Vec<f64>,
+    /// Each timed row that has a stop row, with it.
+    pub stops: Vec<[usize; 2]>,
+    pub instants: Vec<Instant>,
     draw_count: usize,
     /// For the timed rows and the goal row, the row that holds the value.
     value_rows: Vec<u32>,
@@ -147,6 +151,8 @@ impl Process {
             entries: Vec::new(),
             nesting: 1.0,
             choice_rows: FxHashMap::default(),
+            leaving: Vec::new(),
+            stops: Vec::new(),
             instants: Vec::new(),
             draw_count: draws.len(),
             value_rows: (0..=resting.len() as u32).collect(),
@@ -158,8 +164,9 @@ impl Process {
         }
         for (row, &state) in (0..).zip(&resting) {
             if knowledge == Knowledge::Clock && lts.outcomes(lts.exits(state)).len() > 1 {
-                builder.process.value_rows[row as usize] =
-                    builder.decision(lts.exits(state), Some(row));
+                let stop = builder.decision(lts.exits(state), Some(row));
+                builder.process.value_rows[row as usize] = stop;
+                builder.process.stops.push([row as usize, stop as usize]);
             }
         }
         builder.process.starts =
@@ -181,6 +188,7 @@ impl Process {
         let divisor = if self.rate > 0.0 { self.rate } else { 1.0 };
         self.entries.iter_mut().for_each(|entry| entry.probability /= divisor);
         for &first in &self.entry_starts[..self.goal_row()] {
+            self.leaving.push(self.entries[first].probability);
             self.entries[first].probability = (1.0 - self.entries[first].probability).max(0.0);
         }
     }
@@ -203,7 +211,16 @@ impl Process {
     }
 
     pub fn has_stops(&self) -> bool {
-        (0..).zip(&self.value_rows).any(|(row, &value_row)| row != value_row)
+        !self.stops.is_empty()
+    }
+
+    /// The links of all rows.
+    pub fn link_count(&self) -> usize {
+        let of_instant = |instant: &Instant| match instant {
+            Instant::Draw(entries) => entries.len(),
+            Instant::Decision { options, .. } => options.len(),
+        };
+        self.entries.len() + self.instants.iter().map(of_instant).sum::<usize>()
     }
 
     #[inline(always)]

@@ -7,7 +7,7 @@ use super::process::{Instant, Process};
 use super::regret::Tolerance;
 use super::task::Task;
 use super::{Knowledge, Objective, Question, timed};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Error, Result};
 use crate::lts::{ChoiceId, Lts};
 use crate::resources::Resources;
 
@@ -63,7 +63,11 @@ pub(crate) fn schedule(
     let mut observed = task()?;
     observed.floor = observed.floor.min(answer.values[0].max(super::SMALLEST_FIGURE));
     if process.has_choices() {
-        timed::solve(&observed, Some(&mut observe))?;
+        observed.check_jumps()?;
+        timed::solve(&observed, Some(&mut observe)).ok_or_else(|| {
+            Error::limit("the choices are too many to follow each switch")
+                .help("ask for less --precision, raise --max-memory, or explain a smaller model")
+        })?;
     }
     periods.values_mut().for_each(|periods| periods.reverse());
     Ok(Schedule { probability: answer.values[0], relative_error: answer.relative_error, periods })

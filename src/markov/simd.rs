@@ -42,6 +42,14 @@ impl Instructions for pulp::x86::V4 {
     }
 }
 
+/// The widest instructions that the processor has, unless `CUTRANK_NO_SIMD` is set.
+pub(super) fn best() -> pulp::Arch {
+    static BEST: std::sync::LazyLock<pulp::Arch> = std::sync::LazyLock::new(|| {
+        std::env::var_os("CUTRANK_NO_SIMD").map_or_else(pulp::Arch::new, |_| pulp::Arch::Scalar)
+    });
+    *BEST
+}
+
 #[inline(always)]
 pub(super) fn dispatch<L: Loop>(arch: pulp::Arch, width: usize, work: L) -> L::Output {
     match arch {

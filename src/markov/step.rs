@@ -9,13 +9,15 @@ use super::poisson::Poisson;
 use super::task::{Solution, TAIL_SHARE, Task, rounding};
 
 pub(super) fn solve(task: &Task<'_>) -> Solution {
+    let wave = |means: &[f64]| means.par_iter().map(|&mean| pass(task, mean)).collect::<Vec<_>>();
     let passes: Vec<(Vec<f64>, usize)> =
-        task.horizons.par_iter().map(|&mean| pass(task, mean)).collect();
+        task.horizons.chunks(task.room / 2).flat_map(wave).collect();
     let jumps = passes.iter().map(|pass| pass.1).max().unwrap_or(0);
     let of_root = |root: usize| passes.iter().map(|pass| pass.0[root]).collect();
     Solution {
         values: (0..task.roots.len()).map(of_root).collect(),
         relative_error: TAIL_SHARE * task.precision + rounding(jumps),
+        is_estimate: false,
     }
 }
 
@@ -25,6 +27,9 @@ fn pass(task: &Task<'_>, mean: f64) -> (Vec<f64>, usize) {
     let (mut values, mut next) = (zeros(kernel.size()), zeros(kernel.size()));
     let mut at_least = 0.0;
     for count in (0..poisson.counts().end).rev() {
+        if mean == task.longest() {
+            task.meter.reach(1.0 - count as f64 / poisson.counts().end as f64);
+        }
         at_least += poisson.weight(count);
         kernel.jump(&values, &mut next);
         kernel.set_goal(&mut next, at_least);

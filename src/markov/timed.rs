@@ -5,30 +5,33 @@
 //! tolerance; then it chooses again. Each decision of a run can lose that tolerance at most, which
 //! bounds the error. One pass gives every time.
 
-use super::kernel::{too_many_values, zeros};
+use super::kernel::zeros;
 use super::poisson::Poisson;
 use super::policy::Policy;
 use super::regret::{Regret, Tolerance};
 use super::task::{Solution, Task, rounding};
-use crate::diagnostic::{Error, Result};
 
 /// Rounding alone makes equal options differ by nearly this much.
 const MIN_TOLERANCE: f64 = 2e-14;
 /// The stretches that the precision is divided among, where each can add an error of its own.
 const EXPECTED_STRETCHES: f64 = 1e4;
 const MAX_STRETCHES: usize = 10_000_000;
-/// The values that one stretch should store, to stay in the cache, and the most it may.
-const CACHED_VALUES: usize = 1 << 20;
-const MAX_STORED_VALUES: usize = 1 << 29;
+/// The values that one stretch should store, to stay in the cache.
+pub(super) const CACHED_VALUES: usize = 1 << 20;
+/// It gives up beyond this many times the jumps of the mission, at a precision of 1e-6, where the explicit
+/// method is quicker; but not before it has read this many links.
+const PATIENCE: f64 = 12.0;
+const LEAST_WORK: f64 = 2e7;
 /// A shorter stretch than this many expected jumps costs about as much.
 const SHORTEST_ATTEMPT: f64 = 1.0 / 16.0;
 
 /// Sees each stretch: the jumps that are left at its end, the values in its middle, and the tolerance.
 pub(super) type Observer<'a> = &'a mut dyn FnMut(f64, &[f64], Tolerance);
 
-pub(super) fn solve(task: &Task<'_>, mut observer: Option<Observer<'_>>) -> Result<Solution> {
+/// `None` if the iterates of a stretch do not fit, or if the options switch too often. An observer has patience.
+pub(super) fn solve(task: &Task<'_>, mut observer: Option<Observer<'_>>) -> Option<Solution> {
     let (kernel, size) = (&task.kernel, task.kernel.size());
-    let end = task.horizons.iter().copied().fold(0.0, f64::max);
+    let end = task.longest();
     let (per_jump, nested) = (kernel.process.decisions_per_jump(), kernel.process.nesting);
     // The first choice of a run, and each switch of inputs, comes without a jump.
     let per_stretch = if kernel.process.has_stops() { nested } else { 0.0 };
@@ -36,6 +39,9 @@ pub(super) fn solve(task: &Task<'_>, mut observer: Option<Observer<'_>>) -> Resu
     let relative = (task.precision / (8.0 * decisions)).max(MIN_TOLERANCE * nested);
     let tail_share = (relative * 1e-3).min(task.precision / (4.0 * MAX_STRETCHES as f64));
     let longest = ((CACHED_VALUES / size) as f64).clamp(8.0, 8192.0);
+
+    let patience = PATIENCE * (1e-6 / task.precision).powf(0.4).max(1.0);
+    let (least_spent, mut spent) = (LEAST_WORK / kernel.work as f64, 0);
 
     let regret = Regret::new(kernel, task.objective);
     let mut policy = Policy::new(kernel, task.objective, relative);
@@ -49,9 +55,15 @@ pub(super) fn solve(task: &Task<'_>, mut observer: Option<Observer<'_>>) -> Resu
         let floor = if task.is_rising() { reached.max(task.floor) } else { task.floor };
         let tail = tail_share * floor;
         attempt = attempt.min(end - done);
-        let count = Poisson::new(attempt, tail).counts().end + 1;
-        if count * size > MAX_STORED_VALUES {
-            return Err(too_many_values(count * size));
+        let iterates_for = |attempt: f64| Poisson::new(attempt, tail).counts().end + 1;
+        while iterates_for(attempt) > task.room && attempt > SHORTEST_ATTEMPT {
+            attempt /= 2.0;
+        }
+        let count = iterates_for(attempt);
+        spent += count;
+        let is_slow = spent as f64 > least_spent.max(patience * (done + 0.25 * end + 50.0));
+        if count > task.room || is_slow && observer.is_none() {
+            return None;
         }
         if iterates.len() < count * size {
             iterates = zeros(count * size);
@@ -89,13 +101,12 @@ pub(super) fn solve(task: &Task<'_>, mut observer: Option<Observer<'_>>) -> Resu
             observer(done, &values, Tolerance { relative, floor });
         }
         if is_last {
-            return Ok(Solution { values: results, relative_error: error });
+            return Some(Solution { values: results, relative_error: error, is_estimate: false });
         }
         advance(stretch.length, &mut values);
         done = (done + stretch.length).min(end);
         task.meter.reach(done / end);
         attempt = (3.0 * stretch.length).max(attempt / 2.0).clamp(SHORTEST_ATTEMPT, longest);
     }
-    Err(Error::limit(format!("the best choices switch more than {MAX_STRETCHES} times"))
-        .help("ask for less --precision, or use --scheduler step"))
+    None
 }

@@ -25,5 +25,9 @@ pub(super) fn solve(task: &Task<'_>) -> Solution {
         task.kernel.jump(&values, &mut next);
         std::mem::swap(&mut values, &mut next);
     }
-    Solution { values: sums, relative_error: TAIL_SHARE * task.precision + rounding(jumps) }
+    Solution {
+        values: sums,
+        relative_error: TAIL_SHARE * task.precision + rounding(jumps),
+        is_estimate: false,
+    }
 }

@@ -3,6 +3,7 @@
 
 pub(crate) mod chart;
 mod common_cause;
+mod cone;
 pub(crate) mod course;
 mod expand;
 pub(crate) mod fitted;
@@ -16,6 +17,7 @@ use std::path::PathBuf;
 
 use crate::diagnostic::{Error, Place, Result, Warning, suggestion};
 use crate::expr::Expr;
+use crate::text::enumerate;
 use chart::Chart;
 use question::Question;
 use tree::Tree;
@@ -153,6 +155,16 @@ impl Model {
     /// The files that it was read from, imports included.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
+    }
+
+    /// The position of the hazard that is named, or that is the only one.
+    pub(crate) fn one_hazard(&self, names: &[String]) -> Result<usize> {
+        let [hazard] = self.hazards_named(names)?[..] else {
+            let names = self.hazards.iter().map(|hazard| format!("`{}`", hazard.name));
+            return Err(Error::input("each hazard has an LTS of its own")
+                .help(format!("choose {} with --hazard", enumerate(names, "or"))));
+        };
+        Ok(hazard)
     }
 
     /// The positions of these hazards, or of all if none is named.

@@ -184,6 +184,11 @@ pub(super) fn notes(hazard: &HazardResults, scheduler: Scheduler) -> Vec<String>
     let Some(mission) = hazard.results.first() else { return Vec::new() };
     let error = mission.solver_error.unwrap_or(mission.relative_error);
     let proviso = if mission.solver_error.is_some() { ", apart from that of the fits" } else { "" };
+    let source = if mission.error_is_estimate {
+        "; that is an estimate, from comparing step sizes"
+    } else {
+        ""
+    };
     if hazard.method != Method::Uctmdp {
         return tree_notes(hazard, mission);
     }
@@ -205,7 +210,7 @@ pub(super) fn notes(hazard: &HazardResults, scheduler: Scheduler) -> Vec<String>
          or monitoring. Ratio: model-based over naive. The classical importance measures belong to that fault tree; --measures all \
          adds those of the model."
             .to_owned(),
-        format!("{choices} Each probability has a relative error of at most {error:e}{proviso}."),
+        format!("{choices} Each probability has a relative error of at most {error:e}{proviso}{source}."),
     ]
 }
 

@@ -129,6 +129,9 @@ pub struct MissionResults {
     /// includes their errors, and is then an estimate.
     #[serde(serialize_with = "json::maybe_infinite")]
     pub relative_error: f64,
+    /// Whether the solver found its error by comparing step sizes, so that it is no proven bound.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub error_is_estimate: bool,
     /// Set if distributions were fitted: the bound on the relative error for the fitted model.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub solver_error: Option<f64>,

@@ -82,8 +82,9 @@ impl Loader {
             })
         };
         let (mut found, mut warnings) = (Vec::new(), points.warnings.clone());
-        // In batches, so that a mistake shows before the whole study has run.
-        for batch in points.rows.chunks(16 * rayon::current_num_threads()) {
+        // The first point explores for the others. They follow in batches, so that a mistake shows early.
+        let (first, rest) = points.rows.split_at(points.rows.len().min(1));
+        for batch in [first].into_iter().chain(rest.chunks(16 * rayon::current_num_threads())) {
             let all: Vec<Result<Results>> = batch.par_iter().map(analyze).collect();
             for ((number, values), results) in batch.iter().cloned().zip(all) {
                 let results = results?;

@@ -47,11 +47,6 @@ impl Lts {
         state != HAZARD && !self.is_draw(state)
     }
 
-    /// The edges that can be taken.
-    fn branches(&self, draw: StateId) -> impl Iterator<Item = &Edge> {
-        self.edges(draw).iter().filter(|edge| edge.rate > 0.0)
-    }
-
     fn after(&self, draw: StateId) -> impl Iterator<Item = &Outcome> {
         self.branches(draw).flat_map(|edge| self.outcomes(edge.choice))
     }

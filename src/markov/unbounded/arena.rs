@@ -4,10 +4,9 @@ use std::collections::VecDeque;
 
 use indexmap::IndexSet;
 
-use super::Work;
-use super::chain::Row;
 use crate::diagnostic::Result;
 use crate::lts::{ChoiceId, HAZARD, Lts, StateId};
+use crate::markov::chain::{Row, Work};
 
 /// For each choice, the node that is picked.
 pub(super) type Policy = Vec<u32>;

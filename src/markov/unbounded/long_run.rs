@@ -2,9 +2,9 @@
 //! several closed sets: first improve the share that a node leads to, and among equals its head start.
 
 use super::arena::{Arena, Policy};
-use super::chain::Chain;
-use super::{Aim, TIE, WORK_PER_NODE, Work};
+use super::{Aim, TIE, WORK_PER_NODE};
 use crate::diagnostic::Result;
+use crate::markov::chain::{Chain, Work};
 
 /// The share from the start, and the relative error that ties may hide. `inside` and `time` are 1 for
 /// the nodes that count, and for those that take time.

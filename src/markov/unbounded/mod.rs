@@ -2,17 +2,15 @@
 //! need neither clock nor memory, so policy iteration finds its extremes.
 
 mod arena;
-mod chain;
 mod long_run;
 
-use crate::diagnostic::{Error, Result};
+use super::chain::{Chain, MAX_WORK, Work};
+use crate::diagnostic::Result;
 use crate::lts::{Lts, StateId};
 use arena::{Arena, Policy};
-use chain::Chain;
 
 /// Values that are closer than this, relatively, could differ by rounding alone.
 const TIE: f64 = 1e-13;
-const MAX_WORK: usize = 500_000_000;
 /// What building a chain costs for each node, in updates of one rate.
 const WORK_PER_NODE: usize = 30;
 
@@ -31,21 +29,6 @@ enum Aim {
     Most,
 }
 
-#[derive(Default)]
-struct Work(usize);
-
-impl Work {
-    fn spend(&mut self, more: usize) -> Result<()> {
-        self.0 += more;
-        if self.0 <= MAX_WORK { Ok(()) } else { Err(Self::exhausted()) }
-    }
-
-    fn exhausted() -> Error {
-        Error::limit("too many states lead to each other to solve without a time bound")
-            .help("use fewer repairable parts or phases; `analyze` covers a mission")
-    }
-}
-
 fn rounding(nodes: usize) -> f64 {
     (nodes as f64 * f64::EPSILON).max(1e-12)
 }
@@ -62,7 +45,7 @@ impl Unbounded {
         let lts = lts.without_loops(max_states)?;
         let rests =
             (0..lts.state_count() as StateId).filter(|&state| !lts.is_draw(state)).collect();
-        Ok(Self { arena: Arena::new(&lts), rests, latest: None, work: Work::default() })
+        Ok(Self { arena: Arena::new(&lts), rests, latest: None, work: Work(MAX_WORK) })
     }
 
     pub fn has_choices(&self) -> bool {

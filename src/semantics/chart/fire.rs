@@ -181,7 +181,7 @@ impl<'a> Firing<'a> {
         Ok(results)
     }
 
-    /// Takes the progress from interrupted delays, and adds the move.
+    /// Takes the progress from interrupted delays and the values from dead variables, and adds the move.
     fn finish(&mut self, step: Step<'_>, lot: Option<&Lot>, moves: &mut Moves) -> Result<()> {
         let program = self.program;
         let Program { chart, layout, restarting, fault_count, .. } = program;
@@ -194,6 +194,12 @@ impl<'a> Firing<'a> {
                 && matches!(chart.delays[*delay].clock, Clock::WhileEnabled(None))
             {
                 self.notices.insert(Notice::ProgressLost(*delay));
+            }
+        }
+        for dead in &program.dead {
+            if !dead.live.contains(&layout.children[dead.region].get(&self.next)) {
+                layout.variables[dead.variable]
+                    .set(&mut self.next, chart.variables[dead.variable].initial);
             }
         }
         let fault = match self.arms.first().and_then(|&arm| program.arms[arm].trigger) {

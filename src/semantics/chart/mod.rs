@@ -8,6 +8,7 @@ mod fire;
 mod footprint;
 mod history;
 mod layout;
+mod liveness;
 mod notice;
 mod priority;
 mod program;

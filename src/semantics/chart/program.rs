@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::footprint::Footprint;
 use super::layout::Layout;
+use super::liveness::{Dead, dead_variables};
 use crate::diagnostic::Place;
 use crate::expr::{Action, Atom, Environment};
 use crate::model::chart::{Branch, Chart, Clock, Interrupted, State, Transition, Trigger};
@@ -28,6 +29,8 @@ pub(crate) struct Program<'a> {
     pub(super) members: Vec<usize>,
     /// For each transition, the one of those that its branches can draw.
     pub(super) group_demands: Vec<Option<usize>>,
+    /// The variables that are reset where they are dead.
+    pub(super) dead: Vec<Dead>,
 }
 
 /// The inputs that a transition reads.
@@ -144,6 +147,7 @@ impl<'a> Program<'a> {
         let group_demands = chart.transitions.iter().map(demand).collect();
         Self {
             group_demands,
+            dead: Vec::new(),
             chart,
             fault_count,
             layout,
@@ -156,6 +160,12 @@ impl<'a> Program<'a> {
             shocks,
             members,
         }
+    }
+
+    /// From now on, resets the variables that are dead for a hazard. Gives their number.
+    pub fn reset_dead_variables(&mut self, hazard: usize) -> usize {
+        self.dead = dead_variables(self.chart, hazard);
+        self.dead.len()
     }
 
     pub(super) fn view<'b>(&'b self, configuration: &'b [u64], inputs: &'b [u64]) -> View<'b> {

@@ -10,12 +10,28 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Work;
 use crate::diagnostic::{Error, Result};
 
 /// Leaves room to divide any reward by a pace.
 const SLOWEST_PACE: f64 = 1e-250;
 const MAX_FILL: usize = 10_000_000;
+
+pub(super) const MAX_WORK: usize = 500_000_000;
+
+/// The updates of one rate that are still allowed.
+pub(super) struct Work(pub usize);
+
+impl Work {
+    pub fn spend(&mut self, more: usize) -> Result<()> {
+        self.0 = self.0.checked_sub(more).ok_or_else(Self::exhausted)?;
+        Ok(())
+    }
+
+    fn exhausted() -> Error {
+        Error::limit("too many states lead to each other to solve without a time bound")
+            .help("use fewer repairable parts or phases; `analyze` covers a mission")
+    }
+}
 
 /// The rates from one node to others.
 pub(super) type Row = FxHashMap<u32, f64>;
