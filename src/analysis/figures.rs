@@ -106,6 +106,9 @@ impl<'a> Figures<'a> {
         let Some(&first) = objectives.first() else { return Ok(()) };
         let mut open: BTreeSet<Option<usize>> = wanted.map(Some).chain([None]).collect();
         open.retain(|key| !self.answers(first).0.contains_key(key));
+        if open.is_empty() {
+            return Ok(());
+        }
         let faults =
             |key: &Option<usize>| key.map_or_else(Vec::new, |index| self.cut_sets[index].clone());
         // Every history includes the empty set, so its probability is the hazard's.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::interner::Interner;
 use super::{ChoiceId, StateId};
 use crate::semantics::{FaultId, Moves};
@@ -49,6 +51,14 @@ impl Atlas {
     pub fn resting(&self) -> impl Iterator<Item = (StateId, &[u64])> {
         (0..self.origins.len() as StateId)
             .filter_map(|state| Some((state, self.configuration(state)?)))
+    }
+
+    /// Those states by their configurations. A step changes few fields, so it mostly stays close.
+    pub(super) fn sorted(&self) -> Vec<StateId> {
+        let mut states: Vec<(&[u64], StateId)> =
+            self.resting().map(|(state, words)| (words, state)).collect();
+        states.par_sort_unstable_by(|a, b| a.0.iter().rev().cmp(b.0.iter().rev()));
+        states.into_iter().map(|state| state.1).collect()
     }
 
     pub(super) fn store(&mut self, configuration: &[u64]) -> u32 {

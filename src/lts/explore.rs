@@ -20,7 +20,7 @@ const SHARE: usize = 128;
 /// What is built from an LTS later takes about twice its memory again.
 const LATER_GROWTH: usize = 3;
 /// The configurations that a probe stores.
-const PROBED: usize = 10_000;
+const PROBED: usize = 2000;
 /// Stands for the choice of a configuration whose steps are about to be followed.
 const PENDING: ChoiceId = ChoiceId::MAX - 1;
 
@@ -48,7 +48,8 @@ pub(crate) fn explore_from(
     resources.progress.begin("exploring");
     let mut explorer = Explorer::new(system, resources);
     let outcome = explorer.run(starts).and_then(|()| explorer.inspect());
-    let (lts, atlas) = explorer.finish(outcome)?;
+    let (mut lts, atlas) = explorer.finish(outcome)?;
+    lts.layout = atlas.sorted();
     let name = format!("Exploration, {} configurations stored", atlas.configurations.len());
     resources.progress.finish(name, Some(lts.size()));
     Ok((lts, atlas))

@@ -65,11 +65,15 @@ pub(crate) struct Lts {
     pub fault_sets: FaultSets,
     /// Sorted outcomes. A choice holds all that a change of inputs can reach from its outcomes.
     choices: Interner<Outcome>,
+    /// For each state, the choice that has only that state and no fault, if there is one.
+    plain_choices: Vec<Option<ChoiceId>>,
     /// For each state, what a change of inputs can reach from it, itself included.
     exits: Vec<ChoiceId>,
     is_draw: Vec<bool>,
     edge_starts: Vec<usize>,
     edges: Vec<Edge>,
+    /// The states that rest, in an order in which most edges lead nearby. Empty if it is their own.
+    layout: Vec<StateId>,
     pub warnings: Vec<Warning>,
 }
 
@@ -80,8 +84,10 @@ impl Lts {
             offers_choices: false,
             fault_sets: FaultSets::new(fault_count),
             choices: Interner::default(),
+            plain_choices: Vec::new(),
             exits: Vec::new(),
             is_draw: Vec::new(),
+            layout: Vec::new(),
             warnings: Vec::new(),
             edge_starts: vec![0],
             edges: Vec::new(),
@@ -91,7 +97,17 @@ impl Lts {
     fn add_choice(&mut self, outcomes: &mut Vec<Outcome>) -> ChoiceId {
         outcomes.sort_unstable();
         outcomes.dedup();
-        self.choices.insert(outcomes).0
+        self.choice_of(outcomes)
+    }
+
+    /// The outcomes are sorted and distinct.
+    fn choice_of(&mut self, outcomes: &[Outcome]) -> ChoiceId {
+        let state = match *outcomes {
+            [Outcome { state, faults: SetId::EMPTY }] if state != HAZARD => state,
+            _ => return self.choices.insert(outcomes).0,
+        };
+        self.plain_choices.resize(self.plain_choices.len().max(state as usize + 1), None);
+        *self.plain_choices[state as usize].get_or_insert_with(|| self.choices.push(outcomes))
     }
 
     /// Adds the next state, whose edges are those pushed since the last.
@@ -103,9 +119,7 @@ impl Lts {
 
     /// The exits of the next state, if it has none but itself.
     fn staying(&mut self) -> ChoiceId {
-        self.choices
-            .insert(&[Outcome { state: self.state_count() as StateId, faults: SetId::EMPTY }])
-            .0
+        self.choice_of(&[Outcome { state: self.state_count() as StateId, faults: SetId::EMPTY }])
     }
 
     /// Adds the next state as a draw.

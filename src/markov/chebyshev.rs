@@ -5,19 +5,20 @@
 //! differential equation but for a multiple of T_K(A) v and T_K+1(A) v. The process never enlarges an error,
 //! so their size bounds it, whatever the spectrum. Where that is far from real, they grow, and this gives up.
 
-use super::kernel::{Mix, larger};
+use super::loops::{Mix, larger};
+use super::support::needed_blocks;
 use super::task::{Solution, Task};
 
 /// The values of c that are tried. The first suits parts that are repaired independently; the last keeps
 /// any real spectrum within −1 to 1.
 const STRETCHES: [f64; 2] = [1.8, 1.0];
 /// The share of the precision that the cut-off may take.
-const TAIL_SHARE: f64 = 1e-2;
+const TAIL_SHARE: f64 = 0.05;
 /// Coefficients are kept down to about e to minus this.
 const DEPTH: f64 = 160.0;
 /// An iterate that is this large shows that the series will not converge in time.
 const MOST_GROWTH: f64 = 1e4;
-const CHECK_EVERY: usize = 6;
+const CHECK_EVERY: usize = 16;
 
 struct Series {
     /// Of each T_k, counting k and −k.
@@ -48,10 +49,11 @@ impl Series {
 }
 
 pub(super) fn solve(task: &Task<'_>) -> Option<Solution> {
-    STRETCHES.into_iter().find_map(|stretch| pass(task, stretch))
+    let masks = needed_blocks(&task.kernel, &task.roots);
+    STRETCHES.into_iter().find_map(|stretch| pass(task, &masks, stretch))
 }
 
-fn pass(task: &Task<'_>, stretch: f64) -> Option<Solution> {
+fn pass(task: &Task<'_>, masks: &[u8], stretch: f64) -> Option<Solution> {
     let kernel = &task.kernel;
     let series: Vec<Series> =
         task.horizons.iter().map(|jumps| Series::new(jumps / stretch)).collect();
@@ -60,6 +62,7 @@ fn pass(task: &Task<'_>, stretch: f64) -> Option<Solution> {
     // For each root and time, the sum and the sum of its terms' sizes.
     let mut sums = vec![vec![[0.0; 2]; series.len()]; task.roots.len()];
     let (mut values, mut next) = (task.start(), kernel.start());
+    let mut largest = 1.0;
     for k in 0..(1.8 * DEPTH * longest).sqrt() as usize {
         kernel.decide(task.objective, &mut values);
         for (sums, &root) in sums.iter_mut().zip(&task.roots) {
@@ -71,24 +74,25 @@ fn pass(task: &Task<'_>, stretch: f64) -> Option<Solution> {
         let (twice, held) = if k == 0 { (1.0, 0.0) } else { (2.0, -1.0) };
         kernel.mix(
             Mix { jumped: twice * stretch, now: twice * (1.0 - stretch), held },
+            masks,
             &values,
             &mut next,
         );
         std::mem::swap(&mut values, &mut next);
         task.meter.reach((k as f64 / (60.0 * longest).sqrt()).min(0.99));
-        if k % CHECK_EVERY != 0 {
+        let missions =
+            || sums.iter().flat_map(|sums| sums.iter().zip(&series).zip(task.missions()));
+        let tail = missions()
+            .map(|(([sum, _], series), _)| at(&series.tails, k) / sum.max(task.floor))
+            .fold(0.0, f64::max);
+        if k % CHECK_EVERY != 0 && tail * largest > TAIL_SHARE * task.precision {
             continue;
         }
-        let largest =
-            largest_size(&values[..kernel.goal()]).max(largest_size(&next[..kernel.goal()]));
+        largest = largest_size(&values[..kernel.goal()]).max(largest_size(&next[..kernel.goal()]));
         if largest > MOST_GROWTH {
             return None;
         }
-        let missions =
-            || sums.iter().flat_map(|sums| sums.iter().zip(&series).zip(task.missions()));
-        let cut_off = missions()
-            .map(|(([sum, _], series), _)| at(&series.tails, k) * largest / sum.max(task.floor))
-            .fold(0.0, f64::max);
+        let cut_off = tail * largest;
         if cut_off <= TAIL_SHARE * task.precision {
             let cancelling =
                 missions().map(|(([sum, size], _), _)| size / sum.abs()).fold(1.0, f64::max);

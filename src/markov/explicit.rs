@@ -4,7 +4,9 @@
 //! strong stability (Ketcheson, 2008). Each stage is part of a jump, so no term is negative. The step is
 //! halved until the results agree, which estimates the error and does not bound it.
 
-use super::kernel::{Mix, Vector};
+use super::kernel::Vector;
+use super::loops::Mix;
+use super::support::needed_blocks;
 use super::task::{Solution, Task, rounding};
 
 /// The jumps in a step of the coarsest pass, whose stages are whole jumps.
@@ -51,6 +53,7 @@ fn pass(task: &Task<'_>, horizons: &[f64], fineness: f64) -> (Vec<Vec<f64>>, usi
         task,
         values: task.start(),
         spare: task.kernel.start(),
+        masks: needed_blocks(&task.kernel, &task.roots),
         kept: Vec::new(),
         count: 0,
     };
@@ -74,6 +77,7 @@ struct Stages<'a> {
     task: &'a Task<'a>,
     values: Vector,
     spare: Vector,
+    masks: Vec<u8>,
     /// The timed rows of the part that joins the last stage.
     kept: Vec<f64>,
     count: usize,
@@ -104,7 +108,7 @@ impl Stages<'_> {
     /// Euler's step over part of a jump, times a weight.
     fn advance(&mut self, part: f64, weight: f64) {
         let mix = Mix { jumped: weight * part, now: weight * (1.0 - part), held: 0.0 };
-        self.task.kernel.mix(mix, &self.values, &mut self.spare);
+        self.task.kernel.mix(mix, &self.masks, &self.values, &mut self.spare);
         std::mem::swap(&mut self.values, &mut self.spare);
         self.count += 1;
     }

@@ -11,22 +11,40 @@ use crate::lts::{CutSet, FaultSets};
 
 /// The faults whose subsets fill a block.
 const INNER_FAULTS: usize = BLOCK.ilog2() as usize;
+/// A cut set has a lane for each subset. A larger one gets a process of its own.
+pub(super) const MAX_ORDER: usize = 2 * INNER_FAULTS;
 /// More blocks would push a process of middling size out of the cache.
 const MOST_BLOCKS: usize = 4;
 
 pub(super) struct Lanes {
-    /// The number of lanes: 1 for the hazard alone, or else a multiple of `BLOCK`.
+    /// The number of lanes: 1 for the hazard alone, or else `BLOCK` times a power of two.
     pub width: usize,
     /// The lane of each cut set, in which all its faults are missing. Lane 0 misses nothing.
     pub roots: Vec<usize>,
-    /// For each block and then each label, where the lanes go when the label fires.
-    pub shifts: Vec<Vec<Shift>>,
+    pub blocks: usize,
+    /// For each label, where the lanes go when it fires.
+    pub shifts: Vec<Shift>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Shift {
     pub lanes: Permutation,
-    pub block: usize,
+    /// For each block, the one that it is read from.
+    pub blocks: [u8; BLOCK],
+    /// Whether any lane moves.
+    pub moves: bool,
+}
+
+impl Shift {
+    /// The same for a row that has one bit for each lane.
+    pub fn of_bits(&self, mask: u64, blocks: usize) -> u64 {
+        let lowest_bits = u64::from_ne_bytes([1; BLOCK]);
+        let permuted = (0..)
+            .zip(self.lanes)
+            .fold(0, |all, (lane, from)| all | (mask >> from & lowest_bits) << lane);
+        let byte = |from: u8| permuted >> (BLOCK * usize::from(from)) & 0xff;
+        (0..blocks).fold(0, |all, block| all | byte(self.blocks[block]) << (BLOCK * block))
+    }
 }
 
 /// The inner and the outer parts of all subsets of some cut sets.
@@ -53,12 +71,12 @@ impl Parts {
 
 /// Splits cut sets into runs that share lanes, or that stand alone. The split does not depend on
 /// the number of threads, so neither do the figures.
-pub(super) fn batches(cut_sets: &[CutSet], max_order: usize) -> Vec<&[CutSet]> {
+pub(super) fn batches(cut_sets: &[CutSet]) -> Vec<&[CutSet]> {
     let (mut batches, mut rest) = (Vec::new(), cut_sets);
     while !rest.is_empty() {
         let mut parts = Parts::default();
         let fits = |cut_set: &&CutSet| {
-            cut_set.len() <= max_order && {
+            cut_set.len() <= MAX_ORDER && {
                 parts.add(cut_set);
                 parts.0[0].len() <= BLOCK && parts.0[1].len() <= MOST_BLOCKS
             }
@@ -71,10 +89,11 @@ pub(super) fn batches(cut_sets: &[CutSet], max_order: usize) -> Vec<&[CutSet]> {
 }
 
 /// The most lanes that a batch has.
-pub(super) fn width(batch: &[CutSet], max_order: usize) -> usize {
+pub(super) fn width(batch: &[CutSet]) -> usize {
     match batch.iter().map(Vec::len).max().unwrap_or(0) {
-        0 => 1,
-        order => (MOST_BLOCKS * BLOCK).max(1 << order.min(max_order)),
+        1.. if batch.len() > 1 => MOST_BLOCKS * BLOCK,
+        order @ 1..=MAX_ORDER => BLOCK.max(1 << order),
+        _ => 1,
     }
 }
 
@@ -90,30 +109,29 @@ impl Lanes {
         let position = |known: &IndexSet<CutSet>, set: &[usize]| {
             known.get_index_of(set).expect("every subset is known")
         };
-        let shifts_of = |block: usize| {
-            let shift = |label: &fixedbitset::FixedBitSet| {
-                let after = |known: &IndexSet<CutSet>, at: usize| match known.get_index(at) {
-                    Some(set) => position(
-                        known,
-                        &set.iter().copied().filter(|&f| !label.contains(f)).collect::<Vec<_>>(),
-                    ),
-                    None => at,
-                };
-                Shift {
-                    lanes: std::array::from_fn(|lane| after(inner, lane) as u64),
-                    block: after(outer, block),
-                }
+        let shift = |label: &fixedbitset::FixedBitSet| {
+            let after = |known: &IndexSet<CutSet>, at: usize| match known.get_index(at) {
+                Some(set) => position(
+                    known,
+                    &set.iter().copied().filter(|&f| !label.contains(f)).collect::<Vec<_>>(),
+                ),
+                None => at,
             };
-            labels.iter().map(shift).collect()
+            Shift {
+                lanes: std::array::from_fn(|lane| after(inner, lane) as u64),
+                blocks: std::array::from_fn(|block| after(outer, block) as u8),
+                moves: batch.iter().flatten().any(|&fault| label.contains(fault)),
+            }
         };
         let root = |cut_set: &CutSet| {
             let [within, beyond] = split(cut_set);
             position(outer, beyond) * BLOCK + position(inner, within)
         };
         Self {
-            width: if inner.len() == 1 { 1 } else { outer.len() * BLOCK },
+            width: if inner.len() == 1 { 1 } else { outer.len().next_power_of_two() * BLOCK },
             roots: batch.iter().map(root).collect(),
-            shifts: (0..outer.len()).map(shifts_of).collect(),
+            shifts: labels.iter().map(shift).collect(),
+            blocks: outer.len().next_power_of_two(),
         }
     }
 }

@@ -10,6 +10,7 @@ mod explicit;
 mod implicit;
 mod kernel;
 mod lanes;
+mod loops;
 mod poisson;
 mod policy;
 mod process;

@@ -1,9 +1,10 @@
 //! The option that each decision holds in each lane, for one stretch of time.
 
 use super::Objective;
-use super::kernel::{Kernel, mean};
+use super::kernel::Kernel;
+use super::loops::mean;
 use super::process::{Instant, Link};
-use super::simd::{Instructions, Loop};
+use super::simd::{Instructions, Loop, rows_mut};
 
 pub(super) struct Policy<'a> {
     kernel: &'a Kernel<'a>,
@@ -75,18 +76,15 @@ impl Loop for Choose<'_, '_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<const N: usize>(self, instructions: impl Instructions) {
+    fn run<const N: usize, const B: usize>(self, instructions: impl Instructions) {
         let Self { policy, now, next } = self;
         let Kernel { process, lanes, .. } = policy.kernel;
-        let (first, blocks) = (next.len() - policy.picks.len(), lanes.shifts.len());
+        let first = next.len() - policy.picks.len();
         for (row, instant) in process.instants() {
             match instant {
                 Instant::Draw(entries) => {
-                    let values = next.as_chunks_mut::<N>().0;
-                    for (block, shifts) in lanes.shifts.iter().enumerate() {
-                        values[row * blocks + block] =
-                            mean(entries, shifts, blocks, values, instructions);
-                    }
+                    let values = rows_mut::<N, B>(next);
+                    values[row] = mean(entries, lanes, values, instructions);
                 }
                 Instant::Decision { options, .. } => {
                     for (lane, at) in (row * lanes.width..).take(lanes.width).enumerate() {

@@ -142,7 +142,7 @@ impl Process {
             (0..lts.state_count() as StateId).filter(|&state| !lts.is_draw(state)).collect();
         let mut state_rows = vec![NO_ROW; lts.state_count()];
         (0..).zip(&resting).for_each(|(row, &state)| state_rows[state as usize] = row);
-        let draws = lts.draws_bottom_up();
+        let draws = lts.draws_bottom_up().0;
         let process = Self {
             rate: 0.0,
             starts: Vec::new(),

@@ -6,9 +6,10 @@
 //! Poisson weight, a partial sum follows s(k) = s(k-1) k / x + d(k), which needs no exponential.
 
 use super::Objective;
-use super::kernel::{Kernel, Source, larger};
+use super::kernel::Kernel;
+use super::loops::{larger, read};
 use super::process::{Instant, Link};
-use super::simd::{Instructions, Loop, each_lane};
+use super::simd::{Instructions, Loop, each_lane, rows};
 use crate::lts::SetId;
 
 /// A lead counts once it exceeds `relative` times the sum of the held value and `floor`.
@@ -74,34 +75,33 @@ impl Loop for Scan<'_> {
     type Output = Stretch;
 
     #[inline(always)]
-    fn run<const N: usize>(self, instructions: impl Instructions) -> Stretch {
+    fn run<const N: usize, const B: usize>(self, instructions: impl Instructions) -> Stretch {
         let (Regret { kernel, sign, rivalries }, Tolerance { relative, floor }) =
             (self.regret, self.tolerance);
-        let (iterates, size, blocks) =
-            (self.iterates.as_chunks::<N>().0, kernel.size() / N, kernel.lanes.shifts.len());
+        let (size, rows_each) = (kernel.size(), kernel.process.row_count());
         let mut stretch = Stretch { length: self.attempt, contested: false };
-        for Rivalry { held, rival, delay } in rivalries {
-            let iterates = iterates[delay * size..][..iterates.len() - size].chunks_exact(size);
-            for shifts in &kernel.lanes.shifts {
-                let [held, rival] =
-                    [held, rival].map(|&link| Source::new::<N>(link, shifts, blocks));
-                let mut largest = [0.0; N];
-                for values in iterates.clone() {
-                    let (held, rival) =
-                        (held.read(values, instructions), rival.read(values, instructions));
-                    largest =
-                        each_lane(|lane| larger(sign * (rival[lane] - held[lane]), largest[lane]));
+        for &Rivalry { held, rival, delay } in rivalries {
+            let iterates = &self.iterates[delay * size..][..self.iterates.len() - size];
+            let mut largest = [[0.0; N]; B];
+            for values in rows::<N, B>(iterates).chunks_exact(rows_each) {
+                let held = read(held, kernel.lanes, values, instructions);
+                let rival = read(rival, kernel.lanes, values, instructions);
+                for block in 0..B {
+                    largest[block] = each_lane(|lane| {
+                        larger(
+                            sign * (rival[block][lane] - held[block][lane]),
+                            largest[block][lane],
+                        )
+                    });
                 }
-                for lane in (0..N).filter(|&lane| largest[lane] > 0.0) {
-                    let excess = |values: &[[f64; N]]| {
-                        let (held, rival) = (held.lane(values, lane), rival.lane(values, lane));
-                        sign * (rival - held) - relative * (held + floor)
-                    };
-                    stretch = Stretch {
-                        length: longest_safe(iterates.clone().map(excess), stretch.length),
-                        contested: true,
-                    };
-                }
+            }
+            for lane in (0..N * B).filter(|&lane| largest[lane / N][lane % N] > 0.0) {
+                let [held, rival] = [held, rival].map(|link| kernel.index(link, lane));
+                let excess = |values: &[f64]| {
+                    sign * (values[rival] - values[held]) - relative * (values[held] + floor)
+                };
+                let length = longest_safe(iterates.chunks_exact(size).map(excess), stretch.length);
+                stretch = Stretch { length, contested: true };
             }
         }
         stretch

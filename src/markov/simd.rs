@@ -25,11 +25,35 @@ pub(super) trait Instructions: Copy {
     }
 }
 
-/// A loop over blocks of `N` lanes, where `N` is 1 or `BLOCK`.
+/// A loop over rows of `B` blocks of `N` lanes, where `N` is 1 or `BLOCK`.
 pub(super) trait Loop {
     type Output;
 
-    fn run<const N: usize>(self, instructions: impl Instructions) -> Self::Output;
+    fn run<const N: usize, const B: usize>(self, instructions: impl Instructions) -> Self::Output;
+}
+
+pub(super) type Row<const N: usize, const B: usize> = [[f64; N]; B];
+
+#[inline(always)]
+pub(super) fn rows<const N: usize, const B: usize>(values: &[f64]) -> &[Row<N, B>] {
+    values.as_chunks().0.as_chunks().0
+}
+
+#[inline(always)]
+pub(super) fn rows_mut<const N: usize, const B: usize>(values: &mut [f64]) -> &mut [Row<N, B>] {
+    values.as_chunks_mut().0.as_chunks_mut().0
+}
+
+/// A row from each of its blocks.
+#[inline(always)]
+pub(super) fn each_block<const N: usize, const B: usize>(
+    value: impl Fn(usize) -> [f64; N],
+) -> Row<N, B> {
+    let mut row = [[0.0; N]; B];
+    for (block, slot) in row.iter_mut().enumerate() {
+        *slot = value(block);
+    }
+    row
 }
 
 impl Instructions for pulp::Scalar {}
@@ -52,16 +76,26 @@ pub(super) fn best() -> pulp::Arch {
 
 #[inline(always)]
 pub(super) fn dispatch<L: Loop>(arch: pulp::Arch, width: usize, work: L) -> L::Output {
+    match width / BLOCK {
+        0 => work.run::<1, 1>(pulp::Scalar),
+        1 => in_blocks::<L, 1>(arch, work),
+        2 => in_blocks::<L, 2>(arch, work),
+        4 => in_blocks::<L, 4>(arch, work),
+        _ => in_blocks::<L, BLOCK>(arch, work),
+    }
+}
+
+#[inline(always)]
+fn in_blocks<L: Loop, const B: usize>(arch: pulp::Arch, work: L) -> L::Output {
     match arch {
-        _ if width == 1 => work.run::<1>(pulp::Scalar),
         #[cfg(target_arch = "x86_64")]
         pulp::Arch::V4(avx512) => avx512.vectorize(
             #[inline(always)]
-            || work.run::<BLOCK>(avx512),
+            || work.run::<BLOCK, B>(avx512),
         ),
         _ => arch.dispatch(
             #[inline(always)]
-            || work.run::<BLOCK>(pulp::Scalar),
+            || work.run::<BLOCK, B>(pulp::Scalar),
         ),
     }
 }

@@ -4,9 +4,9 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
+use fixedbitset::FixedBitSet;
 
-use super::lanes::{self, Lanes};
+use super::lanes::{self, Lanes, MAX_ORDER};
 use super::process::Process;
 use super::task::{self, Task};
 use super::{Answer, Knowledge, Objective, Question};
@@ -15,11 +15,14 @@ use crate::lts::monitors::Covering;
 use crate::lts::{CutSet, Lts};
 use crate::resources::Resources;
 
-/// A cut set has a lane for each subset. A larger one gets a process of its own.
-const MAX_LANE_ORDER: usize = 6;
 /// Each batch gets an LTS reduced for its own faults, if one that shows none is this many times smaller
 /// than one that shows all.
 const WORTH_REDUCING_AGAIN: usize = 2;
+
+/// A group of batches is reduced again once it needs no more than this share of the faults that show.
+const FEWER_FAULTS: f64 = 0.75;
+/// What reducing an LTS and making its process take.
+const BYTES_PER_EDGE: usize = 100;
 
 pub(crate) struct Solver<'a> {
     lts: Cow<'a, Lts>,
@@ -35,9 +38,28 @@ pub(crate) struct Solver<'a> {
 struct Labelled {
     /// `None` if nothing is reduced.
     lts: Option<Lts>,
-    /// The one process for all batches, unless each gets its own.
+    /// The one process for all batches, if there is one besides the plain one.
     process: Option<Process>,
 }
+
+#[derive(Clone, Copy)]
+enum Basis<'a> {
+    Shared(&'a Lts, &'a Process),
+    /// An LTS that shows this many faults, and is worth reducing for fewer.
+    Reducible(&'a Lts, usize),
+}
+
+/// Some batches to solve, and the memory that they may take together.
+#[derive(Clone, Copy)]
+struct Group<'a> {
+    batches: &'a [&'a [CutSet]],
+    bytes: usize,
+    objectives: &'a [Objective],
+    question: Question<'a>,
+}
+
+/// By objective, then by cut set.
+type Answers = Vec<Vec<Answer>>;
 
 impl<'a> Solver<'a> {
     pub fn new(lts: &'a Lts, knowledge: Knowledge, resources: &'a Resources) -> Result<Self> {
@@ -55,10 +77,11 @@ impl<'a> Solver<'a> {
 
     /// Gets ready for cut sets, and gives the size that they start from.
     pub fn size_with_faults(&self) -> [usize; 2] {
-        self.labelled().lts.as_ref().unwrap_or(&self.lts).size()
+        let (Basis::Shared(lts, _) | Basis::Reducible(lts, _)) = self.basis();
+        lts.size()
     }
 
-    fn labelled(&self) -> &Labelled {
+    fn basis(&self) -> Basis<'_> {
         // Waiting for another thread here could block one that it has handed work to.
         if self.labelled.get().is_none() {
             let lts = self.resources.reduces.then(|| self.lts.reduced(|_| true));
@@ -67,71 +90,143 @@ impl<'a> Solver<'a> {
                 lts.as_ref().filter(is_shared).map(|lts| Process::new(lts, self.knowledge));
             _ = self.labelled.set(Labelled { lts, process });
         }
-        self.labelled.get().expect("it has been set")
+        match self.labelled.get() {
+            Some(Labelled { lts: Some(lts), process: Some(process) }) => {
+                Basis::Shared(lts, process)
+            }
+            Some(Labelled { lts: Some(lts), .. }) => Basis::Reducible(lts, usize::MAX),
+            _ => Basis::Shared(&self.lts, &self.plain),
+        }
     }
 
     /// For each objective and each cut set, the probability of reaching the hazard with a history that
-    /// includes it. The cut sets are sorted.
+    /// includes it. Only the first cut set may be empty.
     pub fn solve(
         &self,
         cut_sets: &[CutSet],
         objectives: &[Objective],
         question: Question<'_>,
-    ) -> Result<Vec<Vec<Answer>>> {
+    ) -> Result<Answers> {
         let (empty, others) = cut_sets.split_at(cut_sets.partition_point(Vec::is_empty));
-        let batches: Vec<&[CutSet]> =
-            empty.chunks(1).chain(lanes::batches(others, MAX_LANE_ORDER)).collect();
-        let [states, edges] = if others.is_empty() { self.size() } else { self.size_with_faults() };
-        let width =
-            batches.iter().map(|batch| lanes::width(batch, MAX_LANE_ORDER)).max().unwrap_or(1);
-        let bytes = task::most_bytes(2 * states * width, edges, self.resources);
-        let at_once = (self.resources.max_bytes / 2 / bytes).max(1);
-        self.resources.progress.expect(batches.len() * objectives.len());
-        let mut answers = vec![Vec::new(); objectives.len()];
-        for wave in batches.chunks((at_once / objectives.len()).max(1)) {
-            let solve = |batch: &&[CutSet]| self.solve_batch(batch, objectives, at_once, question);
-            for found in wave.par_iter().with_max_len(1).map(solve).collect::<Vec<_>>() {
-                answers.iter_mut().zip(found?).for_each(|(all, more)| all.extend(more));
-            }
+        let batches = &lanes::batches(others);
+        self.resources.progress.expect((empty.len() + batches.len()) * objectives.len());
+        let group = Group { batches, bytes: self.resources.max_bytes / 2, objectives, question };
+        let alone = |group: Group<'_>| match empty {
+            [] => Ok(Vec::new()),
+            _ => self.solve_lanes(&self.plain, empty, group),
+        };
+        if batches.is_empty() {
+            return alone(group);
         }
-        Ok(answers)
+        let basis = self.basis();
+        // The hazard must not take the memory that would let two batches run side by side.
+        both(
+            2 * self.bytes(basis, group),
+            group.bytes,
+            |bytes| alone(Group { bytes, ..group }),
+            |bytes| self.solve_group(basis, Group { bytes, ..group }),
+        )
     }
 
-    fn solve_batch(
-        &self,
-        batch: &[CutSet],
-        objectives: &[Objective],
-        at_once: usize,
-        question: Question<'_>,
-    ) -> Result<Vec<Vec<Answer>>> {
-        let (own, hazard) = (OnceLock::new(), [Vec::new()]);
-        let labelled = (batch != hazard).then(|| self.labelled());
-        let (process, batch) = match (batch, labelled) {
-            ([large], Some(Labelled { lts, .. })) if large.len() > MAX_LANE_ORDER => {
-                let lts = lts.as_ref().unwrap_or(&self.lts);
+    /// Halves a group until one batch is left. Neighbouring cut sets share faults, so each half needs fewer.
+    fn solve_group(&self, basis: Basis<'_>, group: Group<'_>) -> Result<Answers> {
+        let faults: FixedBitSet =
+            group.batches.iter().copied().flatten().flatten().copied().collect();
+        let (count, most) =
+            (faults.count_ones(..), if group.batches.len() > 1 { FEWER_FAULTS } else { 1.0 });
+        match (basis, group.batches) {
+            (Basis::Reducible(lts, shown), _) if (count as f64) < most * shown as f64 => self
+                .solve_group(
+                    Basis::Reducible(&lts.reduced(|fault| faults.contains(fault)), count),
+                    group,
+                ),
+            (Basis::Shared(lts, _) | Basis::Reducible(lts, _), [[large]])
+                if large.len() > MAX_ORDER =>
+            {
                 let paired = lts.watched(Covering::new(lts, [large]), self.resources.max_states)?;
-                let plain = Solver::new(&paired, self.knowledge, self.resources)?.plain;
-                (own.get_or_init(|| plain), &hazard[..])
+                self.solve_lanes(
+                    &Solver::new(&paired, self.knowledge, self.resources)?.plain,
+                    &[Vec::new()],
+                    group,
+                )
             }
-            (_, Some(Labelled { process: Some(shared), .. })) => (shared, batch),
-            (_, Some(Labelled { lts: Some(lts), .. })) => {
-                let lts = lts.reduced(|fault| batch.iter().any(|cut_set| cut_set.contains(&fault)));
-                (own.get_or_init(|| Process::new(&lts, self.knowledge)), batch)
+            (Basis::Shared(_, process), [batch]) => self.solve_lanes(process, batch, group),
+            (Basis::Reducible(lts, _), [batch]) => {
+                self.solve_lanes(&Process::new(lts, self.knowledge), batch, group)
             }
-            _ => (&self.plain, batch),
-        };
-        let lanes = Lanes::new(batch, &process.labels);
-        let solve = |&objective: &Objective| {
-            Task::new(process, &lanes, objective, question, self.resources)?.answers(self.knowledge)
-        };
-        if !process.has_choices() {
-            let answers = solve(&objectives[0])?;
-            objectives[1..].iter().for_each(|_| drop(self.resources.progress.meter()));
-            return Ok(vec![answers; objectives.len()]);
+            (_, batches) => {
+                let (first, second) = batches.split_at(batches.len() / 2);
+                let half =
+                    |batches, bytes| self.solve_group(basis, Group { batches, bytes, ..group });
+                both(
+                    self.bytes(basis, group),
+                    group.bytes,
+                    |bytes| half(first, bytes),
+                    |bytes| half(second, bytes),
+                )
+            }
         }
-        let waves = objectives
-            .chunks(at_once)
-            .flat_map(|wave| wave.par_iter().map(solve).collect::<Vec<_>>());
-        waves.collect()
     }
+
+    /// The most that one batch of a group takes.
+    fn bytes(&self, basis: Basis<'_>, group: Group<'_>) -> usize {
+        let (rows, has_choices, own) = match basis {
+            Basis::Shared(_, process) => (process.row_count(), process.has_choices(), 0),
+            Basis::Reducible(lts, _) => {
+                (2 * lts.size()[0], lts.offers_choices, BYTES_PER_EDGE * lts.size()[1])
+            }
+        };
+        let width = group.batches.iter().map(|batch| lanes::width(batch)).max().unwrap_or(1);
+        own + task::most_bytes(rows * width, has_choices, self.resources)
+    }
+
+    fn solve_lanes(
+        &self,
+        process: &Process,
+        batch: &[CutSet],
+        group: Group<'_>,
+    ) -> Result<Answers> {
+        let lanes = Lanes::new(batch, &process.labels);
+        let solve = |objective: Objective| {
+            Task::new(process, &lanes, objective, group.question, self.resources)?
+                .answers(self.knowledge)
+        };
+        match *group.objectives {
+            [first, second] if process.has_choices() => {
+                let bytes =
+                    task::most_bytes(process.row_count() * lanes.width, true, self.resources);
+                let (first, second) =
+                    side_by_side(2 * bytes <= group.bytes, || solve(first), || solve(second));
+                Ok(vec![first?, second?])
+            }
+            ref alike => {
+                alike[1..].iter().for_each(|_| drop(self.resources.progress.meter()));
+                Ok(vec![solve(alike[0])?; alike.len()])
+            }
+        }
+    }
+}
+
+/// Joins the answers of two parts, each of which needs `needed` bytes at the least and is told its own.
+fn both(
+    needed: usize,
+    bytes: usize,
+    first: impl FnOnce(usize) -> Result<Answers> + Send,
+    second: impl FnOnce(usize) -> Result<Answers> + Send,
+) -> Result<Answers> {
+    let fits = 2 * needed <= bytes;
+    let each = if fits { bytes / 2 } else { bytes };
+    let (first, second) = side_by_side(fits, || first(each), || second(each));
+    let (mut first, second) = (first?, second?);
+    first.resize(second.len(), Vec::new());
+    first.iter_mut().zip(second).for_each(|(all, more)| all.extend(more));
+    Ok(first)
+}
+
+fn side_by_side<T: Send>(
+    fits: bool,
+    first: impl FnOnce() -> T + Send,
+    second: impl FnOnce() -> T + Send,
+) -> (T, T) {
+    if fits { rayon::join(first, second) } else { (first(), second()) }
 }

@@ -109,11 +109,9 @@ impl<'a> Task<'a> {
 
     /// One for each start, and within that for each cut set.
     pub fn answers(mut self, knowledge: Knowledge) -> Result<Vec<Answer>> {
-        let mut start = self.kernel.start();
-        start[..self.ending.len()].copy_from_slice(self.ending);
-        let positive = support::positive(&self.kernel, self.objective, start);
-        let are_live: Vec<bool> = self.roots.iter().map(|&root| positive[root]).collect();
-        self.roots.retain(|&root| positive[root]);
+        let are_live = support::positive(&self.kernel, self.objective, self.ending, &self.roots);
+        let mut is_live = are_live.iter();
+        self.roots.retain(|_| is_live.next() == Some(&true));
         let mut solution = Solution::default();
         for floor in FLOORS.into_iter().filter(|_| are_live.contains(&true)) {
             self.floor = floor;
@@ -198,10 +196,9 @@ fn vectors(size: usize, resources: &Resources) -> usize {
     affordable.min(MOST_VECTORS.max(2 * timed::CACHED_VALUES / size)).max(implicit::VECTORS)
 }
 
-/// The memory of a task with vectors of this length, and of a process with so many edges.
-pub(super) fn most_bytes(size: usize, edges: usize, resources: &Resources) -> usize {
-    const BYTES_PER_EDGE: usize = 80;
-    size_of::<f64>() * (size + 1) * vectors(size + 1, resources) + BYTES_PER_EDGE * edges
+/// The memory of a task with vectors of this length.
+pub(super) fn most_bytes(size: usize, has_choices: bool, resources: &Resources) -> usize {
+    size_of::<f64>() * size * if has_choices { vectors(size, resources) } else { implicit::VECTORS }
 }
 
 /// An allowance for rounding: each jump can move a value by about one unit in the last place.

@@ -17,11 +17,11 @@ const MIN_TOLERANCE: f64 = 2e-14;
 const EXPECTED_STRETCHES: f64 = 1e4;
 const MAX_STRETCHES: usize = 10_000_000;
 /// The values that one stretch should store, to stay in the cache.
-pub(super) const CACHED_VALUES: usize = 1 << 20;
+pub(super) const CACHED_VALUES: usize = 1 << 19;
 /// It gives up beyond this many times the jumps of the mission, at a precision of 1e-6, where the explicit
 /// method is quicker; but not before it has read this many links.
-const PATIENCE: f64 = 12.0;
-const LEAST_WORK: f64 = 2e7;
+const PATIENCE: f64 = 8.0;
+const LEAST_WORK: f64 = 5e6;
 /// A shorter stretch than this many expected jumps costs about as much.
 const SHORTEST_ATTEMPT: f64 = 1.0 / 16.0;
 
@@ -66,7 +66,7 @@ pub(super) fn solve(task: &Task<'_>, mut observer: Option<Observer<'_>>) -> Opti
             return None;
         }
         if iterates.len() < count * size {
-            iterates = zeros(count * size);
+            iterates.resize(count * size, 0.0);
         }
         let iterates = &mut iterates[..count * size];
         policy.iterate(&values, iterates);

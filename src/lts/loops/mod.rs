@@ -51,34 +51,45 @@ impl Lts {
         self.branches(draw).flat_map(|edge| self.outcomes(edge.choice))
     }
 
-    /// The strongly connected sets of draws, each after those that it leads to.
-    fn draw_components(&self) -> Vec<Vec<StateId>> {
+    /// Each draw after those that it leads to, and whether that fails because some form a loop.
+    pub fn draws_bottom_up(&self) -> (Vec<StateId>, bool) {
+        let (mut order, mut has_loop, mut pending) = (Vec::new(), false, Vec::new());
+        let (mut is_open, mut is_done) =
+            (vec![false; self.state_count()], vec![false; self.state_count()]);
+        for first in (0..self.state_count() as StateId).filter(|&state| self.is_draw(state)) {
+            pending.push((first, false));
+            while let Some((draw, is_finished)) = pending.pop() {
+                if is_finished {
+                    is_done[draw as usize] = true;
+                    order.push(draw);
+                } else if std::mem::replace(&mut is_open[draw as usize], true) {
+                    has_loop |= !is_done[draw as usize];
+                } else {
+                    pending.push((draw, true));
+                    let next = self.after(draw).filter(|next| self.is_draw(next.state));
+                    pending.extend(next.map(|next| (next.state, false)));
+                }
+            }
+        }
+        (order, has_loop)
+    }
+
+    /// The strongly connected sets of draws that hold a loop, each after those that it leads to.
+    fn loops(&self) -> Vec<Vec<StateId>> {
+        let (mut draws, true) = self.draws_bottom_up() else { return Vec::new() };
+        draws.sort_unstable();
         let mut graph = DiGraph::<StateId, ()>::new();
-        let draws = (0..self.state_count() as StateId).filter(|&state| self.is_draw(state));
         let nodes: FxHashMap<StateId, NodeIndex> =
-            draws.map(|draw| (draw, graph.add_node(draw))).collect();
+            draws.into_iter().map(|draw| (draw, graph.add_node(draw))).collect();
         for from in graph.node_indices() {
             for to in self.after(graph[from]).filter_map(|outcome| nodes.get(&outcome.state)) {
                 graph.add_edge(from, *to, ());
             }
         }
-        kosaraju_scc(&graph)
-            .into_iter()
-            .map(|nodes| nodes.into_iter().map(|node| graph[node]).collect())
-            .collect()
-    }
-
-    /// Each draw after those that it leads to.
-    pub fn draws_bottom_up(&self) -> Vec<StateId> {
-        self.draw_components().concat()
-    }
-
-    fn loops(&self) -> Vec<Vec<StateId>> {
-        let mut components = self.draw_components();
-        components.retain(|members| {
-            members.len() > 1 || self.after(members[0]).any(|next| next.state == members[0])
-        });
-        components
+        let is_loop =
+            |nodes: &Vec<NodeIndex>| nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]);
+        let loops = kosaraju_scc(&graph).into_iter().filter(is_loop);
+        loops.map(|nodes| nodes.into_iter().map(|node| graph[node]).collect()).collect()
     }
 
     /// An LTS with the same probabilities and no loop of draws. None may be trapped.
@@ -100,6 +111,7 @@ impl Lts {
     /// Puts some draws in the place of others, wherever those are an outcome.
     fn substitute(&mut self, stand_ins: &FxHashMap<StateId, Vec<StateId>>) {
         let old = std::mem::take(&mut self.choices);
+        self.plain_choices.clear();
         let renumber = |choice: usize| {
             let replaced = old.get(choice as ChoiceId).iter().flat_map(|outcome| {
                 let states = stand_ins

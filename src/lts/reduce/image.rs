@@ -51,7 +51,7 @@ impl<'a> Image<'a> {
             fault_sets.of(&set.ones().filter(|&fault| is_kept(fault)).collect::<Vec<_>>())
         };
         let (labels, bottom_up) =
-            (lts.fault_sets.iter().map(kept).collect(), lts.draws_bottom_up());
+            (lts.fault_sets.iter().map(kept).collect(), lts.draws_bottom_up().0);
         Self {
             lts,
             labels,

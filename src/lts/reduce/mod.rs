@@ -24,7 +24,7 @@ const JOB: usize = 1 << 11;
 struct Partition {
     /// The states that rest and can reach the hazard.
     live: Vec<StateId>,
-    /// For each state. Classes are numbered in the order of their first states.
+    /// For each state.
     classes: Vec<u32>,
     /// The first state of each class after `SAFE`.
     firsts: Vec<StateId>,
@@ -49,8 +49,9 @@ impl Lts {
             (1..)
                 .zip(&partition.live)
                 .for_each(|(class, &state)| partition.classes[state as usize] = class);
-            image.update(&partition.classes, partition.class_count());
         }
+        partition.renumber(&self.layout);
+        image.update(&partition.classes, partition.class_count());
         partition.quotient(self, &image)
     }
 }
@@ -70,6 +71,21 @@ impl Partition {
                 self.firsts.len() as u32
             });
         }
+    }
+
+    /// Puts the classes in the order in which a layout meets them.
+    fn renumber(&mut self, layout: &[StateId]) {
+        let (mut numbers, mut firsts) = (vec![SAFE; self.class_count() as usize], Vec::new());
+        for class in
+            layout.iter().map(|&state| self.classes[state as usize]).chain(1..self.class_count())
+        {
+            if class != SAFE && numbers[class as usize] == SAFE {
+                firsts.push(self.firsts[class as usize - 1]);
+                numbers[class as usize] = firsts.len() as u32;
+            }
+        }
+        self.classes.iter_mut().for_each(|class| *class = numbers[*class as usize]);
+        self.firsts = firsts;
     }
 
     /// False if it gave up. Signatures are hashed on the way, and compared in full at the end.
@@ -126,17 +142,8 @@ impl Partition {
             offers_choices: lts.offers_choices,
             ..Lts::new(0)
         };
-        let mut plain = vec![None; self.class_count() as usize];
-        let mut choice = |quotient: &mut Lts, target: Target| {
-            let outcomes = image.outcomes(&target);
-            let mut add = || quotient.choices.insert(outcomes).0;
-            match plain.get_mut(outcomes[0].state as usize) {
-                Some(known) if target == Target::only(outcomes[0].state) => {
-                    *known.get_or_insert_with(add)
-                }
-                _ => add(),
-            }
-        };
+        let choice =
+            |quotient: &mut Lts, target: Target| quotient.choice_of(image.outcomes(&target));
         let (safe, mut bundles) = (quotient.staying(), Vec::new());
         quotient.close_state(safe);
         quotient.starts =

@@ -4,9 +4,10 @@
 //! eliminated. Neither subtracts.
 
 use crate::markov::chain::{Chain, Row, Work};
-use crate::markov::kernel::{Kernel, larger, mean};
+use crate::markov::kernel::Kernel;
+use crate::markov::loops::{larger, mean};
 use crate::markov::process::{Entry, Instant};
-use crate::markov::simd::{Instructions, Loop, each_lane};
+use crate::markov::simd::{Instructions, Loop, each_lane, rows, rows_mut};
 
 /// Sweeps are used if this many of them shrink any error tenfold.
 const TRIAL_SWEEPS: usize = 16;
@@ -143,19 +144,20 @@ impl Loop for Sweep<'_> {
     type Output = bool;
 
     #[inline(always)]
-    fn run<const N: usize>(self, instructions: impl Instructions) -> bool {
+    fn run<const N: usize, const B: usize>(self, instructions: impl Instructions) -> bool {
         let (Kernel { process, lanes, .. }, length) =
             (self.resolvent.kernel, self.resolvent.length);
-        let (before, values) = (self.before.as_chunks::<N>().0, self.values.as_chunks_mut::<N>().0);
-        let (rows, blocks, mut excess) = (process.goal_row(), lanes.shifts.len(), [0.0; N]);
-        for step in 0..rows {
-            let row = if self.is_backwards { rows - 1 - step } else { step };
+        let (before, values) = (rows::<N, B>(self.before), rows_mut::<N, B>(self.values));
+        let (count, mut excess) = (process.goal_row(), [0.0; N]);
+        for step in 0..count {
+            let row = if self.is_backwards { count - 1 - step } else { step };
             let scale = 1.0 / (1.0 + length * process.leaving[row]);
-            for (at, shifts) in (row * blocks..).zip(&lanes.shifts) {
-                let jumped = mean(&process.row(row)[1..], shifts, blocks, values, instructions);
-                let new: [f64; N] =
-                    each_lane(|lane| (before[at][lane] + length * jumped[lane]) * scale);
-                let old = std::mem::replace(&mut values[at], new);
+            let jumped = mean(&process.row(row)[1..], lanes, values, instructions);
+            for block in 0..B {
+                let new: [f64; N] = each_lane(|lane| {
+                    (before[row][block][lane] + length * jumped[block][lane]) * scale
+                });
+                let old = std::mem::replace(&mut values[row][block], new);
                 excess = each_lane(|lane| {
                     larger(
                         (new[lane] - old[lane]).abs() - CONVERGED * (new[lane] + self.floor),

@@ -1,0 +1,225 @@
+//! The loops that the solvers spend their time in.
+//!
+//! Each value is the same sum, in the same order and without fused multiply-adds, whatever the
+//! instructions or the number of threads. A row's sums stay in registers while its links are read.
+
+use super::Objective;
+use super::lanes::{Lanes, Shift};
+use super::process::{Entry, Instant, Link, Process};
+use super::simd::{Instructions, Loop, Row, each_block, each_lane, rows, rows_mut};
+
+/// What a row becomes: so much of its value after a jump, of its value now, and of what it held.
+#[derive(Clone, Copy)]
+pub(super) struct Mix {
+    pub jumped: f64,
+    pub now: f64,
+    pub held: f64,
+}
+
+pub(super) struct Jump<'a> {
+    pub process: &'a Process,
+    pub lanes: &'a Lanes,
+    pub first_row: usize,
+    pub values: &'a [f64],
+    pub rows: &'a mut [f64],
+}
+
+impl Loop for Jump<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<const N: usize, const B: usize>(self, instructions: impl Instructions) {
+        let (values, process) = (rows::<N, B>(self.values), self.process);
+        for (row, out) in (self.first_row..).zip(rows_mut::<N, B>(self.rows)) {
+            *out = mean(process.row(row), self.lanes, values, instructions);
+        }
+    }
+}
+
+/// A jump that is mixed with both vectors, in the blocks that each row's mask names.
+pub(super) struct Mixed<'a> {
+    pub jump: Jump<'a>,
+    pub mix: Mix,
+    pub masks: &'a [u8],
+}
+
+impl Loop for Mixed<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<const N: usize, const B: usize>(self, instructions: impl Instructions) {
+        let (Jump { process, lanes, first_row, values, rows: outs }, mix) = (self.jump, self.mix);
+        let values = rows::<N, B>(values);
+        for (row, out) in (first_row..).zip(rows_mut::<N, B>(outs)) {
+            let (mut sums, mask) = ([[0.0; N]; B], if B == 1 { 1 } else { self.masks[row] });
+            for Entry { probability, link } in process.row(row) {
+                let (source, shift) = (&values[link.row as usize], shift_of::<N>(*link, lanes));
+                for (block, sum) in sums.iter_mut().enumerate() {
+                    if mask >> block & 1 == 1 {
+                        let source = shifted(source, shift, block, instructions);
+                        sums[block] =
+                            each_lane(|lane| sums[block][lane] + probability * source[lane]);
+                    }
+                }
+            }
+            for block in 0..B {
+                if mask >> block & 1 == 1 {
+                    let (jumped, now, held) = (sums[block], values[row][block], out[block]);
+                    out[block] = each_lane(|lane| {
+                        mix.jumped * jumped[lane] + (mix.now * now[lane] + mix.held * held[lane])
+                    });
+                }
+            }
+        }
+    }
+}
+
+pub(super) struct Decide<'a> {
+    pub process: &'a Process,
+    pub lanes: &'a Lanes,
+    pub objective: Objective,
+    pub values: &'a mut [f64],
+}
+
+impl Loop for Decide<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<const N: usize, const B: usize>(self, instructions: impl Instructions) {
+        let values = rows_mut::<N, B>(self.values);
+        for (row, instant) in self.process.instants() {
+            values[row] = decided(instant, self.objective, self.lanes, values, instructions);
+        }
+    }
+}
+
+/// The same for rows that read none of their kind.
+pub(super) struct DecideApart<'a> {
+    pub lanes: &'a Lanes,
+    pub objective: Objective,
+    pub instants: &'a [Instant],
+    pub values: &'a [f64],
+    pub rows: &'a mut [f64],
+}
+
+impl Loop for DecideApart<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<const N: usize, const B: usize>(self, instructions: impl Instructions) {
+        let values = rows::<N, B>(self.values);
+        for (out, instant) in rows_mut::<N, B>(self.rows).iter_mut().zip(self.instants) {
+            *out = decided(instant, self.objective, self.lanes, values, instructions);
+        }
+    }
+}
+
+pub(super) struct Follow<'a> {
+    pub process: &'a Process,
+    pub lanes: &'a Lanes,
+    pub picks: &'a [u32],
+    pub values: &'a mut [f64],
+}
+
+impl Loop for Follow<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<const N: usize, const B: usize>(self, instructions: impl Instructions) {
+        for ((row, instant), picks) in self.process.instants().zip(self.picks.chunks_exact(N * B)) {
+            if let Instant::Draw(entries) = instant {
+                let values = rows_mut::<N, B>(self.values);
+                values[row] = mean(entries, self.lanes, values, instructions);
+            } else {
+                (row * N * B..)
+                    .zip(picks)
+                    .for_each(|(at, &pick)| self.values[at] = self.values[pick as usize]);
+            }
+        }
+    }
+}
+
+/// The row that a link leads to, with its lanes where the link's label puts them.
+#[inline(always)]
+pub(super) fn read<const N: usize, const B: usize>(
+    link: Link,
+    lanes: &Lanes,
+    values: &[Row<N, B>],
+    instructions: impl Instructions,
+) -> Row<N, B> {
+    let (row, shift) = (&values[link.row as usize], shift_of::<N>(link, lanes));
+    each_block(
+        #[inline(always)]
+        |block| shifted(row, shift, block, instructions),
+    )
+}
+
+/// With one lane, no label matters.
+#[inline(always)]
+fn shift_of<const N: usize>(link: Link, lanes: &Lanes) -> &Shift {
+    &lanes.shifts[if N == 1 { 0 } else { link.label.0 as usize }]
+}
+
+#[inline(always)]
+fn shifted<const N: usize, const B: usize>(
+    row: &Row<N, B>,
+    shift: &Shift,
+    block: usize,
+    instructions: impl Instructions,
+) -> [f64; N] {
+    let source = &row[usize::from(shift.blocks[block]) % B];
+    if N == 1 {
+        return *source;
+    }
+    let permuted = instructions.permute(each_lane(|lane| source[lane % N]), shift.lanes);
+    each_lane(|lane| permuted[lane])
+}
+
+#[inline(always)]
+pub(super) fn mean<const N: usize, const B: usize>(
+    entries: &[Entry],
+    lanes: &Lanes,
+    values: &[Row<N, B>],
+    instructions: impl Instructions,
+) -> Row<N, B> {
+    let mut sums = [[0.0; N]; B];
+    for entry in entries {
+        let source = read(entry.link, lanes, values, instructions);
+        for block in 0..B {
+            sums[block] =
+                each_lane(|lane| sums[block][lane] + entry.probability * source[block][lane]);
+        }
+    }
+    sums
+}
+
+#[inline(always)]
+fn decided<const N: usize, const B: usize>(
+    instant: &Instant,
+    objective: Objective,
+    lanes: &Lanes,
+    values: &[Row<N, B>],
+    instructions: impl Instructions,
+) -> Row<N, B> {
+    let options = match instant {
+        Instant::Draw(entries) => return mean(entries, lanes, values, instructions),
+        Instant::Decision { options, .. } => options,
+    };
+    let (mut best, sign) = ([[f64::NEG_INFINITY; N]; B], objective.sign());
+    for &option in options {
+        let rival = read(option, lanes, values, instructions);
+        for block in 0..B {
+            best[block] = each_lane(|lane| larger(sign * rival[block][lane], best[block][lane]));
+        }
+    }
+    for block in &mut best {
+        *block = each_lane(|lane| sign * block[lane]);
+    }
+    best
+}
+
+/// Unlike `f64::max`, this is one instruction.
+#[inline(always)]
+pub(super) fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
