@@ -3,76 +3,20 @@
 //! Needs `scram`, GNU `time` and `timeout` on the path, and `CUTRANK_DATA` set to a folder that holds
 //! `aralia/`. Prints the table of `docs/performance.md`.
 
-use std::error::Error;
+mod timing;
+
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
-use std::time::Instant;
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+use timing::{CUTRANK, PATIENCE, Result, observe, seconds};
 
-const CUTRANK: &str = env!("CARGO_BIN_EXE_cutrank");
 const OURS_PROBABILITY: &str = "analyze --format json --max-order 1 --measures none";
 const SCRAM_PROBABILITY: &str = "--bdd --probability true -l 1";
 const OURS_LISTING: &str =
     "analyze --format json --limit all --measures birnbaum,criticality,diagnostic,raw,rrw";
 const SCRAM_LISTING: &str = "--bdd --probability true --importance true -l 1000 --cut-off 0";
 const MOST_LISTED: u64 = 1_000_000;
-/// A command is repeated this often, unless that would take longer than `PATIENCE` seconds.
-const REPEATS: usize = 9;
-const PATIENCE: f64 = 4.0;
 /// The seconds after which a run is stopped, so that its figures are lower bounds.
 const DEADLINE: &str = "60";
-
-fn command(program: &str, arguments: &str, tree: &Path) -> Command {
-    let mut command = Command::new(program);
-    command.args(arguments.split(' ')).arg(tree);
-    command
-}
-
-fn succeeded(output: Output) -> Result<Output> {
-    if output.status.success() {
-        Ok(output)
-    } else {
-        Err(String::from_utf8_lossy(&output.stderr).into())
-    }
-}
-
-/// The median time in seconds, with the output discarded.
-fn seconds(program: &str, arguments: &str, tree: &Path) -> Result<f64> {
-    let mut times: Vec<f64> = Vec::new();
-    while times.len() < REPEATS && times.iter().sum::<f64>() < PATIENCE {
-        let start = Instant::now();
-        succeeded(command(program, arguments, tree).stdout(Stdio::null()).output()?)?;
-        times.push(start.elapsed().as_secs_f64());
-    }
-    times.sort_by(f64::total_cmp);
-    Ok(times[times.len() / 2])
-}
-
-/// One run under `time`.
-struct Observed {
-    /// `None` if the run was stopped at the deadline.
-    output: Option<String>,
-    megabytes: f64,
-    seconds: f64,
-}
-
-fn observe(program: &str, arguments: &str, tree: &Path) -> Result<Observed> {
-    const TIMED_OUT: i32 = 124;
-    let start = Instant::now();
-    let run = Command::new("time")
-        .args(["-f", "%M", "timeout", DEADLINE, program])
-        .args(arguments.split(' '))
-        .arg(tree)
-        .output()?;
-    let seconds = start.elapsed().as_secs_f64();
-    let has_finished = run.status.code() != Some(TIMED_OUT);
-    let run = if has_finished { succeeded(run)? } else { run };
-    let kilobytes: f64 =
-        String::from_utf8(run.stderr)?.lines().last().ok_or("time printed nothing")?.parse()?;
-    let output = has_finished.then(|| String::from_utf8(run.stdout)).transpose()?;
-    Ok(Observed { output, megabytes: kilobytes / 1024.0, seconds })
-}
 
 fn check_agreement(name: &str, json: &str, report: &str) -> Result<()> {
     let json: serde_json::Value = serde_json::from_str(json)?;
@@ -91,8 +35,8 @@ fn check_agreement(name: &str, json: &str, report: &str) -> Result<()> {
 
 /// Prints one row, and gives the speed-ups for the probability and for the listing.
 fn compare(name: &str, tree: &Path, cut_sets: u64) -> Result<(f64, Option<f64>)> {
-    let our_run = observe(CUTRANK, OURS_PROBABILITY, tree)?;
-    let their_run = observe("scram", SCRAM_PROBABILITY, tree)?;
+    let our_run = observe(CUTRANK, OURS_PROBABILITY, tree, DEADLINE)?;
+    let their_run = observe("scram", SCRAM_PROBABILITY, tree, DEADLINE)?;
     let json = our_run.output.ok_or("cutrank did not finish")?;
     if let Some(report) = &their_run.output {
         check_agreement(name, &json, report)?;

@@ -88,15 +88,6 @@ pub(super) fn batches(cut_sets: &[CutSet]) -> Vec<&[CutSet]> {
     batches
 }
 
-/// The most lanes that a batch has.
-pub(super) fn width(batch: &[CutSet]) -> usize {
-    match batch.iter().map(Vec::len).max().unwrap_or(0) {
-        1.. if batch.len() > 1 => MOST_BLOCKS * BLOCK,
-        order @ 1..=MAX_ORDER => BLOCK.max(1 << order),
-        _ => 1,
-    }
-}
-
 impl Lanes {
     pub fn of_hazard(labels: &FaultSets) -> Self {
         Self::new(&[Vec::new()], labels)

@@ -57,8 +57,7 @@ impl Loop for Mixed<'_> {
                 for (block, sum) in sums.iter_mut().enumerate() {
                     if mask >> block & 1 == 1 {
                         let source = shifted(source, shift, block, instructions);
-                        sums[block] =
-                            each_lane(|lane| sums[block][lane] + probability * source[lane]);
+                        *sum = each_lane(|lane| sum[lane] + probability * source[lane]);
                     }
                 }
             }

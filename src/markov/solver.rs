@@ -2,9 +2,12 @@
 //! solved at once.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use fixedbitset::FixedBitSet;
+use rayon::prelude::*;
 
 use super::lanes::{self, Lanes, MAX_ORDER};
 use super::process::Process;
@@ -45,18 +48,20 @@ struct Labelled {
 #[derive(Clone, Copy)]
 enum Basis<'a> {
     Shared(&'a Lts, &'a Process),
-    /// An LTS that shows this many faults, and is worth reducing for fewer.
-    Reducible(&'a Lts, usize),
+    /// It is worth reducing for fewer faults.
+    Reducible(&'a Lts),
 }
 
-/// Some batches to solve, and the memory that they may take together.
-#[derive(Clone, Copy)]
-struct Group<'a> {
-    batches: &'a [&'a [CutSet]],
-    bytes: usize,
+/// One call to `solve`.
+struct Request<'a> {
+    batches: Vec<&'a [CutSet]>,
     objectives: &'a [Objective],
     question: Question<'a>,
 }
+
+/// The reductions that a worker made on the way to its last batch, each for a range of batches and with
+/// the number of faults that it shows.
+type Descent = Vec<(Range<usize>, usize, Lts)>;
 
 /// By objective, then by cut set.
 type Answers = Vec<Vec<Answer>>;
@@ -77,7 +82,7 @@ impl<'a> Solver<'a> {
 
     /// Gets ready for cut sets, and gives the size that they start from.
     pub fn size_with_faults(&self) -> [usize; 2] {
-        let (Basis::Shared(lts, _) | Basis::Reducible(lts, _)) = self.basis();
+        let (Basis::Shared(lts, _) | Basis::Reducible(lts)) = self.basis();
         lts.size()
     }
 
@@ -94,7 +99,7 @@ impl<'a> Solver<'a> {
             Some(Labelled { lts: Some(lts), process: Some(process) }) => {
                 Basis::Shared(lts, process)
             }
-            Some(Labelled { lts: Some(lts), .. }) => Basis::Reducible(lts, usize::MAX),
+            Some(Labelled { lts: Some(lts), .. }) => Basis::Reducible(lts),
             _ => Basis::Shared(&self.lts, &self.plain),
         }
     }
@@ -108,125 +113,126 @@ impl<'a> Solver<'a> {
         question: Question<'_>,
     ) -> Result<Answers> {
         let (empty, others) = cut_sets.split_at(cut_sets.partition_point(Vec::is_empty));
-        let batches = &lanes::batches(others);
-        self.resources.progress.expect((empty.len() + batches.len()) * objectives.len());
-        let group = Group { batches, bytes: self.resources.max_bytes / 2, objectives, question };
-        let alone = |group: Group<'_>| match empty {
-            [] => Ok(Vec::new()),
-            _ => self.solve_lanes(&self.plain, empty, group),
+        let request = Request {
+            batches: empty.chunks(1).chain(lanes::batches(others)).collect(),
+            objectives,
+            question,
         };
-        if batches.is_empty() {
-            return alone(group);
-        }
-        let basis = self.basis();
-        // The hazard must not take the memory that would let two batches run side by side.
-        both(
-            2 * self.bytes(basis, group),
-            group.bytes,
-            |bytes| alone(Group { bytes, ..group }),
-            |bytes| self.solve_group(basis, Group { bytes, ..group }),
-        )
-    }
-
-    /// Halves a group until one batch is left. Neighbouring cut sets share faults, so each half needs fewer.
-    fn solve_group(&self, basis: Basis<'_>, group: Group<'_>) -> Result<Answers> {
-        let faults: FixedBitSet =
-            group.batches.iter().copied().flatten().flatten().copied().collect();
-        let (count, most) =
-            (faults.count_ones(..), if group.batches.len() > 1 { FEWER_FAULTS } else { 1.0 });
-        match (basis, group.batches) {
-            (Basis::Reducible(lts, shown), _) if (count as f64) < most * shown as f64 => self
-                .solve_group(
-                    Basis::Reducible(&lts.reduced(|fault| faults.contains(fault)), count),
-                    group,
-                ),
-            (Basis::Shared(lts, _) | Basis::Reducible(lts, _), [[large]])
-                if large.len() > MAX_ORDER =>
-            {
-                let paired = lts.watched(Covering::new(lts, [large]), self.resources.max_states)?;
-                self.solve_lanes(
-                    &Solver::new(&paired, self.knowledge, self.resources)?.plain,
-                    &[Vec::new()],
-                    group,
-                )
-            }
-            (Basis::Shared(_, process), [batch]) => self.solve_lanes(process, batch, group),
-            (Basis::Reducible(lts, _), [batch]) => {
-                self.solve_lanes(&Process::new(lts, self.knowledge), batch, group)
-            }
-            (_, batches) => {
-                let (first, second) = batches.split_at(batches.len() / 2);
-                let half =
-                    |batches, bytes| self.solve_group(basis, Group { batches, bytes, ..group });
-                both(
-                    self.bytes(basis, group),
-                    group.bytes,
-                    |bytes| half(first, bytes),
-                    |bytes| half(second, bytes),
-                )
-            }
-        }
-    }
-
-    /// The most that one batch of a group takes.
-    fn bytes(&self, basis: Basis<'_>, group: Group<'_>) -> usize {
-        let (rows, has_choices, own) = match basis {
-            Basis::Shared(_, process) => (process.row_count(), process.has_choices(), 0),
-            Basis::Reducible(lts, _) => {
-                (2 * lts.size()[0], lts.offers_choices, BYTES_PER_EDGE * lts.size()[1])
-            }
+        self.resources.progress.expect(request.batches.len() * objectives.len());
+        let own_bytes = match (!others.is_empty()).then(|| self.basis()) {
+            Some(Basis::Reducible(lts)) => BYTES_PER_EDGE * lts.size()[1],
+            _ => 0,
         };
-        let width = group.batches.iter().map(|batch| lanes::width(batch)).max().unwrap_or(1);
-        own + task::most_bytes(rows * width, has_choices, self.resources)
+        let bytes = self.resources.max_bytes / 2;
+        let mut workers = rayon::current_num_threads()
+            .min(request.batches.len())
+            .min(bytes / 2 / (own_bytes + 1))
+            .max(1);
+        let found: Vec<OnceLock<Result<Answers>>> =
+            request.batches.iter().map(|_| OnceLock::new()).collect();
+        // A batch that needs more than a worker's share of the memory waits for a round with fewer workers.
+        while workers > 0 {
+            let (next, share) = (AtomicUsize::new(0), (bytes / workers).saturating_sub(own_bytes));
+            (0..workers).into_par_iter().with_max_len(1).for_each(|_| {
+                let mut descent = Descent::new();
+                let positions = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+                for at in positions
+                    .take_while(|&at| at < found.len())
+                    .filter(|&at| found[at].get().is_none())
+                {
+                    let answers =
+                        self.solve_batch(&request, at, &mut descent, (share, workers > 1));
+                    answers.transpose().into_iter().for_each(|answers| _ = found[at].set(answers));
+                }
+            });
+            workers /= 2;
+        }
+        let mut answers = vec![Vec::new(); objectives.len()];
+        for found in found.into_iter().filter_map(OnceLock::into_inner) {
+            answers.iter_mut().zip(found?).for_each(|(all, more)| all.extend(more));
+        }
+        Ok(answers)
     }
 
-    fn solve_lanes(
+    /// `None` if it needs more than `bytes` and may wait.
+    fn solve_batch(
         &self,
-        process: &Process,
-        batch: &[CutSet],
-        group: Group<'_>,
-    ) -> Result<Answers> {
+        request: &Request<'_>,
+        at: usize,
+        descent: &mut Descent,
+        (bytes, may_wait): (usize, bool),
+    ) -> Result<Option<Answers>> {
+        let (own, hazard) = (OnceLock::new(), [Vec::new()]);
+        let batch = request.batches[at];
+        let basis = match (batch != hazard).then(|| self.basis()) {
+            Some(Basis::Reducible(lts)) => {
+                Basis::Reducible(descend(lts, &request.batches, at, descent))
+            }
+            basis => basis.unwrap_or(Basis::Shared(&self.lts, &self.plain)),
+        };
+        let (process, batch) = match (basis, batch) {
+            (Basis::Shared(lts, _) | Basis::Reducible(lts), [large]) if large.len() > MAX_ORDER => {
+                let paired = lts.watched(Covering::new(lts, [large]), self.resources.max_states)?;
+                let process = Solver::new(&paired, self.knowledge, self.resources)?.plain;
+                (own.get_or_init(|| process), &hazard[..])
+            }
+            (Basis::Shared(_, process), _) => (process, batch),
+            (Basis::Reducible(lts), _) => {
+                (own.get_or_init(|| Process::new(lts, self.knowledge)), batch)
+            }
+        };
         let lanes = Lanes::new(batch, &process.labels);
+        let needed = task::most_bytes(
+            process.row_count() * lanes.width,
+            process.has_choices(),
+            self.resources,
+        );
         let solve = |objective: Objective| {
-            Task::new(process, &lanes, objective, group.question, self.resources)?
+            Task::new(process, &lanes, objective, request.question, self.resources)?
                 .answers(self.knowledge)
         };
-        match *group.objectives {
+        Ok(Some(match *request.objectives {
+            _ if needed > bytes && may_wait => return Ok(None),
             [first, second] if process.has_choices() => {
-                let bytes =
-                    task::most_bytes(process.row_count() * lanes.width, true, self.resources);
-                let (first, second) =
-                    side_by_side(2 * bytes <= group.bytes, || solve(first), || solve(second));
-                Ok(vec![first?, second?])
+                let (first, second) = match 2 * needed <= bytes {
+                    true => rayon::join(|| solve(first), || solve(second)),
+                    false => (solve(first), solve(second)),
+                };
+                vec![first?, second?]
             }
             ref alike => {
                 alike[1..].iter().for_each(|_| drop(self.resources.progress.meter()));
-                Ok(vec![solve(alike[0])?; alike.len()])
+                vec![solve(alike[0])?; alike.len()]
             }
-        }
+        }))
     }
 }
 
-/// Joins the answers of two parts, each of which needs `needed` bytes at the least and is told its own.
-fn both(
-    needed: usize,
-    bytes: usize,
-    first: impl FnOnce(usize) -> Result<Answers> + Send,
-    second: impl FnOnce(usize) -> Result<Answers> + Send,
-) -> Result<Answers> {
-    let fits = 2 * needed <= bytes;
-    let each = if fits { bytes / 2 } else { bytes };
-    let (first, second) = side_by_side(fits, || first(each), || second(each));
-    let (mut first, second) = (first?, second?);
-    first.resize(second.len(), Vec::new());
-    first.iter_mut().zip(second).for_each(|(all, more)| all.extend(more));
-    Ok(first)
-}
-
-fn side_by_side<T: Send>(
-    fits: bool,
-    first: impl FnOnce() -> T + Send,
-    second: impl FnOnce() -> T + Send,
-) -> (T, T) {
-    if fits { rayon::join(first, second) } else { (first(), second()) }
+/// The LTS for one batch. Neighbouring cut sets share faults, so the batches are halved until it is left,
+/// and reduced on the way.
+fn descend<'a>(
+    whole: &'a Lts,
+    batches: &[&[CutSet]],
+    at: usize,
+    descent: &'a mut Descent,
+) -> &'a Lts {
+    descent.retain(|(range, ..)| range.contains(&at));
+    let mut range = descent.last().map_or(0..batches.len(), |last| last.0.clone());
+    loop {
+        let faults: FixedBitSet =
+            batches[range.clone()].iter().copied().flatten().flatten().copied().collect();
+        let (count, most) =
+            (faults.count_ones(..), if range.len() > 1 { FEWER_FAULTS } else { 1.0 });
+        let (shown, lts) = descent.last().map_or((usize::MAX, whole), |last| (last.1, &last.2));
+        if (count as f64) < most * shown as f64 {
+            let reduced = lts.reduced(|fault| faults.contains(fault));
+            descent.push((range.clone(), count, reduced));
+        }
+        let middle = range.start.midpoint(range.end);
+        range = match range.len() {
+            1 => return descent.last().map_or(whole, |last| &last.2),
+            _ if at < middle => range.start..middle,
+            _ => middle..range.end,
+        };
+    }
 }
