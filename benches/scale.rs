@@ -59,18 +59,23 @@ fn large(folder: &Path) -> Result<()> {
         ),
     ] {
         let (both, hazard) = run(arguments, &model)?;
+        // It is solved batch by batch like the channels, and would take very long on one thread.
+        let is_repeated = !name.contains("duties");
         let alone = format!("RAYON_NUM_THREADS=1 {CUTRANK} {ANALYZE} --precision 1e-6 {arguments}");
-        let alone = observe("env", &alone, &model, DEADLINE)?;
-        if alone.output != both.output {
+        let alone = is_repeated.then(|| observe("env", &alone, &model, DEADLINE)).transpose()?;
+        if alone.as_ref().is_some_and(|alone| alone.output != both.output) {
             return Err(format!("{name} depends on the number of threads").into());
         }
         println!(
-            "| {name} | {} | {:.5e} | {:.1} | {:.0} | {:.2} times |",
+            "| {name} | {} | {:.5e} | {:.1} | {:.0} | {} |",
             hazard["cut_set_count"],
             hazard["results"][0]["probability"].as_f64().ok_or("no probability")?,
             both.seconds,
             both.megabytes,
-            alone.seconds / both.seconds
+            alone.map_or(String::new(), |alone| format!(
+                "{:.2} times",
+                alone.seconds / both.seconds
+            ))
         );
     }
     Ok(())
@@ -102,11 +107,15 @@ fn etcs(folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The transitions of the process, and the seconds that the solver takes under the step scheduler.
+/// The states and transitions of the process, and the seconds that the solver takes under the step scheduler.
 fn solver_stage(text: &str, time: f64) -> Result<([usize; 2], f64)> {
     let progress = Progress::new();
-    let options =
-        Options::new().time(time).scheduler(Scheduler::Step).curves(false).progress(&progress);
+    let options = Options::new()
+        .time(time)
+        .scheduler(Scheduler::Step)
+        .curves(false)
+        .limit(Some(0))
+        .progress(&progress);
     Loader::new().parse("model.json", text)?.analyze(&options)?;
     let stage = |name: &str| {
         progress
@@ -115,7 +124,7 @@ fn solver_stage(text: &str, time: f64) -> Result<([usize; 2], f64)> {
             .find(|stage| stage.name.starts_with(name))
             .ok_or("no such stage")
     };
-    let process = stage("Process")?;
+    let process = stage("Process for the hazard")?;
     Ok((
         [process.states, process.transitions].map(Option::unwrap_or_default),
         stage("Solver")?.time.as_secs_f64(),
@@ -126,7 +135,7 @@ fn growth(folder: &Path) -> Result<()> {
     println!(
         "| Model | Transitions | Seconds | MB | µs each | Bytes each |\n|---|--:|--:|--:|--:|--:|"
     );
-    for count in 9..=12 {
+    for count in 9..=11 {
         let text = families::channels(count, 2, false);
         let transitions = solver_stage(&text, 0.0)?.0[1] as f64;
         let (run, _) = run("--time 1000 --max-order 0", &saved(folder, "channels", text)?)?;

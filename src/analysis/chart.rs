@@ -40,12 +40,16 @@ pub(super) fn analyze(
     let knowledge = what_if.knowledge(&[], 1.0);
     let progress = &options.resources.progress;
     progress.begin("reducing");
-    let solver = Solver::new(&lts, knowledge, &options.resources)?;
-    progress.finish("Process for the hazard", Some(solver.size()));
-    if options.limit > 0 && cut_sets.iter().any(|cut_set| !cut_set.is_empty()) {
-        progress.begin("reducing");
-        progress.finish("Process for the cut sets", Some(solver.size_with_faults()));
+    let has_faults = options.limit > 0 && cut_sets.iter().any(|cut_set| !cut_set.is_empty());
+    let solver = if has_faults { Solver::with_cut_sets } else { Solver::new }(
+        &lts,
+        knowledge,
+        &options.resources,
+    )?;
+    if let Some(size) = solver.size_with_faults() {
+        progress.finish("Process for the cut sets", Some(size));
     }
+    progress.finish("Process for the hazard", Some(solver.size()));
     let is_stepwise = knowledge != Knowledge::Clock && lts.offers_choices;
     let grid = Grid::new(study, if is_stepwise { STEP_CURVE_POINTS } else { curves::POINTS });
     let question = Question {

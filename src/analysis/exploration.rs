@@ -49,20 +49,23 @@ pub(super) fn of_hazard(
     let kept = cone.as_ref().unwrap_or(chart);
     let mut program = Program::new(kept, model.faults.len());
     let dead = if resources.reduces { program.reset_dead_variables(hazard) } else { 0 };
-    let (warnings, offers_choices) = match cone.is_some() || dead > 0 {
-        true => lts::probe(
-            &mut Stepper::new(&Program::new(chart, model.faults.len()), goal),
-            resources,
-        )?,
-        false => Default::default(),
-    };
+    // The chart as it was written shows the wrong steps and the choices that reduction hides.
+    let probe =
+        || lts::probe(&mut Stepper::new(&Program::new(chart, model.faults.len()), goal), resources);
+    let probed = cone.is_some().then(probe).transpose()?;
     let [kept, all] = [kept, chart].map(|chart| chart.transitions.len());
     let stage = format!(
         "Chart, {kept} of {all} transitions kept, {} reset",
         counted(dead, "dead variable")
     );
     resources.progress.finish(stage, None);
-    let mut lts = lts::explore(&mut Stepper::new(&program, goal), resources)?.0;
+    let explored = lts::explore(&mut Stepper::new(&program, goal), resources);
+    let may_hide = dead > 0 && !explored.as_ref().is_ok_and(|(lts, _)| lts.offers_choices);
+    let (warnings, offers_choices) = match probed {
+        None if may_hide => probe()?,
+        probed => probed.unwrap_or_default(),
+    };
+    let mut lts = explored?.0;
     lts.warnings.splice(..0, warnings);
     lts.offers_choices |= offers_choices;
     Ok(lts)

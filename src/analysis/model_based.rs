@@ -109,11 +109,8 @@ impl ModelBased<'_> {
         if let Ok(paired) = lts.watched(Covering::new(lts, &own), budget) {
             return Ok(self.shares(&self.what_if.of(&paired)?));
         }
-        let answers = Solver::new(lts, self.what_if.knowledge(&[], 1.0), resources)?.solve(
-            &own,
-            &[Objective::Worst],
-            self.what_if.question(),
-        )?;
+        let answers = Solver::with_cut_sets(lts, self.what_if.knowledge(&[], 1.0), resources)?
+            .solve(&own, &[Objective::Worst], self.what_if.question())?;
         let bounds = |at: usize| {
             let parts = || answers[0].iter().map(|answer| answer.values[at]);
             match [parts().fold(0.0, f64::max), parts().sum()].map(|part| self.share(at, part)) {

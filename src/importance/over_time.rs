@@ -106,7 +106,8 @@ pub(crate) fn cut_set_completions(
     Ok(integrate(&breaks(model, time)?, precision, integrand).0[0].value)
 }
 
-/// The integral of the chance that the top event has not happened, and whether it converged.
+/// The integral of the chance that the top event has not happened, and whether it converged. None of its
+/// faults is repaired or tested.
 pub(crate) fn mean_time(model: &Model, diagram: &Diagram, precision: f64) -> Result<(f64, bool)> {
     let surviving = |time: f64| diagram.evaluate(&model.at(time).chances()).top().no;
     if surviving(FOR_EVER) > 0.0 {
@@ -125,7 +126,9 @@ pub(crate) fn mean_time(model: &Model, diagram: &Diagram, precision: f64) -> Res
         .map(|point| point.0)
         .collect();
     let Some(&last) = times.last() else { return Ok((0.0, true)) };
-    times.extend(breaks(model, 4.0 * last)?);
+    let mut laws = model.at(0.0).laws();
+    laws.retain(|law| !matches!(law, Law::Tested(_)));
+    times.extend(breaks_of(laws, 4.0 * last)?);
     times.sort_by(f64::total_cmp);
     times.dedup();
     let (integrals, converged) =
@@ -135,7 +138,10 @@ pub(crate) fn mean_time(model: &Model, diagram: &Diagram, precision: f64) -> Res
 
 /// Times that widen geometrically from the fastest change on, and the laws' own landmarks.
 fn breaks(model: &Model, end: f64) -> Result<Vec<f64>> {
-    let laws = model.at(end).laws();
+    breaks_of(model.at(end).laws(), end)
+}
+
+fn breaks_of(laws: Vec<Law>, end: f64) -> Result<Vec<f64>> {
     let pace = laws
         .iter()
         .map(Law::pace)

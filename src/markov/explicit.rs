@@ -19,7 +19,7 @@ const COSTLY: (i32, f64) = (6, 4e9);
 
 pub(super) fn solve(task: &Task<'_>) -> Solution {
     let (missions, curves) = task.horizons.split_at(task.missions().len());
-    let (mut values, mut change) = (pass(task, missions, 1.0).0, f64::INFINITY);
+    let (mut values, mut change) = (pass(task, missions, 1.0).0, 0.0);
     let mut relative_error = f64::INFINITY;
     for halvings in 1..=MOST_HALVINGS {
         let (finer, stages) = pass(task, missions, 2f64.powi(halvings));
@@ -27,7 +27,8 @@ pub(super) fn solve(task: &Task<'_>) -> Solution {
         let changes = pairs.map(|(fine, coarse)| (fine - coarse).abs() / fine.max(task.floor));
         let earlier = std::mem::replace(&mut change, changes.fold(0.0, f64::max));
         // Switches make the error irregular, so one small change could be luck.
-        relative_error = change.max(earlier / 16.0) + rounding(stages);
+        relative_error = if halvings == 1 { 8.0 * change } else { change.max(earlier / 16.0) }
+            + rounding(stages);
         values = finer;
         task.meter.reach((2f64.powi(halvings) / 8.0).min(0.95));
         let is_costly = halvings >= COSTLY.0 && (stages * task.kernel.work) as f64 > COSTLY.1;

@@ -25,7 +25,7 @@ mod timed;
 mod transient;
 mod unbounded;
 
-use crate::diagnostic::Result;
+use crate::diagnostic::{Error, Result};
 use crate::lts::Lts;
 use crate::resources::Resources;
 use lanes::Lanes;
@@ -35,6 +35,8 @@ pub(crate) use solver::Solver;
 use task::Task;
 pub(crate) use unbounded::{Extremes, Unbounded};
 
+/// A figure with a larger relative error than this would only mislead.
+const USELESS_ERROR: f64 = 0.5;
 /// Below this, floating-point numbers leave no room for a relative error.
 pub(crate) const SMALLEST_FIGURE: f64 = 1e-280;
 
@@ -94,6 +96,16 @@ pub(crate) fn worth(
     Task::new(&process, &lanes, objective, question, resources)?
         .ending_in(&by_row)
         .answers(Knowledge::Clock)
+}
+
+/// Refuses a figure whose choices rounding has blurred.
+fn check_error(relative_error: f64) -> Result<()> {
+    if relative_error < USELESS_ERROR {
+        return Ok(());
+    }
+    Err(Error::limit("a choice is met so often that rounding hides what it adds up to").help(
+        "make the delays of the cycle that it lies in longer, or make the choice once, outside it",
+    ))
 }
 
 impl Objective {

@@ -32,17 +32,10 @@ pub(crate) struct Solver<'a> {
     /// For the hazard alone.
     plain: Process,
     plain_size: [usize; 2],
-    labelled: OnceLock<Labelled>,
+    /// For the cut sets, the reduced LTS that shows all faults, and its process if all batches share one.
+    labelled: Option<(Lts, Option<Process>)>,
     knowledge: Knowledge,
     resources: &'a Resources,
-}
-
-/// What the cut sets are solved on.
-struct Labelled {
-    /// `None` if nothing is reduced.
-    lts: Option<Lts>,
-    /// The one process for all batches, if there is one besides the plain one.
-    process: Option<Process>,
 }
 
 #[derive(Clone, Copy)]
@@ -67,12 +60,37 @@ type Descent = Vec<(Range<usize>, usize, Lts)>;
 type Answers = Vec<Vec<Answer>>;
 
 impl<'a> Solver<'a> {
+    /// One for the hazard alone.
     pub fn new(lts: &'a Lts, knowledge: Knowledge, resources: &'a Resources) -> Result<Self> {
+        Self::showing(false, lts, knowledge, resources)
+    }
+
+    pub fn with_cut_sets(
+        lts: &'a Lts,
+        knowledge: Knowledge,
+        resources: &'a Resources,
+    ) -> Result<Self> {
+        Self::showing(true, lts, knowledge, resources)
+    }
+
+    fn showing(
+        faults: bool,
+        lts: &'a Lts,
+        knowledge: Knowledge,
+        resources: &'a Resources,
+    ) -> Result<Self> {
         let lts = lts.without_loops(resources.max_states)?;
-        let reduced = resources.reduces.then(|| lts.reduced(|_| false));
+        let labelled = (faults && resources.reduces).then(|| lts.reduced(|_| true));
+        let reduced =
+            resources.reduces.then(|| labelled.as_ref().unwrap_or(&lts).reduced(|_| false));
         let plain = reduced.as_ref().unwrap_or(&lts);
         let (plain_size, plain) = (plain.size(), Process::new(plain, knowledge));
-        Ok(Self { lts, plain, plain_size, labelled: OnceLock::new(), knowledge, resources })
+        let labelled = labelled.map(|lts| {
+            let is_shared = lts.size()[1] <= WORTH_REDUCING_AGAIN * plain_size[1];
+            let process = is_shared.then(|| Process::new(&lts, knowledge));
+            (lts, process)
+        });
+        Ok(Self { lts, plain, plain_size, labelled, knowledge, resources })
     }
 
     /// The states and the edges that the hazard alone is solved on.
@@ -80,27 +98,17 @@ impl<'a> Solver<'a> {
         self.plain_size
     }
 
-    /// Gets ready for cut sets, and gives the size that they start from.
-    pub fn size_with_faults(&self) -> [usize; 2] {
-        let (Basis::Shared(lts, _) | Basis::Reducible(lts)) = self.basis();
-        lts.size()
+    /// Those that the cut sets start from, if they have their own.
+    pub fn size_with_faults(&self) -> Option<[usize; 2]> {
+        self.labelled.as_ref().map(|labelled| labelled.0.size())
     }
 
     fn basis(&self) -> Basis<'_> {
-        // Waiting for another thread here could block one that it has handed work to.
-        if self.labelled.get().is_none() {
-            let lts = self.resources.reduces.then(|| self.lts.reduced(|_| true));
-            let is_shared = |lts: &&Lts| lts.size()[1] <= WORTH_REDUCING_AGAIN * self.plain_size[1];
-            let process =
-                lts.as_ref().filter(is_shared).map(|lts| Process::new(lts, self.knowledge));
-            _ = self.labelled.set(Labelled { lts, process });
-        }
-        match self.labelled.get() {
-            Some(Labelled { lts: Some(lts), process: Some(process) }) => {
-                Basis::Shared(lts, process)
-            }
-            Some(Labelled { lts: Some(lts), .. }) => Basis::Reducible(lts),
-            _ => Basis::Shared(&self.lts, &self.plain),
+        match &self.labelled {
+            Some((lts, Some(process))) => Basis::Shared(lts, process),
+            Some((lts, None)) => Basis::Reducible(lts),
+            None if self.resources.reduces => Basis::Reducible(&self.lts),
+            None => Basis::Shared(&self.lts, &self.plain),
         }
     }
 

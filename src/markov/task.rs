@@ -150,7 +150,7 @@ impl<'a> Task<'a> {
         if let Some(solution) =
             is_stiff.then(|| implicit::solve(self, jumps.min(MAX_JUMPS) / 2.0)).flatten()
         {
-            return Ok(solution);
+            return super::check_error(solution.relative_error).map(|()| solution);
         }
         self.check_jumps()?;
         Ok(match has_choices {

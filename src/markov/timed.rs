@@ -61,7 +61,7 @@ pub(super) fn solve(task: &Task<'_>, mut observer: Option<Observer<'_>>) -> Opti
         }
         let count = iterates_for(attempt);
         spent += count;
-        let is_slow = spent as f64 > least_spent.max(patience * (done + 0.25 * end + 50.0));
+        let is_slow = spent as f64 > least_spent.max(patience * (done + 0.02 * end + 30.0));
         if count > task.room || is_slow && observer.is_none() {
             return None;
         }

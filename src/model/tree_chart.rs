@@ -90,8 +90,8 @@ fn timings(fault: &Fault, course: Course) -> Result<(f64, Timing, f64)> {
 impl Fault {
     pub fn without_course(&self) -> Error {
         self.place
-            .error(format!("this figure must know when `{}` fails and is repaired", self.name))
-            .help("a fixed probability, a lifetime or a `repair_rate` says that; a periodic test, an alignment or a common-cause group of a tree does not")
+            .error(format!("this figure must know when `{}` fails, and whether it stays so", self.name))
+            .help("a fixed probability, a lifetime or a `repair_rate` says that; a periodic test, an alignment or a common-cause group of a tree gives only a probability at each time")
     }
 }
 

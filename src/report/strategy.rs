@@ -20,10 +20,15 @@ impl Strategies {
     pub fn write_text(&self, mut out: impl Write) -> io::Result<()> {
         let mut blocks = vec![Block::Heading(1, self.model.clone())];
         self.hazards.iter().for_each(|hazard| self.hazard(hazard, &mut blocks));
-        blocks.extend([
+        let notes = [
             Block::Heading(2, "How to read the choices".to_owned()),
             Block::Paragraph(HOW_TO_READ.to_owned()),
-        ]);
+        ];
+        blocks.extend(
+            notes
+                .into_iter()
+                .filter(|_| self.hazards.iter().any(|hazard| !hazard.choices.is_empty())),
+        );
         terminal::write(&blocks, &mut out)
     }
 

@@ -66,6 +66,7 @@ fn trees_get_their_closed_forms() {
         ("a: {rate: 2}, b: {rate: 2}, c: {rate: 2}", "atleast(2, a, b, c)", 5.0 / 12.0),
         ("a: {weibull: {scale: 100, shape: 0.5}}", "a", 200.0),
         ("a: {lognormal: {median: 10, sigma: 2}}", "a", 10.0 * 2f64.exp()),
+        ("a: {rate: 1e-9}, unused: {rate: 1, tested: {every: 5}}", "a", 1e9),
         ("a: {fixed: 7}, b: {probability: 0.25}", "a or b", 5.25),
         (
             "a: {rate: 1e-3, repair_rate: 1}, b: {rate: 1e-3, repair_rate: 1}",

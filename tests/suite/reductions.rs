@@ -124,7 +124,9 @@ fn random_charts_keep_their_figures_and_cut_sets() {
     let counts = [
         count(is_cut),
         count(|stages| !stages[0].name.contains(" 0 dead")),
-        count(|stages| 2 * states(stages, "Process") < states(stages, "Exploration")),
+        count(|stages| {
+            2 * states(stages, "Process for the hazard") < states(stages, "Exploration")
+        }),
     ];
     assert!(counts.iter().all(|&count| count >= 20), "cut, reset and merged: {counts:?}");
 }

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use crate::support::families::channels;
-use crate::support::{analyze, assert_close, assert_mentions, by, mission, text};
+use crate::support::{Scratch, analyze, assert_close, assert_mentions, by, mission, text};
 
 /// Two units in parallel, with one repair at a time. The slow root of the characteristic equation is
 /// written without cancellation.
@@ -46,6 +46,20 @@ chart: {states: [Pick, A, B, Second, Third, Lost], transitions: [{from: Pick, to
     // Half of the time is exposed; the first round adds a share of 4e-10.
     assert_close(found.probability, by(2e-9, 1e6), 1e-8, "harsh");
     assert_close(found.best_case.unwrap(), by(5e-10, 1e6), 1e-8, "gentle");
+}
+
+#[test]
+fn a_choice_that_rounding_hides_is_refused() {
+    let scratch = Scratch::with(
+        "m.yaml",
+        "faults: {gentle: {rate: 1e-9}, harsh: {rate: 5e-9}}\ndelays: {tick: {rate: 1e5}}\nhazards: {h: in(Lost)}
+chart: {states: [Pick, A, B, Lost], transitions: [{from: Pick, to: A}, {from: Pick, to: B},
+  {from: [A, B], to: Pick, after: tick}, {from: A, to: Lost, after: gentle}, {from: B, to: Lost, after: harsh}]}",
+    );
+    for command in ["analyze m.yaml --time 1e9", "lifetime m.yaml"] {
+        let run = scratch.run(command);
+        assert!(run.status == 3 && run.err.contains("rounding hides"), "{}{}", run.out, run.err);
+    }
 }
 
 /// A slow chart with choices, branches and inputs, beside a region that it does not see.

@@ -64,7 +64,13 @@ impl Model {
         let asked =
             positions(names, self.questions.iter().map(|question| &question.name), "question")?;
         let (model, mut warnings) = (&*self.expanded()?, lint::warnings(self));
-        let answer = |index: usize| answer(model, &self.questions[index], options, &mut warnings);
+        let answer = |index: usize| {
+            let question = &self.questions[index];
+            let blame = |error: Error| {
+                error.note(format!("for the question `{}`", question.name), Vec::new())
+            };
+            answer(model, question, options, &mut warnings).map_err(blame)
+        };
         let questions = asked.into_iter().map(answer).collect::<Result<_>>()?;
         Ok(Answers {
             format: 1,

@@ -81,6 +81,7 @@ impl Unbounded {
         time[self.arena.hazard() + 1] = 1.0;
         let mut optimum = |aim| long_run::optimum(&self.arena, &inside, &time, aim, &mut self.work);
         let [least, most] = [optimum(Aim::Least)?, optimum(Aim::Most)?];
+        super::check_error(least.1.max(most.1))?;
         Ok(Extremes {
             least: least.0.min(most.0).min(1.0),
             most: most.0.min(1.0),
@@ -99,6 +100,7 @@ impl Unbounded {
         let (most, high_error) =
             if self.has_choices() { self.optimum(paying, Aim::Most)? } else { (least, 0.0) };
         let room = if most.is_normal() { ceiling / most - 1.0 } else { 0.0 };
+        super::check_error(low_error.max(high_error.min(room)))?;
         Ok(Extremes {
             least: least.min(most).min(ceiling),
             most: most.min(ceiling),
