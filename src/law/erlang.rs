@@ -32,17 +32,3 @@ pub(super) fn chance(phases: u32, mean: f64) -> Chance {
     }
     Chance::of(sum).complement()
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn keeps_relative_precision_in_both_tails() {
-        // 1 - (1 + x) exp(-x), which is x²/2 for tiny x.
-        assert!((chance(2, 1e-20).yes / 5e-41 - 1.0).abs() < 1e-12);
-        assert!((chance(2, 1.5).no / (2.5 * (-1.5f64).exp()) - 1.0).abs() < 1e-12);
-        assert!((chance(2, 100.0).no / (101.0 * (-100f64).exp()) - 1.0).abs() < 1e-12);
-        assert_eq!(chance(2, 0.0), Chance::NEVER);
-    }
-}

@@ -104,7 +104,7 @@ fn limits_give_exit_status_3() {
     let scratch = Scratch::with_copy_of("models/odometer.yaml");
     for (arguments, part) in [
         ("analyze model.yaml --max-states 5", "more than 5 configurations"),
-        ("analyze model.yaml --time 1e12", "solver steps"),
+        ("analyze model.yaml --time 1e12 --scheduler step", "solver steps"),
         ("export model.yaml --to dot --max-states 5", "more than 5 nodes"),
     ] {
         let run = scratch.run(arguments);

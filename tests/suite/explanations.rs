@@ -89,7 +89,7 @@ fn each_cut_set_of_the_odometer_has_a_worst_case_of_its_own() {
     );
     assert_mentions(
         &scratch.run("explain model.yaml --limit 1").out,
-        &["more situations are not shown"],
+        &["1 more situation are not shown"],
     );
 }
 

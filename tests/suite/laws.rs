@@ -138,3 +138,17 @@ fn a_shared_parameter_is_drawn_once_in_a_trial() {
     };
     assert!(output("1", 1) == output("4", 1) && mean(&output("1", 1)) != mean(&output("1", 2)));
 }
+
+#[test]
+fn an_erlang_law_keeps_its_relative_precision_in_both_tails() {
+    // It has not happened with the chance (1 + x) exp(-x), so it has with x²/2 for tiny x.
+    for (top, time, expected) in [
+        ("a", 1e-20, 5e-41),
+        ("not a", 1.5, 2.5 * (-1.5f64).exp()),
+        ("not a", 100.0, 101.0 * (-100f64).exp()),
+        ("a", 0.0, 0.0),
+    ] {
+        let found = mission("a: {erlang: {phases: 2, rate: 1}}", top, Options::new().time(time));
+        assert_close(found.probability, expected, 1e-12, (top, time));
+    }
+}

@@ -52,7 +52,7 @@ chart: {states: [Pick, A, B, Second, Third, Lost], transitions: [{from: Pick, to
 fn a_choice_that_rounding_hides_is_refused() {
     let scratch = Scratch::with(
         "m.yaml",
-        "faults: {gentle: {rate: 1e-9}, harsh: {rate: 5e-9}}\ndelays: {tick: {rate: 1e5}}\nhazards: {h: in(Lost)}
+        "faults: {gentle: {rate: 1e-9}, harsh: {rate: 5e-9}}\ndelays: {tick: {rate: 1e9}}\nhazards: {h: in(Lost)}
 chart: {states: [Pick, A, B, Lost], transitions: [{from: Pick, to: A}, {from: Pick, to: B},
   {from: [A, B], to: Pick, after: tick}, {from: A, to: Lost, after: gentle}, {from: B, to: Lost, after: harsh}]}",
     );

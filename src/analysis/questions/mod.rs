@@ -41,7 +41,7 @@ pub struct Answer {
     pub least: f64,
     /// The most that they can.
     pub most: f64,
-    /// Of both. It is an estimate where there is no time bound, or where distributions were fitted.
+    /// Of both. It is an estimate with fits, with no time bound, and for stiff or often-switching charts.
     #[serde(serialize_with = "json::maybe_infinite")]
     pub relative_error: f64,
     /// The distributions that were fitted. If there are any, the figures are approximate.

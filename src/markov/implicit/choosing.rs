@@ -63,10 +63,11 @@ pub(super) fn unseen_gains(
     let (kernel, picks) = (&task.kernel, &resolvent.picks);
     let (mut leads, first) = (zeros(values.len()), values.len() - picks.len());
     each_option(task, |at, option| {
-        let lead = task.objective.sign() * (values[option] - values[picks[at] as usize]);
+        let (held, rounding) = (picks[at] as usize, f64::EPSILON * values[option]);
+        let lead = task.objective.sign() * (values[option] - values[held]);
         // A larger one belongs to a switch ahead, which the next stretch meets.
-        if lead <= SLACK * (values[option] + floor) {
-            leads[first + at] = leads[first + at].max(lead);
+        if option != held && lead <= SLACK * (values[option] + floor) {
+            leads[first + at] = leads[first + at].max(lead + rounding);
         }
     });
     if leads.iter().all(|&lead| lead == 0.0) {

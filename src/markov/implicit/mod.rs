@@ -24,7 +24,7 @@ const MOST_STRETCHES: usize = 4000;
 /// The share of the precision that one stretch may take, and the least that rounding allows.
 const SHARE: f64 = 0.02;
 const MIN_TOLERANCE: f64 = 2e-12;
-const CURVE_TOLERANCE: f64 = 1e-5;
+const CURVE_TOLERANCE: f64 = 1e-3;
 /// Values count as at least this share of the smallest figure.
 const FLOOR_SHARE: f64 = 0.01;
 

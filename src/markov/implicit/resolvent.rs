@@ -86,7 +86,7 @@ impl<'a> Resolvent<'a> {
         Some(false)
     }
 
-    /// Whether it has converged. Every third runs backwards, as failures do.
+    /// Whether it has converged. Every other one runs backwards, which suits failures as the rest suit repairs.
     fn sweep(
         &self,
         count: usize,
@@ -97,7 +97,7 @@ impl<'a> Resolvent<'a> {
     ) -> Option<bool> {
         allowance.sweeps = allowance.sweeps.checked_sub(1)?;
         let sweep =
-            Sweep { resolvent: self, before, values, floor, is_backwards: count.is_multiple_of(3) };
+            Sweep { resolvent: self, before, values, floor, is_backwards: count.is_multiple_of(2) };
         let has_converged = self.kernel.run(sweep);
         self.kernel.follow(&self.picks, values);
         Some(has_converged)
