@@ -116,8 +116,11 @@ fn storm_agrees_on_exported_processes() {
             .args(["drn", time])
             .arg(scratch.0.path().join("m.drn"));
         let output = peer.output().unwrap();
+        // Storm logs to standard output.
+        let text = String::from_utf8_lossy(&output.stdout);
+        let last_line = text.lines().last().unwrap_or_default();
         let theirs: serde_json::Value =
-            serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{output:?}"));
+            serde_json::from_str(last_line).unwrap_or_else(|_| panic!("{output:?}"));
         let figure = |value: &serde_json::Value| value.as_f64().unwrap();
         assert_close(
             figure(&ours["hazards"][0]["results"][0]["probability"]),
