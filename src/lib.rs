@@ -52,6 +52,7 @@ mod simulation;
 mod text;
 
 pub use analysis::budget::{Allowance, Budgets, HazardBudget};
+pub use analysis::compare::outcome::Comparison;
 pub use analysis::lifetime::{HazardLifetime, Lifetime, Spread, StateTime};
 pub use analysis::questions::{Answer, Answers};
 pub use analysis::results::{
@@ -67,8 +68,8 @@ pub use analysis::sweep::{Crossing, Sweep, SweepPoint};
 pub use analysis::{Options, Scheduler};
 pub use diagnostic::{Error, ErrorKind, Warning};
 pub use export::Drawing;
-pub use formats::{Loader, Points, schema};
+pub use formats::{Loader, OtherResults, Points, schema};
 pub use importance::{Figure, Measure};
 pub use model::Model;
 pub use progress::{Progress, Stage};
-pub use report::Chart;
+pub use report::{Chart, Spreadsheet};

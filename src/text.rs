@@ -19,6 +19,11 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     Cow::Owned(text.chars().map(shown).collect())
 }
 
+/// Text as it stands in XML.
+pub(crate) fn escaped(text: &str) -> String {
+    maud::html! { (printable(text)) }.into_string()
+}
+
 /// "a", "a and b", "a, b and c".
 pub(crate) fn enumerate<T: AsRef<str>>(items: impl IntoIterator<Item = T>, last: &str) -> String {
     let items: Vec<T> = items.into_iter().collect();
@@ -68,4 +73,15 @@ fn round_outwards(value: f64, digits: usize, direction: f64) -> f64 {
 pub(crate) fn percent(share: f64) -> String {
     let rounded: f64 = format!("{:.10e}", 100.0 * share).parse().unwrap_or(share);
     format!("{} %", exact_number(round_up(rounded, 2)))
+}
+
+/// The letters and digits of a name in lower case, with one space for whatever stands between them.
+pub(crate) fn words(name: &str) -> String {
+    let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// A number to six significant digits, without trailing zeros.
+pub(crate) fn significant(value: f64) -> String {
+    exact_number(format!("{value:.5e}").parse().unwrap_or(value))
 }

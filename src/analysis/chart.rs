@@ -9,7 +9,7 @@ use super::figures::Figures;
 use super::model_based::ModelBased;
 use super::results::{HazardResults, Method, MissionResults};
 use super::whatif::WhatIf;
-use super::{Study, add_new, scenario};
+use super::{Study, add_new, review, scenario};
 use crate::boolean::{Diagram, Family, Formula};
 use crate::diagnostic::{Result, Warning};
 use crate::importance::Measure;
@@ -92,11 +92,21 @@ pub(super) fn analyze(
     let by_order = (0..cut_sets.last().map_or(0, |largest| largest.len() + 1))
         .map(|order| cut_sets.iter().filter(|cut_set| cut_set.len() == order).count().into());
     progress.begin("finding runs");
-    let with_runs =
-        shown.iter().filter(|_| options.shared.is_none()).map(|&index| &cut_sets[index]);
+    let with_runs = shown
+        .iter()
+        .filter(|_| options.runs && options.shared.is_none())
+        .map(|&index| &cut_sets[index]);
     let scenarios = scenario::scenarios(study, stepper, with_runs.collect())?;
     progress.finish("Shortest runs and orders", None);
+    let review = options.report.then(|| {
+        progress.begin("varying rates");
+        let review =
+            review::of_chart(study, what_if, &all_cut_sets, (probabilities, relative_error));
+        progress.finish("Effects of faults and rates", None);
+        review
+    });
     Ok(HazardResults {
+        review: review.unwrap_or_default(),
         results: rankings.into_iter().enumerate().map(mission).collect(),
         scenarios,
         curves: grid.curves(

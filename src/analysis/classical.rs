@@ -9,6 +9,7 @@ use super::results::Importance;
 use crate::boolean::{Diagram, Family};
 use crate::diagnostic::{Result, Warning};
 use crate::importance::{self, Figure, Measure, OverTime, Request};
+use crate::law::Chance;
 use crate::model::Fault;
 
 /// The ranked faults and components at one time.
@@ -123,23 +124,20 @@ impl Classical<'_> {
                 .zip(model_based(&groups, others)?.into_iter().flatten())
                 .for_each(|(row, more)| row.extend(more));
         }
-        let rankings = |rows: Vec<Vec<Figure>>| {
+        let rankings = |(rows, chances): (Vec<Vec<Figure>>, &Vec<Chance>)| {
             let row = |(index, (name, figures)): (usize, (&str, Vec<Figure>))| Importance {
                 name: name.to_owned(),
                 rank: 0,
                 is_in_cut_set: true,
                 events: study.names(&groups[index]),
-                description: self
-                    .faults
-                    .get(index)
-                    .and_then(|&fault| all[fault].description.clone()),
+                probability: chances[groups[index][0]].yes,
                 figures: measures.iter().copied().zip(figures).collect(),
             };
             let mut rows: Vec<Importance> = names().zip(rows).enumerate().map(row).collect();
             let components = ranked(rows.split_off(self.faults.len()), precision);
             Rankings { faults: ranked(rows, precision), components }
         };
-        Ok(scores.into_iter().map(rankings).collect())
+        Ok(scores.into_iter().zip(&study.chances).map(rankings).collect())
     }
 }
 

@@ -5,34 +5,40 @@ use super::results::{Curve, Curves};
 use crate::boolean::Diagram;
 use crate::law::Chance;
 
-/// With the hazard's own, these fill three rows of three.
-pub(super) const CUT_SETS: usize = 8;
+/// These fill three rows of two.
+pub(super) const CUT_SETS: usize = 6;
 pub(super) const POINTS: u32 = 60;
 
 pub(super) struct Grid {
     pub times: Vec<f64>,
-    geometric: bool,
+    decades_from: Option<f64>,
+    is_unavailability: bool,
     /// For each time, the chance of each fault, and what it counts for in a product.
     faults: Vec<(Vec<Chance>, Vec<f64>)>,
 }
 
 impl Grid {
-    /// Empty if no curve is wanted. Mission times that span decades get a geometric grid.
+    /// Even steps from 0, or nothing if no curve is wanted. Mission times that span decades add a geometric grid.
     pub fn new(study: &Study<'_>, points: u32) -> Self {
         let last = study.times[study.last()];
         let first = study.times.iter().copied().filter(|&time| time > 0.0).fold(last, f64::min);
-        let geometric = last >= 100.0 * first;
-        let time = |point: u32| match geometric {
-            true => (last.ln()
-                + (first.ln() - last.ln()) * f64::from(points - point) / f64::from(points - 1))
-            .exp()
-            .min(last),
-            false => last * (f64::from(point) / f64::from(points)),
-        };
-        let wanted = study.options.curves && last > 0.0;
-        let times: Vec<f64> = (1..=points).filter(|_| wanted).map(time).collect();
+        let decades_from = (last >= 100.0 * first).then_some(first);
+        let shares = |count: u32| (0..count).map(move |point| f64::from(point) / f64::from(count));
+        let geometric = decades_from.into_iter().flat_map(|first| {
+            shares(points / 2).map(move |share| first * (last / first).powf(share))
+        });
+        let is_wanted = study.options.curves && last > 0.0 && points > 0;
+        let all = shares(points).map(|share| last * share).chain(geometric).chain([last]);
+        let mut times: Vec<f64> = all.filter(|&time| is_wanted && time <= last).collect();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
         let faults = times.iter().map(|&time| study.model.at(time).chances_and_factors()).collect();
-        Self { times, geometric, faults }
+        Self {
+            times,
+            decades_from,
+            is_unavailability: is_wanted && study.model.is_repaired_tree(),
+            faults,
+        }
     }
 
     pub fn of_top(&self, diagram: &Diagram) -> Vec<f64> {
@@ -44,10 +50,11 @@ impl Grid {
     }
 
     pub fn curves(&self, hazard: Curve, cut_sets: Vec<(Vec<String>, Curve)>) -> Option<Curves> {
-        let Self { times, geometric, .. } = self;
+        let Self { times, decades_from, is_unavailability, .. } = self;
         (!times.is_empty()).then(|| Curves {
             times: times.clone(),
-            geometric: *geometric,
+            decades_from: *decades_from,
+            is_unavailability: *is_unavailability,
             hazard,
             cut_sets,
         })

@@ -4,6 +4,7 @@ pub(crate) mod budget;
 mod chart;
 mod check;
 mod classical;
+pub(crate) mod compare;
 mod curves;
 mod exploration;
 mod figures;
@@ -19,6 +20,7 @@ mod ranking;
 mod reachable;
 mod requirement;
 pub(crate) mod results;
+mod review;
 mod scenario;
 pub(crate) mod simulate;
 pub(crate) mod strategy;
@@ -27,6 +29,8 @@ pub(crate) mod sweep;
 mod tree;
 mod whatif;
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Result, Warning};
@@ -34,6 +38,7 @@ use crate::model::{Model, Parameter, Structure};
 use crate::text::exact_number;
 pub use options::{Options, Scheduler};
 use results::Results;
+use results::review::Subject;
 use study::Study;
 pub(crate) use tree::Stream;
 
@@ -80,8 +85,24 @@ impl Model {
                 hazards,
                 fits: study.fits.clone(),
                 warnings,
+                origin: self.origin.clone(),
+                arguments: options.arguments(),
+                subject: options.report.then(|| Arc::new(subject(self, study))),
             })
         })
+    }
+}
+
+fn subject(given: &Model, study: &Study<'_>) -> Subject {
+    Subject {
+        given: given.clone(),
+        expanded: study.model.clone(),
+        hazards: study.hazards.clone(),
+        faults: study.factors[study.last()].clone(),
+        gates: match &study.model.structure {
+            Structure::Tree(tree) => tree::gate_probabilities(study, tree),
+            Structure::Chart(_) => Vec::new(),
+        },
     }
 }
 

@@ -43,6 +43,9 @@ pub struct Options {
     pub(super) measures: Vec<Measure>,
     pub(super) resources: Resources,
     pub(super) curves: bool,
+    pub(super) report: bool,
+    /// Whether a statechart's cut sets get their runs and orders.
+    pub(super) runs: bool,
     pub(super) budget: Budget,
     pub(super) cut_off: Option<f64>,
     pub(super) prime_implicants: bool,
@@ -66,6 +69,8 @@ impl Default for Options {
             measures: Measure::CLASSICAL.to_vec(),
             resources: Resources::default(),
             curves: true,
+            report: false,
+            runs: true,
             budget: Budget::of_megabytes(2000),
             cut_off: None,
             prime_implicants: false,
@@ -150,6 +155,12 @@ impl Options {
         Self { curves, ..self }
     }
 
+    /// Sets whether all else that a full report shows is worked out: rate sensitivity, the effect of
+    /// each fault, and the diagrams. It is not by default, because it solves each hazard many times.
+    pub fn report(self, report: bool) -> Self {
+        Self { report, ..self }
+    }
+
     /// Sets the memory in megabytes. A tree whose diagram needs more gets bounds instead of exact
     /// figures, and a statechart an error. The default is 2000 for a diagram and 8000 for a statechart.
     pub fn max_memory(mut self, megabytes: usize) -> Self {
@@ -185,6 +196,48 @@ impl Options {
     /// Also gives each hazard's figures for this many independent units.
     pub fn fleet(self, units: u64) -> Self {
         Self { fleet: Some(units), ..self }
+    }
+
+    /// The words that give on a command line what differs from the defaults and can change a result.
+    pub(super) fn arguments(&self) -> Vec<String> {
+        let (usual, mut words) = (Self::new(), Vec::new());
+        let count =
+            |count: usize| if count == usize::MAX { "all".to_owned() } else { count.to_string() };
+        let measures: Vec<&str> = self.measures.iter().map(|measure| measure.name()).collect();
+        let measures = match measures.len() {
+            0 => "none".to_owned(),
+            all if all == Measure::ALL.len() => "all".to_owned(),
+            _ => measures.join(","),
+        };
+        let Resources { max_states, max_bytes, .. } = self.resources;
+        let is_memory_set = max_bytes != usual.resources.max_bytes || self.budget != usual.budget;
+        let times = self.times.iter().map(|&time| ("--time", Some(exact_number(time))));
+        let hazards = self.hazards.iter().map(|name| ("--hazard", Some(name.clone())));
+        for (option, value) in times.chain(hazards).chain([
+            ("--scheduler", (self.scheduler == Scheduler::Step).then(|| "step".to_owned())),
+            (
+                "--precision",
+                (self.precision != usual.precision).then(|| format!("{:e}", self.precision)),
+            ),
+            ("--limit", (self.limit != usual.limit).then(|| count(self.limit))),
+            ("--max-order", self.max_order.map(|order| order.to_string())),
+            ("--measures", (self.measures != usual.measures).then_some(measures)),
+            ("--fleet", self.fleet.map(|units| units.to_string())),
+            ("--cut-off", self.cut_off.map(exact_number)),
+            ("--trials", self.trials.map(count)),
+            ("--seed", self.trials.map(|_| self.seed.to_string())),
+            ("--max-states", (max_states != usual.resources.max_states).then(|| count(max_states))),
+            ("--max-memory", is_memory_set.then(|| count(max_bytes / MEGABYTE))),
+        ]) {
+            words.extend(value.into_iter().flat_map(|value| [option.to_owned(), value]));
+        }
+        let flags = [
+            ("--prime-implicants", self.prime_implicants),
+            ("--cut-set-importance", self.cut_set_importance),
+            ("--no-reduce", !self.resources.reduces),
+        ];
+        words.extend(flags.into_iter().filter(|flag| flag.1).map(|flag| flag.0.to_owned()));
+        words
     }
 
     pub(super) fn validate(&self, model: &Model) -> Result<()> {

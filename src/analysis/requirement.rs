@@ -24,5 +24,6 @@ pub(super) fn judge(limit: Limit, mission: &MissionResults) -> Requirement {
         value,
         verdict,
         margin: at_most / value,
+        allowed: at_most * span,
     }
 }

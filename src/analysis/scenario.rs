@@ -29,7 +29,15 @@ pub(super) fn scenarios<S: System>(
 }
 
 fn step(explanation: Explanation) -> Step {
-    let transition = |Change { region, from, to, .. }| Transition { region, from, to };
+    let transition = |Change { region, from, to, deeds, index, branch, events, .. }| Transition {
+        region,
+        from,
+        to,
+        deeds,
+        index,
+        branch,
+        events,
+    };
     Step {
         text: explanation.to_string(),
         trigger: explanation.trigger,

@@ -73,7 +73,7 @@ impl Model {
         )
     }
 
-    fn is_repaired_tree(&self) -> bool {
+    pub(super) fn is_repaired_tree(&self) -> bool {
         let repairs = |part: &Expr| match part {
             Expr::Call(Function::PeriodicTest, _) => true,
             Expr::Call(Function::Glm, arguments) => arguments[2].point_value() != 0.0,
@@ -139,6 +139,7 @@ impl Study<'_> {
             results: Vec::new(),
             scenarios: Vec::new(),
             curves: None,
+            review: Default::default(),
         }
     }
 

@@ -14,6 +14,7 @@ mod formula;
 mod gates;
 mod involvement;
 mod listing;
+mod membership;
 mod modules;
 mod order;
 mod primes;

@@ -23,7 +23,7 @@ pub(super) struct Node {
 }
 
 /// What a table may use before its operations fail.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Budget {
     pub(super) nodes: usize,
     pub(super) steps: u64,

@@ -1,15 +1,19 @@
 //! `cutrank analyze`.
 
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use cutrank::{Measure, Options, Results};
 
-use super::common::{Destination, Limit, Question, Solving, limit};
+use super::common::{Limit, Question, Solving, limit};
 use super::output::Outputs;
+use super::pictures::Pictures;
 use super::{Failure, ModelArguments, NOT_MET, show_warnings};
 
 const TREES: &str = "Options for fault trees";
+const OPEN_PSA_MEASURES: [Measure; 5] =
+    [Measure::Birnbaum, Measure::Criticality, Measure::Diagnostic, Measure::Raw, Measure::Rrw];
 
 /// Find the minimal cut sets, their probabilities, and the importance of faults and components
 #[derive(Args)]
@@ -67,16 +71,33 @@ pub struct Analyze {
     #[arg(long, value_name = "N", default_value_t = 0, requires = "trials", help_heading = TREES)]
     seed: u64,
 
-    #[command(flatten)]
-    destination: Destination,
+    /// The form of the results
+    #[arg(long, value_enum, default_value = "table")]
+    format: Format,
 
-    /// Also write a self-contained HTML report
+    /// Write the results to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Also write the report: one self-contained HTML file, or Markdown if the name ends in .md
     #[arg(long, value_name = "FILE.html", value_parser = report_path)]
     report: Option<PathBuf>,
 
-    /// Also write each chart into this folder, as SVG
+    #[command(flatten)]
+    pictures: Pictures,
+
+    /// Also write each table of the report into this folder, as CSV
     #[arg(long, value_name = "DIR")]
-    charts: Option<PathBuf>,
+    tables: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    Table,
+    Json,
+    Csv,
+    Markdown,
+    OpenPsa,
 }
 
 /// With `--report *.yaml`, the shell would offer a model to be overwritten.
@@ -84,7 +105,7 @@ fn report_path(text: &str) -> Result<PathBuf, &'static str> {
     let is_model = [".yaml", ".yml", ".json", ".xml"]
         .iter()
         .any(|ending| text.to_lowercase().ends_with(ending));
-    if is_model { Err("end the name with .html") } else { Ok(text.into()) }
+    if is_model { Err("end the name with .html or .md") } else { Ok(text.into()) }
 }
 
 fn measures(list: &str) -> Result<Vec<Measure>, cutrank::Error> {
@@ -102,25 +123,13 @@ impl Analyze {
         let options = self.question.apply(options, &model)?;
         let results;
         let mut outputs = Outputs::sparing(model.files());
-        outputs
-            .foresee(self.destination.output.iter().chain(&self.report), self.charts.as_deref())?;
+        outputs.foresee(
+            self.output.iter().chain(&self.report),
+            self.pictures.folder.iter().chain(&self.tables),
+        )?;
         results = self.solving.effort.spend(options, |options| model.analyze(options))?;
         show_warnings(&results.warnings);
-        if let Some(path) = &self.report {
-            outputs.add(Some(path), results.to_html())?;
-        }
-        if let Some(folder) = &self.charts {
-            for chart in results.charts() {
-                outputs.add(Some(&folder.join(chart.file_name)), chart.svg)?;
-            }
-        }
-        let view = self.destination.pick::<Results>([
-            |r, out| r.write_text(out),
-            |r, out| r.write_json(out),
-            |r, out| r.write_csv(out),
-        ]);
-        let results = &results;
-        outputs.add_streamed(self.destination.output.as_deref(), move |out| view(results, out))?;
+        self.add_outputs(&results, &mut outputs)?;
         outputs.write()?;
         if results.meets_requirements() {
             return Ok(());
@@ -131,9 +140,49 @@ impl Analyze {
         })
     }
 
+    fn add_outputs<'a>(
+        &'a self,
+        results: &'a Results,
+        outputs: &mut Outputs<'a>,
+    ) -> Result<(), Failure> {
+        let markdown = |path: Option<&Path>, out: &mut dyn Write| {
+            let links = self.pictures.links_from(path);
+            results.write_markdown(
+                links.as_ref().map(|(folder, ending)| (folder.as_str(), *ending)),
+                out,
+            )
+        };
+        match self.report.as_deref() {
+            Some(path)
+                if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("md")) =>
+            {
+                outputs.add_streamed(Some(path), move |out| markdown(Some(path), out))?;
+            }
+            Some(path) => outputs.add(Some(path), results.to_html())?,
+            None => {}
+        }
+        self.pictures.add(|| results.charts(), outputs)?;
+        if let Some(folder) = &self.tables {
+            for sheet in results.spreadsheets() {
+                outputs.add(Some(&folder.join(sheet.file_name)), sheet.csv)?;
+            }
+        }
+        outputs.add_streamed(self.output.as_deref(), move |out| match self.format {
+            Format::Table => results.write_text(out),
+            Format::Json => results.write_json(out),
+            Format::Csv => results.write_csv(out),
+            Format::Markdown => markdown(self.output.as_deref(), out),
+            Format::OpenPsa => results.write_open_psa(out),
+        })
+    }
+
     fn options(&self) -> Result<Options, cutrank::Error> {
-        let mut options =
-            self.solving.options().curves(self.report.is_some() || self.charts.is_some());
+        let is_drawn = self.report.is_some() || self.pictures.folder.is_some();
+        let is_report = is_drawn || self.tables.is_some() || self.format == Format::Markdown;
+        let mut options = self.solving.options().curves(is_drawn).report(is_report);
+        if self.format == Format::OpenPsa {
+            options = options.measures(OPEN_PSA_MEASURES);
+        }
         options =
             self.limit.into_iter().fold(options, |options, Limit(limit)| options.limit(limit));
         options = self.max_order.into_iter().fold(options, Options::max_order);

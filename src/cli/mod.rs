@@ -5,11 +5,13 @@ mod ask;
 mod budget;
 mod check;
 mod common;
+mod compare;
 mod explain;
 mod export;
 mod lifetime;
 mod new;
 mod output;
+mod pictures;
 mod schema;
 mod simulate;
 mod sweep;
@@ -37,13 +39,15 @@ Examples:
   cutrank analyze models/odometer.yaml --report odometer.html
   cutrank check models/odometer.yaml
 
-Exit status: 0 done, 1 a requirement is not met, 2 bad input or usage, 3 a resource limit was reached."
+Exit status: 0 done, 1 a requirement is not met or results differ, 2 bad input or usage,
+3 a resource limit was reached."
 )]
 pub enum Command {
     Analyze(analyze::Analyze),
     Ask(ask::Ask),
     Budget(budget::Budget),
     Check(check::Check),
+    Compare(compare::Compare),
     Explain(explain::Explain),
     Export(export::Export),
     Lifetime(lifetime::Lifetime),
@@ -60,6 +64,7 @@ impl Command {
             Command::Ask(ask) => ask.run(),
             Command::Budget(budget) => budget.run(),
             Command::Check(check) => check.run(),
+            Command::Compare(compare) => compare.run(),
             Command::Explain(explain) => explain.run(),
             Command::Export(export) => export.run(),
             Command::Lifetime(lifetime) => lifetime.run(),

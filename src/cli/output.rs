@@ -17,8 +17,8 @@ type Content<'a> = Box<dyn FnOnce(&mut BufWriter<&mut dyn Write>) -> io::Result<
 
 pub struct Outputs<'a> {
     inputs: Vec<PathBuf>,
-    /// A folder to create, if a file goes there.
-    folder: Option<PathBuf>,
+    /// The folders to create.
+    folders: Vec<PathBuf>,
     /// Each file as it was named, where that really is, and its content.
     files: Vec<(PathBuf, PathBuf, Content<'a>)>,
     standard_output: Vec<Content<'a>>,
@@ -27,20 +27,21 @@ pub struct Outputs<'a> {
 impl<'a> Outputs<'a> {
     pub fn sparing(inputs: &[PathBuf]) -> Self {
         let inputs = inputs.iter().map(|input| resolved(input)).collect();
-        Self { inputs, folder: None, files: Vec::new(), standard_output: Vec::new() }
+        Self { inputs, folders: Vec::new(), files: Vec::new(), standard_output: Vec::new() }
     }
 
     /// Refuses now, before a long analysis, what could not be written after it.
     pub fn foresee<'b>(
         &mut self,
         files: impl Iterator<Item = &'b PathBuf>,
-        folder: Option<&Path>,
+        folders: impl IntoIterator<Item = &'b PathBuf>,
     ) -> Result<(), Failure> {
-        if let Some(file) = folder.and_then(|folder| folder.ancestors().find(|part| part.is_file()))
-        {
-            return Err(refusal(file, "it is a file, where a folder is needed"));
+        for folder in folders {
+            if let Some(file) = folder.ancestors().find(|part| part.is_file()) {
+                return Err(refusal(file, "it is a file, where a folder is needed"));
+            }
+            self.folders.push(resolved(folder));
         }
-        self.folder = folder.map(resolved);
         let outcome = files.into_iter().try_for_each(|file| self.add(Some(file), String::new()));
         self.files.clear();
         outcome
@@ -64,7 +65,7 @@ impl<'a> Outputs<'a> {
         };
         let place = resolved(path);
         let will_exist = |parent: &Path| {
-            parent.is_dir() || self.folder.as_ref().is_some_and(|new| new.starts_with(parent))
+            parent.is_dir() || self.folders.iter().any(|new| new.starts_with(parent))
         };
         let objection = match place.parent() {
             _ if self.inputs.contains(&place) => "it is an input; choose another name",
@@ -73,7 +74,7 @@ impl<'a> Outputs<'a> {
             }
             _ if place.is_dir()
                 || path.to_string_lossy().ends_with(std::path::is_separator)
-                || self.folder.as_ref() == Some(&place) =>
+                || self.folders.contains(&place) =>
             {
                 "it is a folder; give a file name"
             }
@@ -87,7 +88,7 @@ impl<'a> Outputs<'a> {
     }
 
     pub fn write(self) -> Result<(), Failure> {
-        if let Some(folder) = &self.folder {
+        for folder in &self.folders {
             fs::create_dir_all(folder).map_err(|cause| io_failure(folder, &cause))?;
         }
         let (streams, files): (Vec<_>, Vec<_>) =
@@ -127,7 +128,7 @@ fn is_stream(path: &Path) -> bool {
 }
 
 /// The path with links followed, as far as it exists.
-fn resolved(path: &Path) -> PathBuf {
+pub fn resolved(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let real = |part: &Path| {
         let mut real = part.canonicalize().ok()?;

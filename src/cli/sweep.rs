@@ -7,6 +7,7 @@ use cutrank::{Points, Sweep as Results};
 
 use super::common::{Destination, Question, Solving};
 use super::output::Outputs;
+use super::pictures::Pictures;
 use super::{Failure, ModelArguments, name_and_value, show_warnings};
 
 /// Analyse a model over a grid or a table of parameter values, and show where rankings cross
@@ -44,9 +45,8 @@ pub struct Sweep {
     #[command(flatten)]
     destination: Destination,
 
-    /// Also write a chart for each hazard and time into this folder, as SVG
-    #[arg(long, value_name = "DIR")]
-    charts: Option<PathBuf>,
+    #[command(flatten)]
+    pictures: Pictures,
 }
 
 fn shard(text: &str) -> Result<(usize, usize), &'static str> {
@@ -72,16 +72,12 @@ impl Sweep {
             .try_fold(points, |points, (part, parts)| points.shard(part, parts))?;
         let sweep;
         let mut outputs = Outputs::sparing(&[model.files(), self.points.as_slice()].concat());
-        outputs.foresee(self.destination.output.iter(), self.charts.as_deref())?;
+        outputs.foresee(self.destination.output.iter(), &self.pictures.folder)?;
         sweep = self.solving.effort.spend(options, |options| {
             self.model.loader().sweep(&self.model.files, &points, options)
         })?;
         show_warnings(&sweep.warnings);
-        if let Some(folder) = &self.charts {
-            sweep.charts().into_iter().try_for_each(|chart| {
-                outputs.add(Some(&folder.join(chart.file_name)), chart.svg)
-            })?;
-        }
+        self.pictures.add(|| sweep.charts(), &mut outputs)?;
         let (view, sweep) = (
             self.destination.pick::<Results>([
                 |s, out| s.write_text(out),

@@ -4,6 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use sha2::{Digest, Sha256};
+
 use crate::text::printable;
 
 /// A decoded input file, or the text of an option.
@@ -11,11 +13,29 @@ pub(crate) struct Source {
     pub name: String,
     pub text: String,
     line_starts: OnceLock<Vec<usize>>,
+    /// The SHA-256 of the file, if its bytes are not those of the text.
+    digest: Option<[u8; 32]>,
 }
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
-        Arc::new(Self { name: name.into(), text: text.into(), line_starts: OnceLock::new() })
+        Arc::new(Self {
+            name: name.into(),
+            text: text.into(),
+            line_starts: OnceLock::new(),
+            digest: None,
+        })
+    }
+
+    pub fn decoded(name: String, text: String, bytes: &[u8]) -> Arc<Self> {
+        let digest = (text.as_bytes() != bytes).then(|| Sha256::digest(bytes).into());
+        Arc::new(Self { name, text, line_starts: OnceLock::new(), digest })
+    }
+
+    /// Of the file as it lies on disk, in hexadecimal.
+    pub fn sha256(&self) -> String {
+        let digest = self.digest.unwrap_or_else(|| Sha256::digest(&self.text).into());
+        digest.iter().map(|byte| format!("{byte:02x}")).collect()
     }
 
     pub fn place(self: &Arc<Self>, range: Range<usize>) -> Place {

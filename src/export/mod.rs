@@ -1,12 +1,14 @@
-//! Models written for other tools.
+//! Models, and results, written for other tools.
 
 mod dot;
 mod drn;
 mod open_psa;
+mod open_psa_report;
 mod xml;
 mod yaml;
 
 pub use dot::Drawing;
+pub(crate) use yaml::formulas::Formulas;
 
 use rustc_hash::FxHashSet;
 

@@ -40,7 +40,7 @@ impl Model {
 }
 
 /// The nearest name that the format allows.
-fn identifier(name: &str) -> String {
+pub(super) fn identifier(name: &str) -> String {
     let words = name.split('-').filter(|word| !word.is_empty());
     let safe = words
         .map(|word| word.replace(|c: char| !c.is_alphanumeric(), "_"))

@@ -2,7 +2,9 @@
 
 use std::fmt::Write;
 
-use crate::text::printable;
+use crate::text::escaped;
+
+pub(super) const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
 #[derive(Clone)]
 pub(super) struct Xml {
@@ -30,19 +32,30 @@ impl Xml {
         self
     }
 
+    pub fn with_any(self, attribute: &'static str, value: Option<impl ToString>) -> Self {
+        value.into_iter().fold(self, |element, value| element.with(attribute, value))
+    }
+
     pub fn document(&self) -> String {
-        let mut out = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".to_owned();
-        self.write(0, &mut out);
+        DECLARATION.to_owned() + &self.indented(0)
+    }
+
+    pub fn indented(&self, depth: usize) -> String {
+        let mut out = String::new();
+        self.write(depth, &mut out);
         out
     }
 
+    /// Its start tag without the closing `>`, for an element whose children are streamed.
+    pub fn opening(&self, depth: usize) -> String {
+        let attributes =
+            self.attributes.iter().map(|(name, value)| format!(" {name}=\"{}\"", escaped(value)));
+        format!("{}<{}{}", "  ".repeat(depth), self.tag, attributes.collect::<String>())
+    }
+
     fn write(&self, depth: usize, out: &mut String) {
-        let escaped = |text: &str| maud::html! { (printable(text)) }.into_string();
         let (indent, tag) = ("  ".repeat(depth), self.tag);
-        _ = write!(out, "{indent}<{tag}");
-        self.attributes
-            .iter()
-            .for_each(|(name, value)| _ = write!(out, " {name}=\"{}\"", escaped(value)));
+        *out += &self.opening(depth);
         _ = match &self.text {
             Some(text) => writeln!(out, ">{}</{tag}>", escaped(text)),
             None if self.children.is_empty() => writeln!(out, "/>"),

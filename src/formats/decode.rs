@@ -28,7 +28,7 @@ pub(super) fn read(path: &Path, warnings: &mut Vec<Warning>) -> Result<Arc<Sourc
         return Err(Error::input(format!("{name} is not a text file: it holds zero bytes"))
             .help("save the model as UTF-8 text"));
     }
-    Ok(Source::new(name, text))
+    Ok(Source::decoded(name, text, &bytes))
 }
 
 /// The encoding that an XML declaration names, if it is one in which that can be read as ASCII.

@@ -1,9 +1,12 @@
 //! Model files, from bytes to a checked [`Model`].
 
 mod decode;
+mod element;
 pub(crate) mod open_psa;
 mod overrides;
+pub(crate) mod peer;
 mod points;
+mod rows;
 mod yaml;
 
 use std::path::{Path, PathBuf};
@@ -12,6 +15,7 @@ use std::sync::Arc;
 use crate::diagnostic::{Error, Result, Source, Warning};
 use crate::model::Model;
 use overrides::Overrides;
+pub use peer::OtherResults;
 pub use points::Points;
 pub use yaml::schema::schema;
 
@@ -75,6 +79,8 @@ impl Loader {
                 .help("convert one with `cutrank export`")),
             }?;
         self.overrides.set_frequencies(&mut model)?;
+        (model.origin.given, model.origin.arguments) =
+            (sources.to_vec(), self.overrides.arguments());
         Ok(model)
     }
 }

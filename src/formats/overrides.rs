@@ -13,6 +13,16 @@ pub(super) struct Overrides {
 }
 
 impl Overrides {
+    /// The words that give them on a command line.
+    pub fn arguments(&self) -> Vec<String> {
+        let values = self.values.iter().map(|(name, value)| ("--set", format!("{name}={value}")));
+        let frequencies = self
+            .frequencies
+            .iter()
+            .map(|(name, value)| ("--frequency", format!("{name}={value:e}")));
+        values.chain(frequencies).flat_map(|(option, value)| [option.to_owned(), value]).collect()
+    }
+
     /// Refuses a name that the model does not have.
     pub fn check_names(&self, known: &[&str]) -> Result<()> {
         match self.values.keys().find(|name| !known.contains(&name.as_str())) {

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::decode;
+use super::rows::{DELIMITERS, Row, rows};
 use crate::diagnostic::{Error, Result, Warning};
 use crate::text::{counted, exact_number};
 
@@ -39,32 +40,10 @@ impl Points {
             .lines()
             .find(|line| line.contains(char::is_alphanumeric))
             .unwrap_or_default();
-        let delimiter =
-            [b'\t', b';', b','].into_iter().find(|&mark| header.contains(char::from(mark)));
-        let mut reader = csv::ReaderBuilder::new()
-            // A lone column shows no delimiter, and its commas belong to its numbers.
-            .delimiter(delimiter.unwrap_or(b';'))
-            .has_headers(false)
-            .flexible(true)
-            .trim(csv::Trim::All)
-            .from_reader(source.text.as_bytes());
-        for record in reader.records() {
-            let record = record
-                .map_err(|cause| Error::input(format!("cannot read {}: {cause}", source.name)))?;
-            let start = record.position().map_or(0, |position| position.byte() as usize);
-            let start =
-                source.text.len() - source.text[start..].trim_start_matches(['\r', '\n']).len();
-            let (place, mut cells) = (
-                source.place(start..source.text.len()),
-                record.iter().map(String::from).collect::<Vec<_>>(),
-            );
-            cells.truncate(
-                cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1),
-            );
-            // Excel's first line may name the delimiter.
-            if cells.is_empty() || points.parameters.is_empty() && cells == ["sep="] {
-                continue;
-            }
+        let delimiter = DELIMITERS.into_iter().find(|&mark| header.contains(char::from(mark)));
+        // A lone column shows no delimiter, and its commas belong to its numbers.
+        for row in rows(&source, delimiter.unwrap_or(b';')) {
+            let Row { place, cells } = row?;
             if points.parameters.is_empty() {
                 cells
                     .into_iter()

@@ -59,6 +59,15 @@ impl Measure {
     pub(crate) const CLASSICAL: [Measure; 4] =
         [Measure::Structural, Measure::Birnbaum, Measure::BarlowProschan, Measure::FussellVesely];
 
+    /// Those of an Open-PSA report, after their names there.
+    pub(crate) const IN_OPEN_PSA: [(&str, Measure); 5] = [
+        ("MIF", Measure::Birnbaum),
+        ("CIF", Measure::Criticality),
+        ("DIF", Measure::Diagnostic),
+        ("RAW", Measure::Raw),
+        ("RRW", Measure::Rrw),
+    ];
+
     /// The name in JSON and on the command line.
     pub fn name(self) -> &'static str {
         self.texts()[0]
@@ -77,6 +86,12 @@ impl Measure {
             Measure::ModelElasticity => Measure::Birnbaum,
             classical => classical,
         }
+    }
+
+    /// Splits sorted measures evenly into groups of at most `most`, the model-based ones apart.
+    pub(crate) fn in_groups(measures: &[Measure], most: usize) -> impl Iterator<Item = &[Measure]> {
+        let kinds = measures.chunk_by(|a, b| a.is_model_based() == b.is_model_based());
+        kinds.flat_map(move |kind| kind.chunks(kind.len().div_ceil(kind.len().div_ceil(most))))
     }
 
     pub(crate) fn title(self) -> &'static str {

@@ -82,6 +82,8 @@ pub(crate) struct Transition {
     /// If there are any, this internal transition waits for one of them.
     pub events: Vec<usize>,
     pub guard: Expr,
+    /// The guard's text, before ports, conditions and injections were written into it.
+    pub written_guard: Option<String>,
     /// One is drawn. Most transitions have just one, which is certain.
     pub branches: Vec<Branch>,
     pub place: Place,
@@ -207,6 +209,7 @@ impl Transition {
             trigger: None,
             events: Vec::new(),
             guard,
+            written_guard: None,
             branches,
             place: place.clone(),
         }

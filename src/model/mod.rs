@@ -8,6 +8,7 @@ pub(crate) mod course;
 mod expand;
 pub(crate) mod fitted;
 pub(crate) mod laws;
+pub(crate) mod origin;
 pub(crate) mod question;
 pub(crate) mod tree;
 mod tree_chart;
@@ -19,6 +20,7 @@ use crate::diagnostic::{Error, Place, Result, Warning, suggestion};
 use crate::expr::Expr;
 use crate::text::enumerate;
 use chart::Chart;
+use origin::Origin;
 use question::Question;
 use tree::Tree;
 
@@ -37,6 +39,7 @@ pub struct Model {
     pub(crate) structure: Structure,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) files: Vec<PathBuf>,
+    pub(crate) origin: Origin,
 }
 
 #[derive(Debug, Clone)]

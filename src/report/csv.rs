@@ -219,7 +219,7 @@ fn fit_rows(fit: &Fit) -> impl Iterator<Item = (f64, Row)> {
 }
 
 /// An apostrophe keeps a spreadsheet from taking a name for a formula.
-fn text(name: &str) -> String {
+pub(super) fn text(name: &str) -> String {
     let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     format!("{guard}{}", printable(name))
 }

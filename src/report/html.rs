@@ -1,13 +1,15 @@
-//! The outline as one self-contained HTML page. `maud` escapes all text.
+//! The outline as one self-contained HTML page. `maud` escapes all text. The script only adds sorting
+//! and filtering, so the page reads the same without it.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::outline::Block;
+use super::block::Block;
 use super::tables::Table;
 use crate::analysis::results::Results;
 use crate::text::printable;
 
 const STYLE: &str = include_str!("report.css");
+const SCRIPT: &str = include_str!("report.js");
 
 pub(super) fn render(results: &Results, blocks: &[Block]) -> String {
     let page = html! {
@@ -21,36 +23,61 @@ pub(super) fn render(results: &Results, blocks: &[Block]) -> String {
                 title { (printable(&results.model)) " - cutrank" }
                 style { (PreEscaped(STYLE)) }
             }
-            body { main { @for part in blocks { (block(part)) "\n" } } }
+            body {
+                main { (all(blocks)) }
+                script { (PreEscaped(SCRIPT)) }
+            }
         }
     };
     page.into_string() + "\n"
 }
 
-fn block(block: &Block) -> Markup {
+fn all(blocks: &[Block]) -> Markup {
+    let sections = blocks.iter().enumerate().filter_map(|(at, block)| match block {
+        Block::Heading(2, text) => Some((at, text)),
+        _ => None,
+    });
     html! {
-        @match block {
-            Block::Heading(1, text) => h1 { (printable(text)) },
-            Block::Heading(2, text) => h2 { (printable(text)) },
-            Block::Heading(_, text) => h3 { (printable(text)) },
-            Block::Paragraph(text) => p { (printable(text)) },
-            Block::Finding(text) => p.finding { (printable(text)) },
-            Block::Table(content) => (table(content)),
-            Block::Steps(steps) => ol { @for step in steps { li { (printable(step)) } } },
-            Block::Stream(..) => {},
-            Block::Picture(picture) => figure role="img" aria-label=(printable(&picture.title)) { (PreEscaped(&picture.svg)) },
+        @for (at, block) in blocks.iter().enumerate() {
+            @match block {
+                Block::Heading(1, text) => h1 { (printable(text)) },
+                Block::Heading(2, text) => h2 id={ "part-" (at) } { (printable(text)) },
+                Block::Heading(_, text) => h3 { (printable(text)) },
+                Block::Paragraph(text) => p { (printable(text)) },
+                Block::Finding(text) => p.finding { (printable(text)) },
+                Block::Code(text) => pre { (printable(text)) },
+                Block::Table(content) => (table(content)),
+                Block::Steps(steps) => ol { @for step in steps { li { (printable(step)) } } },
+                Block::Stream(..) => {},
+                Block::Picture(chart) => figure aria-label=(printable(&chart.title)) { (PreEscaped(&chart.svg)) },
+                Block::Folded(title, inner) => details { summary { (printable(title)) } (all(inner)) },
+                Block::Contents => nav aria-label="Contents" {
+                    @for (at, text) in sections.clone().skip(1) { a href={ "#part-" (at) } { (printable(text)) } }
+                },
+                Block::Signatures => table.signatures {
+                    tr { th {} @for title in ["Name", "Date", "Signature"] { th.text { (title) } } }
+                    @for role in ["Prepared by", "Checked by", "Approved by"] { tr { th.text { (role) } td {} td {} td {} } }
+                },
+            }
+            "\n"
         }
     }
 }
 
 fn table(table: &Table) -> Markup {
+    let verdict =
+        |title: &str, cell: &str| (title == "Verdict" && !cell.is_empty()).then_some(cell == "met");
     html! {
         div.scroll { table {
             thead { tr { @for column in &table.columns {
                 th.text[column.is_text] scope="col" { (column.title) }
             } } }
             tbody { @for row in 0..table.row_count() { tr { @for column in &table.columns {
-                td.text[column.is_text] { (printable(&column.cells[row])) }
+                @match (verdict(&column.title, &column.cells[row]), &column.cells[row]) {
+                    (Some(is_met), cell) => td.text.met[is_met].unmet[!is_met] { (cell) },
+                    (None, cell) if column.is_text => td.text { (printable(cell)) },
+                    (None, cell) => td { (printable(cell)) },
+                }
             } } } }
         } }
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::outline::Block;
+use super::block::Block;
 use super::tables::{Column, Table};
 use super::{csv, json, numbers, terminal};
 use crate::analysis::lifetime::{HazardLifetime, Lifetime, Spread};

@@ -3,18 +3,33 @@
 //! The terminal and the HTML report show one outline of headings, sentences and tables, so they
 //! cannot say different things.
 
+mod arrows;
+mod block;
 mod budget;
 mod charts;
+mod comparison;
 mod csv;
+mod diagrams;
+mod failure_modes;
+mod font;
+mod gallery;
 mod html;
 mod json;
+mod laws;
 mod lifetime;
+mod markdown;
 mod numbers;
 mod outline;
+mod png;
 mod prose;
 mod questions;
+mod record;
 mod simulation;
+mod spreadsheets;
 mod strategy;
+mod structure;
+mod summary;
+mod svg;
 mod sweep;
 mod tables;
 mod terminal;
@@ -23,12 +38,15 @@ mod views;
 use std::io::{self, Write};
 
 use crate::analysis::results::Results;
-pub use charts::Chart;
+use block::Block;
+pub use gallery::Chart;
+use outline::{Medium, outline};
+pub use spreadsheets::Spreadsheet;
 
 impl Results {
     /// Writes tables and sentences for a terminal of 100 columns.
     pub fn write_text(&self, mut out: impl Write) -> io::Result<()> {
-        terminal::write(&outline::outline(self, outline::Medium::Terminal), &mut out)
+        terminal::write(&outline(self, Medium::Terminal), &mut out)
     }
 
     /// Writes the JSON form, which holds every figure in full.
@@ -41,13 +59,31 @@ impl Results {
         csv::write(self, &mut out)
     }
 
-    /// A report in one HTML file that needs no other file, script or network.
-    pub fn to_html(&self) -> String {
-        html::render(self, &outline::outline(self, outline::Medium::Report))
+    /// Writes the report as Markdown. Given the folder in which a reader will find the
+    /// [`charts`](Self::charts), and the ending of their files, such as `svg`, it links to them.
+    pub fn write_markdown(
+        &self,
+        charts: Option<(&str, &str)>,
+        mut out: impl Write,
+    ) -> io::Result<()> {
+        let medium = if charts.is_some() { Medium::Report } else { Medium::Text };
+        markdown::write(&outline(self, medium), charts.unwrap_or_default(), &mut out)
     }
 
-    /// The charts of the report, each as an SVG image of its own.
+    /// A report in one HTML file that needs no other file or network, and reads without scripts. It has
+    /// its diagrams, rate sensitivity and failure modes only after [`Options::report`](crate::Options::report).
+    pub fn to_html(&self) -> String {
+        html::render(self, &outline(self, Medium::Report))
+    }
+
+    /// The charts and diagrams of the report, each as an image of its own.
     pub fn charts(&self) -> Vec<Chart> {
-        charts::all(self)
+        let picture = |block| if let Block::Picture(chart) = block { Some(chart) } else { None };
+        outline(self, Medium::Report).into_iter().filter_map(picture).collect()
+    }
+
+    /// The tables of the report, each as a CSV file of its own.
+    pub fn spreadsheets(&self) -> Vec<Spreadsheet> {
+        spreadsheets::all(&outline(self, Medium::Text))
     }
 }

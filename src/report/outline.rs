@@ -2,93 +2,107 @@
 
 use indexmap::IndexSet;
 
-use super::charts::{self, Picture};
+use super::block::{Block, titled};
+use super::gallery::FileNames;
 use super::numbers::at_time;
-use super::prose;
-use super::tables::{self, Table};
-use super::views;
-use crate::analysis::Stream;
-use crate::analysis::results::{HazardResults, Importance, Method, MissionResults, Results};
-use crate::importance::Figure;
+use super::svg::Picture;
+use super::{charts, diagrams, failure_modes, prose, record, structure, summary, tables, views};
+use crate::analysis::results::{
+    HazardResults, Importance, Method, MissionResults, Results, Scenario,
+};
+use crate::importance::{Figure, Measure};
+use crate::model::Structure;
 use crate::text::counted;
 
 /// More measures than this would not fit one table.
 const MEASURES_PER_TABLE: usize = 5;
+/// The cut sets whose runs stand in full view.
+const LEADING_RUNS: usize = 5;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Medium {
     Terminal,
+    /// The report without its pictures.
+    Text,
     Report,
-}
-
-pub(super) enum Block {
-    /// A level from 1, and the text.
-    Heading(u8, String),
-    Paragraph(String),
-    /// A sentence that the reader should not miss.
-    Finding(String),
-    Table(Table),
-    /// A table of cut sets that is too long to hold, with the error of their figures.
-    Stream(Stream, f64),
-    Steps(Vec<String>),
-    Picture(Picture),
 }
 
 struct Outline<'a> {
     results: &'a Results,
+    unit: &'a str,
     medium: Medium,
     blocks: Vec<Block>,
+    names: FileNames,
 }
 
 pub(super) fn outline(results: &Results, medium: Medium) -> Vec<Block> {
+    let blocks = vec![Block::Heading(1, results.model.clone())];
     let mut outline =
-        Outline { results, medium, blocks: vec![Block::Heading(1, results.model.clone())] };
-    if medium == Medium::Report {
-        outline.blocks.extend(results.description.clone().map(Block::Paragraph));
+        Outline { results, unit: &results.time_unit, medium, blocks, names: FileNames::default() };
+    if medium != Medium::Terminal {
+        outline.add(summary::blocks(results));
+        outline.add([Block::Contents]);
+    } else if results.hazards.len() > 1 {
+        outline.add([Block::Table(tables::overview(results, false))]);
     }
-    if results.hazards.len() > 1 {
-        outline.blocks.push(Block::Table(tables::overview(results)));
-    }
-    outline.table(None, tables::end_states(results));
-    for hazard in &results.hazards {
-        outline.hazard(hazard);
-    }
+    outline
+        .add((!results.end_states.is_empty()).then(|| Block::Table(tables::end_states(results))));
+    results.hazards.iter().for_each(|hazard| outline.hazard(hazard));
+    outline.model();
     if !results.fits.is_empty() {
-        outline.blocks.push(Block::Heading(2, "Fitted distributions".to_owned()));
-        outline.blocks.extend([
+        let heading = Block::Heading(2, "Fitted distributions".to_owned());
+        outline.add([
+            heading,
             Block::Table(tables::fits(results)),
             Block::Paragraph(prose::FITS.to_owned()),
         ]);
     }
-    outline.blocks.push(Block::Heading(2, "How to read the figures".to_owned()));
+    outline.add([Block::Heading(2, "How to read the figures".to_owned())]);
     let notes: IndexSet<String> =
         results.hazards.iter().flat_map(|hazard| prose::notes(hazard, results.scheduler)).collect();
-    outline.blocks.extend(notes.into_iter().map(Block::Paragraph));
-    if medium == Medium::Report {
-        outline.record();
+    outline.add(notes.into_iter().map(Block::Paragraph));
+    if medium != Medium::Terminal {
+        outline.add(record::blocks(results));
     }
     outline.blocks
 }
 
 impl Outline<'_> {
+    fn add(&mut self, blocks: impl IntoIterator<Item = Block>) {
+        self.blocks.extend(blocks);
+    }
+
+    /// Adds pictures, if the medium has any, and says whether it did.
+    fn draw<P: IntoIterator<Item = Picture>>(
+        &mut self,
+        hazard: Option<&HazardResults>,
+        kind: &str,
+        time: Option<f64>,
+        draw: impl FnOnce() -> P,
+    ) -> bool {
+        let (before, hazard) = (self.blocks.len(), hazard.map(|hazard| &*hazard.name));
+        for (number, picture) in
+            (1..).zip((self.medium == Medium::Report).then(draw).into_iter().flatten())
+        {
+            let kind = if number == 1 { kind.to_owned() } else { format!("{kind}_{number}") };
+            self.blocks.push(Block::Picture(self.names.chart(hazard, &kind, time, picture)));
+        }
+        self.blocks.len() > before
+    }
+
     fn hazard(&mut self, hazard: &HazardResults) {
-        let unit = &self.results.time_unit;
+        let (unit, owner) = (self.unit, Some(hazard));
         let title = match &hazard.initiating_event {
             Some(initiator) => format!("Sequence {}, given {initiator}", hazard.name),
             None => format!("Hazard {}", hazard.name),
         };
-        self.blocks.push(Block::Heading(2, title));
-        self.blocks.push(Block::Table(tables::answer(hazard, unit)));
-        self.blocks.extend(
-            hazard
-                .results
-                .iter()
-                .flat_map(|mission| [prose::verdict(mission, unit), prose::fleet(mission, unit)])
-                .flatten()
-                .map(Block::Finding),
-        );
-        self.blocks.extend(prose::approximation(hazard).map(Block::Finding));
-        self.blocks.extend(
+        self.add([Block::Heading(2, title), Block::Table(tables::answer(hazard, unit))]);
+        let findings = hazard
+            .results
+            .iter()
+            .flat_map(|mission| [prose::verdict(mission, unit), prose::fleet(mission, unit)]);
+        self.add(findings.chain([prose::approximation(hazard)]).flatten().map(Block::Finding));
+        self.add(
             hazard
                 .description
                 .clone()
@@ -96,52 +110,56 @@ impl Outline<'_> {
                 .chain([prose::census(hazard)])
                 .map(Block::Paragraph),
         );
-        self.table(
-            Some("Over the mission (IEC 61508)".to_owned()),
-            tables::safety_integrity(hazard, unit),
-        );
+        self.add(titled("Over the mission (IEC 61508)", tables::safety_integrity(hazard, unit)));
+        if self.medium != Medium::Terminal {
+            self.draw(owner, "curves", None, || charts::hazard_curve(hazard, unit));
+            self.add(summary::of_hazard(self.results, hazard));
+            self.draw(owner, "sensitivity", None, || charts::sensitivity(hazard, unit));
+        }
         for mission in &hazard.results {
             let when = at_time(mission.time, unit);
-            self.table(Some(format!("Alignments{when}")), tables::phases(mission));
+            self.add(titled(format!("Alignments{when}"), tables::phases(mission)));
             if let Some(spread) = &mission.uncertainty {
-                self.table(
-                    Some(format!("Uncertainty{when}, estimated from {} trials", spread.trials)),
+                self.add(titled(
+                    format!("Uncertainty{when}, estimated from {} trials", spread.trials),
                     tables::uncertainty(spread),
-                );
-                self.picture(|| charts::histogram(hazard, mission, unit));
+                ));
+                self.draw(owner, "uncertainty", mission.time, || {
+                    charts::histogram(hazard, mission, unit)
+                });
             }
             self.cut_sets(hazard, mission);
         }
-        self.picture(|| charts::curves(hazard, unit));
+        self.draw(owner, "cut_sets", None, || charts::cut_set_curves(hazard, unit));
+        self.draw(owner, "orders", None, || charts::orders(hazard));
+        if let Some(subject) =
+            self.results.subject.as_ref().filter(|_| hazard.method == Method::Uctmdp)
+        {
+            self.draw(owner, "tree", None, || diagrams::generated_tree(hazard, subject, unit));
+        }
         self.scenarios(hazard);
         for mission in &hazard.results {
-            self.importance("Component", &mission.components, mission);
-            self.picture(|| charts::measures(hazard, mission, unit));
-            self.importance("Fault", &mission.importance, mission);
-            if hazard.method == Method::Uctmdp {
-                self.blocks.extend(views::disagreements(mission).into_iter().map(Block::Finding));
+            let of_faults =
+                if mission.components.is_empty() { "measures" } else { "fault_measures" };
+            for (noun, kind, rows) in [
+                ("Component", "measures", &mission.components),
+                ("Fault", of_faults, &mission.importance),
+            ] {
+                self.importance(noun, rows, mission);
+                self.draw(owner, kind, mission.time, || {
+                    charts::measures(hazard, mission, (&noun.to_lowercase(), rows), unit)
+                });
             }
-        }
-    }
-
-    /// Adds a table, unless it is empty.
-    fn table(&mut self, title: Option<String>, table: Table) {
-        if table.row_count() > 0 {
-            self.blocks.extend(
-                title
-                    .map(|title| Block::Heading(3, title))
-                    .into_iter()
-                    .chain([Block::Table(table)]),
-            );
+            if hazard.method == Method::Uctmdp {
+                self.add(views::disagreements(mission).into_iter().map(Block::Finding));
+            }
         }
     }
 
     fn cut_sets(&mut self, hazard: &HazardResults, mission: &MissionResults) {
-        let stream = mission.stream.as_ref().filter(|_| self.medium == Medium::Terminal);
-        let (listed, unit) = (
-            stream.map_or(mission.cut_sets.len(), |stream| stream.length),
-            &self.results.time_unit,
-        );
+        let (unit, is_terminal) = (self.unit, self.medium == Medium::Terminal);
+        let stream = mission.stream.as_ref().filter(|_| is_terminal);
+        let listed = stream.map_or(mission.cut_sets.len(), |stream| stream.length);
         let which = match &hazard.cut_set_count {
             _ if hazard.counts(listed) => String::new(),
             Some(count) => format!(": the first {listed} of {count}"),
@@ -150,62 +168,81 @@ impl Outline<'_> {
         let noun = if hazard.prime_implicants { "Prime implicants" } else { "Cut sets" };
         let title = format!("{noun}{}{which}", at_time(mission.time, unit));
         match stream {
-            Some(stream) => self.blocks.extend([
+            Some(stream) => self.add([
                 Block::Heading(3, title),
                 Block::Stream(stream.clone(), mission.relative_error),
             ]),
-            None => self.table(Some(title), tables::cut_sets(mission, hazard.method)),
+            None => self.add(titled(title, tables::cut_sets(mission, hazard.method, !is_terminal))),
         }
-        self.blocks.extend(prose::left_out(hazard, mission).map(Block::Paragraph));
-        self.blocks.extend(prose::disagreement(mission).map(Block::Finding));
-        self.picture(|| charts::ranking(hazard, mission, unit));
+        self.add(prose::left_out(hazard, mission).map(Block::Paragraph));
+        self.add(prose::disagreement(mission).map(Block::Finding));
+        self.draw(Some(hazard), "ranking", mission.time, || charts::ranking(hazard, mission, unit));
     }
 
     fn scenarios(&mut self, hazard: &HazardResults) {
-        let most = if self.medium == Medium::Terminal { 5 } else { usize::MAX };
-        for scenario in hazard.scenarios.iter().take(most) {
-            let title = match &scenario.events[..] {
-                [] => "A shortest run with no fault".to_owned(),
-                events => format!("A shortest run with {}", prose::cut_set(events)),
-            };
-            self.blocks.push(Block::Heading(3, title));
-            self.blocks.push(match scenario.run.as_deref() {
-                None => {
-                    Block::Paragraph("The search for it reached the limit on states.".to_owned())
+        let (leading, others) = hazard.scenarios.split_at(hazard.scenarios.len().min(LEADING_RUNS));
+        let model = self.results.subject.as_ref().map(|subject| &subject.expanded);
+        for (number, scenario) in (1..).zip(leading) {
+            let (title, steps) = told(scenario);
+            let pictures = || match (model.map(|model| (model, &model.structure)), &scenario.run) {
+                (Some((model, Structure::Chart(chart))), Some(run)) => {
+                    diagrams::sequence(&title, &hazard.name, run, model, chart)
                 }
-                Some([]) => Block::Paragraph("The hazard holds from the start.".to_owned()),
-                Some(run) => Block::Steps(run.iter().map(ToString::to_string).collect()),
-            });
-            self.blocks.extend(prose::order(scenario).map(Block::Paragraph));
+                _ => Vec::new(),
+            };
+            let is_drawn = self.draw(Some(hazard), &format!("run{number}"), None, pictures);
+            let order = prose::order(scenario).map(Block::Paragraph);
+            if is_drawn {
+                self.add(
+                    order
+                        .into_iter()
+                        .chain([Block::Folded("This run in words".to_owned(), vec![steps])]),
+                );
+            } else {
+                self.add([Block::Heading(3, title), steps].into_iter().chain(order));
+            }
         }
-        if hazard.scenarios.len() > most {
-            let rest = counted(hazard.scenarios.len() - most, "more cut set");
-            self.blocks.push(Block::Paragraph(format!(
+        let rest = counted(others.len(), "more cut set");
+        let each = |scenario| {
+            let (title, steps) = told(scenario);
+            [Block::Heading(3, title), steps]
+                .into_iter()
+                .chain(prose::order(scenario).map(Block::Paragraph))
+        };
+        match self.medium {
+            _ if others.is_empty() => {}
+            Medium::Terminal => self.add([Block::Paragraph(format!(
                 "--report and --format json give the runs and orders of {rest}."
-            )));
+            ))]),
+            _ => self.add([Block::Folded(
+                format!("The runs of {rest}"),
+                others.iter().flat_map(each).collect(),
+            )]),
         }
     }
 
     fn importance(&mut self, noun: &str, rows: &[Importance], mission: &MissionResults) {
         let Some(first) = rows.first() else { return };
-        let shown = &rows[..rows.len().min(if self.medium == Medium::Terminal { 25 } else { 200 })];
-        let when = at_time(mission.time, &self.results.time_unit);
-        self.blocks.push(Block::Heading(
+        let most = match self.medium {
+            Medium::Terminal => 25,
+            Medium::Report => 200,
+            Medium::Text => usize::MAX,
+        };
+        let (shown, when) = (&rows[..rows.len().min(most)], at_time(mission.time, self.unit));
+        self.add([Block::Heading(
             3,
             format!("{noun}s{when}, ranked by {}", first.ranked_by().title()),
-        ));
+        )]);
         let measures = first.measures();
-        let kinds = measures.chunk_by(|a, b| a.is_model_based() == b.is_model_based());
-        for measures in kinds.flat_map(|kind| {
-            kind.chunks(kind.len().div_ceil(kind.len().div_ceil(MEASURES_PER_TABLE)))
-        }) {
-            self.blocks.push(Block::Table(tables::importance(noun, shown, measures)));
-        }
+        self.add(
+            Measure::in_groups(&measures, MEASURES_PER_TABLE)
+                .map(|measures| Block::Table(tables::importance(noun, shown, measures))),
+        );
         if shown.len() < rows.len() {
             let (shown, all) = (shown.len(), rows.len());
-            self.blocks.push(Block::Paragraph(format!(
+            self.add([Block::Paragraph(format!(
                 "These are the first {shown} of {all}; JSON and CSV have all."
-            )));
+            ))]);
         }
         if shown
             .iter()
@@ -213,43 +250,61 @@ impl Outline<'_> {
             .any(|(_, figure)| matches!(figure, Figure::Bounds(..)))
         {
             let sentence = "A range bounds a figure whose exact value would cost too much. It is ranked by its lower end.";
-            self.blocks.push(Block::Paragraph(sentence.to_owned()));
+            self.add([Block::Paragraph(sentence.to_owned())]);
         }
     }
 
-    fn picture(&mut self, draw: impl FnOnce() -> Option<Picture>) {
-        self.blocks
-            .extend((self.medium == Medium::Report).then(draw).flatten().map(Block::Picture));
-    }
-
-    /// What a reader without the model or the manual needs.
-    fn record(&mut self) {
+    /// What a reviewer needs to check the model itself.
+    fn model(&mut self) {
         let results = self.results;
-        let faults = results
-            .hazards
-            .first()
-            .and_then(|h| h.results.first())
-            .map_or(&[][..], |m| &m.importance);
-        let measures = faults.first().map(Importance::measures).unwrap_or_default();
-        let definitions: Vec<_> =
-            measures.iter().map(|m| (m.title().to_owned(), m.definition().to_owned())).collect();
-        let described: Vec<_> = faults
-            .iter()
-            .filter_map(|row| Some((row.name.clone(), row.description.clone()?)))
-            .collect();
-        self.blocks.push(Block::Heading(2, "About this analysis".to_owned()));
-        self.blocks.extend(
-            results.warnings.iter().map(|warning| Block::Finding(format!("Warning: {warning}"))),
-        );
-        for (titles, rows) in [
-            (["Measure", "Meaning for a fault or component"], &definitions),
-            (["Fault", "Description"], &described),
-            (["Parameter", "Value"], &results.parameters),
-        ] {
-            self.blocks
-                .extend((!rows.is_empty()).then(|| Block::Table(tables::pairs(titles, rows))));
-        }
-        self.blocks
-            .push(Block::Paragraph(format!("Made by cutrank {}.", env!("CARGO_PKG_VERSION"))));
+        let Some(subject) = results.subject.as_ref().filter(|_| self.medium != Medium::Terminal)
+        else {
+            return;
+        };
+        let most_rows = if self.medium == Medium::Report { 2000 } else { usize::MAX };
+        self.add(failure_modes::blocks(results, subject, most_rows));
+        let mut is_whole = true;
+        let mut noting = |(pictures, are_all): (Vec<Picture>, bool)| {
+            is_whole = are_all;
+            pictures
+        };
+        let tables = match (&subject.given.structure, &subject.expanded.structure) {
+            (Structure::Chart(chart), _) => {
+                self.add([Block::Heading(2, "Statechart".to_owned())]);
+                self.draw(None, "statechart", None, || {
+                    noting(diagrams::statechart(chart, subject.given.faults.len()))
+                });
+                structure::blocks(subject, chart, most_rows)
+            }
+            (_, Structure::Tree(tree)) if self.medium == Medium::Report => {
+                self.add([Block::Heading(2, "Fault tree".to_owned())]);
+                self.draw(None, "tree", None, || {
+                    noting(diagrams::given_tree(results, subject, tree))
+                });
+                Vec::new()
+            }
+            _ => Vec::new(),
+        };
+        self.add((!is_whole).then(|| {
+            Block::Finding(
+                "The model is too large to draw in full: its further parts are left out."
+                    .to_owned(),
+            )
+        }));
+        self.add(tables);
     }
+}
+
+/// The title of a scenario, and its run in words.
+fn told(scenario: &Scenario) -> (String, Block) {
+    let title = match &scenario.events[..] {
+        [] => "A shortest run with no fault".to_owned(),
+        events => format!("A shortest run with {}", prose::cut_set(events)),
+    };
+    let steps = match scenario.run.as_deref() {
+        None => Block::Paragraph("The search for it reached the limit on states.".to_owned()),
+        Some([]) => Block::Paragraph("The hazard holds from the start.".to_owned()),
+        Some(run) => Block::Steps(run.iter().map(ToString::to_string).collect()),
+    };
+    (title, steps)
 }

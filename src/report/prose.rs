@@ -57,9 +57,18 @@ pub(super) fn census(hazard: &HazardResults) -> String {
 pub(super) const FITS: &str = "A phase-type distribution stands in for each of these. Error: the largest relative error of its \
     distribution function, from the time shown to the end of the mission. Naive figures use the true distributions.";
 
+pub(super) fn limit(requirement: &Requirement) -> String {
+    format!(
+        "at most {}{}",
+        numbers::short_exact(requirement.at_most),
+        if requirement.per_hour { " per hour" } else { "" }
+    )
+}
+
 /// Whether the requirement holds, and by how much.
 pub(super) fn verdict(mission: &MissionResults, unit: &str) -> Option<String> {
-    let Requirement { at_most, per_hour, value, verdict, margin } = mission.requirement.as_ref()?;
+    let requirement @ Requirement { at_most, per_hour, value, verdict, margin, .. } =
+        mission.requirement.as_ref()?;
     let per = if *per_hour { " per hour" } else { "" };
     let figure = format!("{}{per}", numbers::probability(*value, mission.shown_error().max(1e-4)));
     let reason = match verdict {
@@ -72,9 +81,9 @@ pub(super) fn verdict(mission: &MissionResults, unit: &str) -> Option<String> {
         }
         _ => format!(": {figure} is {} times the limit", numbers::short(1.0 / margin, 3)),
     };
-    let limit = numbers::short_exact(*at_most);
+    let limit = limit(requirement);
     Some(format!(
-        "The requirement of at most {limit}{per} is {verdict}{}{reason}.",
+        "The requirement of {limit} is {verdict}{}{reason}.",
         numbers::at_time(mission.time, unit)
     ))
 }
@@ -160,18 +169,23 @@ pub(super) fn disagreement(mission: &MissionResults) -> Option<String> {
     ))
 }
 
-/// "a before b; c before d", without the pairs that follow from two others.
+/// The pairs of faults whose order is fixed, without those that follow from two others.
+pub(super) fn direct_orders(scenario: &Scenario) -> impl Iterator<Item = (&String, &String)> {
+    let is_direct = |(a, c): &(&String, &String)| {
+        !scenario.events.iter().any(|b| scenario.precedes(a, b) && scenario.precedes(b, c))
+    };
+    scenario.before.iter().flatten().map(|(a, b)| (a, b)).filter(is_direct)
+}
+
+/// "a before b; c before d".
 pub(super) fn order(scenario: &Scenario) -> Option<String> {
-    let Some(pairs) = &scenario.before else {
+    if scenario.before.is_none() {
         return Some(
             "Which orders matter was not worked out: the search reached its limit.".to_owned(),
         );
-    };
-    let has = |a: &str, b: &str| pairs.iter().any(|pair| pair.0 == a && pair.1 == b);
-    let only = |a: &str, b: &str| has(a, b) && !has(b, a);
-    let direct =
-        pairs.iter().filter(|(a, c)| !scenario.events.iter().any(|b| only(a, b) && only(b, c)));
-    let direct: Vec<String> = direct.map(|(a, b)| format!("{a} before {b}")).collect();
+    }
+    let direct: Vec<String> =
+        direct_orders(scenario).map(|(a, b)| format!("{a} before {b}")).collect();
     match scenario.events.len() {
         0 | 1 => None,
         _ if direct.is_empty() => Some("No fault has to come before any given other.".to_owned()),

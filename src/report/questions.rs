@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
+use super::block::Block;
 use super::numbers::{self, short_exact};
-use super::outline::Block;
 use super::tables::{Column, Table};
 use super::{csv, json, terminal};
 use crate::analysis::questions::{Answer, Answers};

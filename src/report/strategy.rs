@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
+use super::block::Block;
 use super::numbers::{self, at_time};
-use super::outline::Block;
 use super::tables::{Column, Table};
 use super::{csv, json, prose, terminal};
 use crate::analysis::strategy::{Choice, Span, Strategies, Strategy};

@@ -4,9 +4,10 @@ use std::io::{self, Write};
 
 use indexmap::IndexMap;
 
-use super::charts::{self, Chart, Course};
+use super::block::Block;
+use super::charts::{self, Course};
+use super::gallery::{Chart, FileNames};
 use super::numbers::{self, at_time};
-use super::outline::Block;
 use super::tables::{Column, Table};
 use super::{csv, json, prose, terminal};
 use crate::analysis::sweep::{Crossing, Sweep};
@@ -125,7 +126,12 @@ impl Sweep {
 
     /// For each hazard and time, a chart of the leading cut sets along the sweep.
     pub fn charts(&self) -> Vec<Chart> {
-        charts::of_sweep(&self.courses(), &self.parameters, &self.time_unit)
+        let mut names = FileNames::default();
+        let chart = |course: &Course<'_>| {
+            let picture = charts::sweep(course, &self.parameters, &self.time_unit)?;
+            Some(names.chart(Some(course.hazard), "sweep", course.time, picture))
+        };
+        self.courses().iter().filter_map(chart).collect()
     }
 
     fn courses(&self) -> Vec<Course<'_>> {
@@ -161,11 +167,7 @@ impl Sweep {
             Column::figures(name, course.points.iter().map(|point| &point.0.values[at]))
         });
         let optional = |title: &str, cells: Vec<Option<String>>| {
-            let is_used = cells.iter().any(Option::is_some);
-            Column::figures(
-                title,
-                cells.into_iter().filter(|_| is_used).map(Option::unwrap_or_default),
-            )
+            Column::figures(title, cells.into_iter().map(Option::unwrap_or_default)).unless_empty()
         };
         let title = if missions().any(|mission| mission.solver_error.is_some()) {
             "Approximate probability"

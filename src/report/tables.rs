@@ -16,6 +16,8 @@ pub(super) struct Column {
     pub cells: Vec<String>,
     /// Text stands left and may wrap; figures stand right.
     pub is_text: bool,
+    /// If not empty, each cell's figure in full. One that is not a number leaves the cell as it is.
+    pub exact: Vec<f64>,
 }
 
 impl Column {
@@ -24,7 +26,29 @@ impl Column {
             title: title.to_owned(),
             cells: cells.map(|cell| cell.to_string()).collect(),
             is_text: false,
+            exact: Vec::new(),
         }
+    }
+
+    pub fn numbers(
+        title: &str,
+        values: impl Iterator<Item = f64>,
+        show: impl Fn(f64) -> String,
+    ) -> Self {
+        let exact: Vec<f64> = values.collect();
+        Self::figures(title, exact.iter().map(|&value| show(value))).exactly(exact.into_iter())
+    }
+
+    pub fn exactly(self, values: impl Iterator<Item = f64>) -> Self {
+        Self { exact: values.collect(), ..self }
+    }
+
+    /// Without cells, so that a table drops it, if all are empty.
+    pub fn unless_empty(mut self) -> Self {
+        if self.cells.iter().all(String::is_empty) {
+            self.cells.clear();
+        }
+        self
     }
 
     pub fn text(title: &str, cells: impl Iterator<Item = impl ToString>) -> Self {
@@ -50,6 +74,7 @@ pub(super) fn answer(hazard: &HazardResults, unit: &str) -> Table {
             title,
             missions().filter_map(|m| Some(numbers::probability(value(m)?, m.shown_error()))),
         )
+        .exactly(missions().filter_map(value))
     };
     let is_fitted = missions().any(|mission| mission.solver_error.is_some());
     let has_choices = missions().any(|mission| mission.best_case.is_some());
@@ -64,8 +89,10 @@ pub(super) fn answer(hazard: &HazardResults, unit: &str) -> Table {
     };
     Table::new([
         times(missions().map(|mission| mission.time), unit),
-        Column::figures(title, missions().map(probability_cell)),
-        Column::figures("Frequency", missions().filter_map(frequency_cell)),
+        Column::figures(title, missions().map(probability_cell))
+            .exactly(missions().map(|m| m.probability)),
+        Column::figures("Frequency", missions().filter_map(frequency_cell))
+            .exactly(missions().filter_map(|m| m.frequency)),
         column("Best case", |m| m.best_case),
         column("Naive fault tree", |m| m.naive),
         column("Rare-event sum", |m| m.rare_event),
@@ -97,7 +124,7 @@ pub(super) fn times(times: impl Iterator<Item = Option<f64>>, unit: &str) -> Col
 }
 
 /// Every hazard at every time.
-pub(super) fn overview(results: &Results) -> Table {
+pub(super) fn overview(results: &Results, with_limits: bool) -> Table {
     let rows = || {
         results
             .hazards
@@ -108,13 +135,10 @@ pub(super) fn overview(results: &Results) -> Table {
         |title: &str,
          is_text: bool,
          cell: &dyn Fn(&HazardResults, &MissionResults) -> Option<String>| {
-            let is_used = rows().any(|(hazard, mission)| cell(hazard, mission).is_some());
             Column {
                 is_text,
-                ..Column::figures(
-                    title,
-                    rows().filter(|_| is_used).map(|(h, m)| cell(h, m).unwrap_or_default()),
-                )
+                ..Column::figures(title, rows().map(|(h, m)| cell(h, m).unwrap_or_default()))
+                    .unless_empty()
             }
         };
     Table::new([
@@ -123,8 +147,14 @@ pub(super) fn overview(results: &Results) -> Table {
         Column::figures(
             if results.fits.is_empty() { "Probability" } else { "Approximate probability" },
             rows().map(|(_, m)| probability_cell(m)),
-        ),
-        optional("Requirement", true, &|_, m| Some(m.requirement.as_ref()?.verdict.to_string())),
+        )
+        .exactly(rows().map(|(_, m)| m.probability)),
+        optional("Requirement", true, &|_, m| {
+            with_limits.then(|| m.requirement.as_ref().map_or("none".to_owned(), prose::limit))
+        }),
+        optional(if with_limits { "Verdict" } else { "Requirement" }, true, &|_, m| {
+            Some(m.requirement.as_ref()?.verdict.to_string())
+        }),
         optional("Given", true, &|hazard, _| hazard.initiating_event.clone()),
         optional("Frequency", false, &|_, m| frequency_cell(m)),
     ])
@@ -185,6 +215,7 @@ pub(super) fn safety_integrity(hazard: &HazardResults, unit: &str) -> Table {
             title,
             rows().filter_map(|(m, row)| Some(numbers::probability(value(row)?, m.shown_error()))),
         )
+        .exactly(rows().filter_map(|(_, row)| value(row)))
     };
     let band = |level: u8| if level == 0 { "none".to_owned() } else { format!("SIL {level}") };
     Table::new([
@@ -225,22 +256,29 @@ pub(super) fn uncertainty(spread: &Uncertainty) -> Table {
     )
 }
 
-pub(super) fn cut_sets(mission: &MissionResults, method: Method) -> Table {
+/// The ratio to the hazard has no room on a terminal.
+pub(super) fn cut_sets(mission: &MissionResults, method: Method, with_ratio: bool) -> Table {
     let rows = || mission.cut_sets.iter();
     let shown = |value: f64| numbers::probability(value, mission.shown_error());
     let rank = Column::figures("Rank", rows().map(|row| row.rank));
     let names = Column::text("Cut set", rows().map(|row| prose::cut_set(&row.events)));
     let probability =
-        |title: &str| Column::figures(title, rows().map(|row| shown(row.probability)));
+        |title: &str| Column::numbers(title, rows().map(|row| row.probability), shown);
+    let ratios = rows()
+        .filter(|_| with_ratio && mission.probability > 0.0)
+        .map(|row| row.probability / mission.probability);
+    let to_hazard = Column::numbers("Ratio to hazard", ratios, |ratio| numbers::short(ratio, 3));
     if method != Method::Uctmdp {
         return Table::new([
             rank,
             names,
             Column::figures("Order", rows().map(|row| row.events.len())),
             probability("Probability"),
-            Column::figures(
+            to_hazard,
+            Column::numbers(
                 "Barlow-Proschan",
-                rows().filter_map(|row| row.barlow_proschan).map(|share| numbers::short(share, 4)),
+                rows().filter_map(|row| row.barlow_proschan),
+                |share| numbers::short(share, 4),
             ),
         ]);
     }
@@ -248,11 +286,15 @@ pub(super) fn cut_sets(mission: &MissionResults, method: Method) -> Table {
         rank,
         names,
         probability("Model-based"),
-        Column::figures("Best case", rows().filter_map(|row| row.best_case.map(shown))),
-        Column::figures("Naive", rows().map(|row| shown(row.naive))),
-        Column::figures(
-            "Ratio",
-            rows().map(|row| row.ratio.map_or("n/a".to_owned(), |ratio| numbers::short(ratio, 3))),
+        Column::numbers("Best case", rows().filter_map(|row| row.best_case), shown),
+        to_hazard,
+        Column::numbers("Naive", rows().map(|row| row.naive), shown),
+        Column::numbers(
+            if with_ratio { "Ratio to naive" } else { "Ratio" },
+            rows().map(|row| row.ratio.unwrap_or(f64::NAN)),
+            |ratio| {
+                if ratio.is_nan() { "n/a".to_owned() } else { numbers::short(ratio, 3) }
+            },
         ),
         Column::figures("Naive rank", rows().map(|row| row.naive_rank)),
     ])
@@ -260,10 +302,10 @@ pub(super) fn cut_sets(mission: &MissionResults, method: Method) -> Table {
 
 pub(super) fn importance(noun: &str, rows: &[Importance], measures: &[Measure]) -> Table {
     let figures = measures.iter().map(|&measure| {
-        Column::figures(
-            measure.title(),
-            rows.iter().filter_map(|row| row.get(measure)).map(|f| numbers::figure(f, 4)),
-        )
+        let figures = || rows.iter().filter_map(|row| row.get(measure));
+        let exact = figures().map(|figure| figure.exact().unwrap_or(f64::NAN));
+        Column::figures(measure.title(), figures().map(|figure| numbers::figure(figure, 4)))
+            .exactly(exact)
     });
     let rank = Column::figures("Rank", rows.iter().map(|row| row.rank));
     Table::new(

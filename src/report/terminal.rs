@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use textwrap::{Options, WordSplitter, WrapAlgorithm};
 use unicode_width::UnicodeWidthStr;
 
+use super::block::Block;
 use super::numbers;
-use super::outline::Block;
 use super::tables::{Column, Table};
 use crate::analysis::Stream;
 use crate::text::printable;
@@ -39,7 +39,14 @@ pub(super) fn write(blocks: &[Block], out: &mut impl Write) -> io::Result<()> {
                     lines.extend(wrap(step, WIDTH, &lead, &" ".repeat(lead.len())));
                 }
             }
-            Block::Picture(_) | Block::Stream(..) => {}
+            Block::Stream(..) => {}
+            Block::Picture(_)
+            | Block::Folded(..)
+            | Block::Code(_)
+            | Block::Contents
+            | Block::Signatures => {
+                unreachable!("only a report has these")
+            }
         }
         lines.iter().try_for_each(|line| writeln!(out, "{line}"))?;
         if let Block::Stream(stream, relative_error) = block {

@@ -111,6 +111,10 @@ pub(crate) struct Change {
     pub to: String,
     /// Set if it leaves no state: what its actions did.
     pub deeds: Option<Vec<String>>,
+    /// The positions of its transition and of its branch, and the events that set it off.
+    pub index: usize,
+    pub branch: usize,
+    pub events: Vec<usize>,
     pub place: Place,
 }
 

@@ -146,6 +146,9 @@ pub struct Requirement {
     /// The limit over the value: above 1 there is room.
     #[serde(serialize_with = "super::json::maybe_infinite")]
     pub margin: f64,
+    /// The limit as a probability within this mission.
+    #[serde(skip)]
+    pub(crate) allowed: f64,
 }
 
 /// Whether a requirement holds.

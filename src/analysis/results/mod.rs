@@ -3,8 +3,10 @@
 
 mod extras;
 pub(super) mod json;
+pub(crate) mod review;
 
 use std::fmt;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 use serde::Serialize;
@@ -12,10 +14,12 @@ use serde::Serialize;
 use super::{Scheduler, Stream};
 use crate::diagnostic::Warning;
 use crate::importance::{Figure, Measure};
+use crate::model::origin::Origin;
 pub use extras::{
     Bin, EndState, EndStateResults, Fit, FitPoint, Fleet, LeftOut, PhaseResults, Requirement,
     SafetyIntegrity, Uncertainty, Verdict,
 };
+use review::{Review, Subject};
 
 /// All that an analysis found.
 #[derive(Debug, Clone, Serialize)]
@@ -42,6 +46,13 @@ pub struct Results {
     pub fits: Vec<Fit>,
     /// What is doubtful in the model or the figures.
     pub warnings: Vec<Warning>,
+    #[serde(skip)]
+    pub(crate) origin: Origin,
+    /// The options, as words of a command line.
+    #[serde(skip)]
+    pub(crate) arguments: Vec<String>,
+    #[serde(skip)]
+    pub(crate) subject: Option<Arc<Subject>>,
 }
 
 /// The results for one hazard.
@@ -80,6 +91,8 @@ pub struct HazardResults {
     pub scenarios: Vec<Scenario>,
     #[serde(skip)]
     pub(crate) curves: Option<Curves>,
+    #[serde(skip)]
+    pub(crate) review: Review,
 }
 
 /// How probabilities were computed.
@@ -202,7 +215,8 @@ pub struct Importance {
     /// Worked out for the faults of a statechart only.
     pub(crate) is_in_cut_set: bool,
     pub(crate) events: Vec<String>,
-    pub(crate) description: Option<String>,
+    /// That of its first fault.
+    pub(crate) probability: f64,
     pub(crate) figures: Vec<(Measure, Figure)>,
 }
 
@@ -247,6 +261,16 @@ pub struct Transition {
     pub from: String,
     /// The name of its target.
     pub to: String,
+    /// Set if it leaves no state: what its actions did.
+    #[serde(skip)]
+    pub(crate) deeds: Option<Vec<String>>,
+    /// Its position in the chart, that of its branch, and those of the events that set it off.
+    #[serde(skip)]
+    pub(crate) index: usize,
+    #[serde(skip)]
+    pub(crate) branch: usize,
+    #[serde(skip)]
+    pub(crate) events: Vec<usize>,
 }
 
 /// A whole number of any size.
@@ -257,8 +281,10 @@ pub struct Count(pub(crate) BigUint);
 #[derive(Debug, Clone)]
 pub(crate) struct Curves {
     pub times: Vec<f64>,
-    /// Whether the times are spaced by a factor rather than by a difference.
-    pub geometric: bool,
+    /// Where the mission times span decades, the first: from there on, a logarithmic axis has enough points.
+    pub decades_from: Option<f64>,
+    /// Whether faults are repaired, so that a curve is the chance of being down and not of having failed.
+    pub is_unavailability: bool,
     pub hazard: Curve,
     pub cut_sets: Vec<(Vec<String>, Curve)>,
 }
@@ -293,7 +319,24 @@ impl MissionResults {
     }
 }
 
+impl Scenario {
+    /// Whether every run has `first` before `second`, and not the reverse as well.
+    pub(crate) fn precedes(&self, first: &str, second: &str) -> bool {
+        let has =
+            |a: &str, b: &str| self.before.iter().flatten().any(|pair| pair.0 == a && pair.1 == b);
+        has(first, second) && !has(second, first)
+    }
+}
+
 impl HazardResults {
+    /// The figures at the longest mission time.
+    pub(crate) fn longest(&self) -> &MissionResults {
+        let later = |a: &'_ &MissionResults, b: &'_ &MissionResults| {
+            a.time.unwrap_or(0.0).total_cmp(&b.time.unwrap_or(0.0))
+        };
+        self.results.iter().max_by(later).expect("a hazard has a result")
+    }
+
     /// Whether so many cut sets are all that were counted.
     pub(crate) fn counts(&self, count: usize) -> bool {
         self.cut_set_count.as_ref().and_then(Count::to_u64) == Some(count as u64)

@@ -31,8 +31,8 @@ pub(super) struct CutSets {
 /// A list that is too long to hold.
 #[derive(Clone)]
 pub(crate) struct Stream {
-    family: Arc<Family>,
-    factors: Vec<f64>,
+    pub family: Arc<Family>,
+    pub factors: Vec<f64>,
     cut_off: f64,
     pub names: Arc<[String]>,
     pub length: usize,

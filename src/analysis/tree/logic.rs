@@ -16,13 +16,13 @@ pub(super) struct Logic {
 }
 
 /// The literals of a tree's gates.
-struct Gates<'a> {
+pub(super) struct Gates<'a> {
     tree: &'a Tree,
     literals: Vec<Literal>,
 }
 
 impl Gates<'_> {
-    fn of(&self, formula: &Formula, argument: Argument) -> Literal {
+    pub fn of(&self, formula: &Formula, argument: Argument) -> Literal {
         match argument {
             Argument::Fault(fault) => formula.event(fault),
             Argument::Gate(gate) => self.literals[gate],
@@ -32,29 +32,37 @@ impl Gates<'_> {
     }
 }
 
+/// The formulas of some gates, among which are all that they use.
+pub(super) fn gate_formulas<'a>(
+    tree: &'a Tree,
+    fault_count: usize,
+    has_gate: &[bool],
+) -> (Formula, Gates<'a>) {
+    let mut formula = Formula::new(fault_count);
+    let mut gates = Gates { tree, literals: vec![Literal::FALSE; tree.gates.len()] };
+    for &index in tree.bottom_up.iter().filter(|&&gate| has_gate[gate]) {
+        let gate = &tree.gates[index];
+        let arguments: Vec<Literal> =
+            gate.arguments.iter().map(|&argument| gates.of(&formula, argument)).collect();
+        gates.literals[index] = match gate.connective {
+            Connective::And => formula.and(arguments),
+            Connective::Or => formula.or(arguments),
+            Connective::Not => !arguments[0],
+            Connective::Xor => arguments.into_iter().fold(Literal::FALSE, |a, b| formula.xor(a, b)),
+            Connective::AtLeast(needed) => formula.at_least(needed, arguments),
+        };
+    }
+    (formula, gates)
+}
+
 impl Logic {
     pub fn new(model: &Model, tree: &Tree, hazard: usize, budget: Budget) -> Result<Self> {
         let fault_count = model.faults.len();
-        let mut formula = Formula::new(fault_count);
-        let mut gates = Gates { tree, literals: vec![Literal::FALSE; tree.gates.len()] };
         let (has_fault, has_gate) = tree.under(
             &tree.substituted().chain([tree.hazards[hazard]]).collect::<Vec<_>>(),
             fault_count,
         );
-        for &index in tree.bottom_up.iter().filter(|&&gate| has_gate[gate]) {
-            let gate = &tree.gates[index];
-            let arguments: Vec<Literal> =
-                gate.arguments.iter().map(|&argument| gates.of(&formula, argument)).collect();
-            gates.literals[index] = match gate.connective {
-                Connective::And => formula.and(arguments),
-                Connective::Or => formula.or(arguments),
-                Connective::Not => !arguments[0],
-                Connective::Xor => {
-                    arguments.into_iter().fold(Literal::FALSE, |a, b| formula.xor(a, b))
-                }
-                Connective::AtLeast(needed) => formula.at_least(needed, arguments),
-            };
-        }
+        let (mut formula, gates) = gate_formulas(tree, fault_count, &has_gate);
         let (constraints, edits): (Vec<_>, Vec<_>) =
             tree.substitutions.iter().partition(|rule| rule.removed.is_empty());
         let mut parts = vec![gates.of(&formula, tree.hazards[hazard])];

@@ -4,6 +4,7 @@ mod bounded;
 mod cut_sets;
 mod logic;
 mod over_time;
+mod review;
 mod sequences;
 mod twins;
 mod uncertainty;
@@ -24,6 +25,7 @@ use crate::model::tree::Tree;
 use cut_sets::CutSets;
 pub(crate) use cut_sets::Stream;
 use logic::Logic;
+pub(super) use review::gate_probabilities;
 pub(super) use sequences::end_states;
 
 pub(super) fn analyze(
@@ -52,7 +54,13 @@ pub(super) fn analyze(
         Err(exhausted) if lacking.is_some() || study.options.prime_implicants => {
             return Err(exhausted.into());
         }
-        Err(_) => bounded::analyze(study, hazard, &logic, warnings),
+        Err(_) => {
+            let mut results = bounded::analyze(study, hazard, &logic, warnings);
+            if study.options.report {
+                results.review = review::bounded(study, &logic, &results);
+            }
+            results
+        }
     };
     sequences::add_frequencies(study.model, tree, hazard, &mut results);
     Ok(results)
@@ -147,6 +155,10 @@ fn exact(
             leading = listed;
         }
         results.results.push(mission);
+    }
+    if options.report {
+        let own = all.is_none().then(|| Family::new(diagram, None).ok()).flatten();
+        results.review = review::exact(study, logic, &view, all.as_deref().or(own.as_ref()))?;
     }
     let grid = Grid::new(study, if is_quantified { over_time::CURVE_POINTS } else { 0 });
     let curve = |probability: Vec<f64>| Curve { probability, ..Curve::default() };

@@ -19,7 +19,7 @@ enum Binding {
     Whole,
 }
 
-pub(super) struct Formulas<'a> {
+pub(crate) struct Formulas<'a> {
     pub chart: &'a Chart,
     pub states: &'a [String],
 }
@@ -145,6 +145,13 @@ impl Formulas<'_> {
             }
             Expr::Call(Function::If, parts) if parts[0].constant().is_some() => {
                 self.bare(&parts[if parts[0].point_value() != 0.0 { 1 } else { 2 }], kind)
+            }
+            // An injection that pins a truth value leaves such a choice between the two.
+            Expr::Call(Function::If, parts)
+                if *kind == Type::Bool
+                    && parts[1..] == [Expr::Constant(0.0), Expr::Constant(1.0)] =>
+            {
+                self.bare(&Expr::Not(Box::new(parts[0].clone())), kind)
             }
             Expr::Call(Function::If, parts) => whole(format!(
                 "if({}, {})",

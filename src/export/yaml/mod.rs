@@ -1,6 +1,6 @@
 //! Models in the YAML format.
 
 mod chart;
-mod formulas;
+pub(super) mod formulas;
 mod syntax;
 mod tree;

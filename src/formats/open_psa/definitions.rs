@@ -6,8 +6,8 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::element::Element;
 use crate::diagnostic::{Result, suggestion};
+use crate::formats::element::Element;
 use crate::model::tree::Argument;
 
 const IN_CONTAINERS: [&str; 6] = [

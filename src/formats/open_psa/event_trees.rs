@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::Reader;
 use super::definitions::{Container, defined_twice};
-use super::element::Element;
 use super::rules::forward;
 use crate::diagnostic::{Result, suggestion};
 use crate::expr::{Expr, Operator};
+use crate::formats::element::Element;
 use crate::model::tree::{Argument, Connective};
 use crate::model::{Fault, Hazard, Sequence};
 

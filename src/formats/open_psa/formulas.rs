@@ -2,8 +2,8 @@
 
 use super::Reader;
 use super::definitions::Container;
-use super::element::Element;
 use crate::diagnostic::Result;
+use crate::formats::element::Element;
 use crate::model::tree::{Argument, Connective};
 
 const REFERENCES: [&str; 4] = ["event", "gate", "basic-event", "house-event"];

@@ -4,9 +4,9 @@ use indexmap::IndexSet;
 
 use super::Reader;
 use super::definitions::Container;
-use super::element::Element;
 use crate::diagnostic::Result;
 use crate::expr::Expr;
+use crate::formats::element::Element;
 use crate::model::tree::{Argument, Initiator};
 
 impl<'a> Reader<'a> {

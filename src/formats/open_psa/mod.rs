@@ -1,7 +1,6 @@
 //! The Open-PSA Model Exchange Format. `docs/open-psa.md` says what is read, and how.
 
 mod definitions;
-mod element;
 mod event_trees;
 mod formulas;
 mod initiators;
@@ -12,13 +11,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::decode;
+use super::element::{self, Element};
 use super::overrides::Overrides;
 use crate::diagnostic::{Error, Result, Source, Warning};
 use crate::expr::Type;
+use crate::model::origin::Origin;
 use crate::model::tree::{Argument, Connective, Gate, House, Tree};
 use crate::model::{Fault, Hazard, Model, Structure, qualify_sequences};
 use definitions::Definitions;
-use element::Element;
 use numbers::{HOURS_PER_YEAR, Literals, Numbers};
 
 /// The second pass, which fills in what the first has named.
@@ -93,7 +93,8 @@ pub(super) fn read(
         questions: Vec::new(),
         structure: Structure::Tree(tree),
         warnings,
-        files: Vec::new(),
+        files: sources[given.len()..].iter().map(|source| source.name.clone().into()).collect(),
+        origin: Origin::with_further(sources[given.len()..].to_vec()),
     })
 }
 

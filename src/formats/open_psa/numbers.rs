@@ -4,9 +4,9 @@ use petgraph::algo::toposort;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::definitions::{Container, Definitions};
-use super::element::Element;
 use crate::diagnostic::{Error, Result, Warning};
 use crate::expr::{Comparison, Expr, Function, MAX_NESTING, Operator, SIGNATURES, Scope, Type};
+use crate::formats::element::Element;
 use crate::formats::overrides::Overrides;
 use crate::model::Parameter;
 

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::Reader;
 use super::definitions::{Container, Definition, defined_twice};
-use super::element::Element;
 use crate::diagnostic::{Result, suggestion};
 use crate::expr::Expr;
+use crate::formats::element::Element;
 use crate::model::tree::{Alignment, Argument, CommonCause, Phase, Shares, Substitution};
 
 /// The children of an element that have these tags, each at most once. No other may be there.

@@ -32,10 +32,21 @@ pub(super) fn read(
         (None, _) => (!owner.is_empty()).then(|| owner.to_owned()),
     };
     let law = distributions::law(&declared.local, declared.place, fields, site)?;
+    let mut attributes: Vec<(String, String)> =
+        fields.section("attributes")?.iter().map(attribute).collect::<Result<_>>()?;
+    if let Some(source) = fields.prose("source")? {
+        if attributes.iter().any(|(key, _)| key == "source") {
+            return Err(declared
+                .place
+                .error(format!("`{}` has two sources", declared.local))
+                .help("remove the one under `attributes`"));
+        }
+        attributes.insert(0, ("source".to_owned(), source));
+    }
     Ok(Fault {
         component,
         description: fields.prose("description")?,
-        attributes: fields.section("attributes")?.iter().map(attribute).collect::<Result<_>>()?,
+        attributes,
         ..Fault::new(&declared.name, law, declared.place)
     })
 }

@@ -19,6 +19,7 @@ const MAX_DEPTH: usize = 50;
 pub(super) struct Files {
     roots: Vec<Node>,
     pub paths: Vec<PathBuf>,
+    pub imported: Vec<Arc<Source>>,
     /// Where each really is, and whether its own imports are still being read.
     seen: IndexMap<PathBuf, bool>,
 }
@@ -68,10 +69,9 @@ impl Files {
             ),
             None => {
                 self.paths.push(path.to_owned());
-                return self.add(
-                    &decode::read(path, warnings).map_err(|error| error.at(&node.place))?,
-                    warnings,
-                );
+                let source = decode::read(path, warnings).map_err(|error| error.at(&node.place))?;
+                self.imported.push(Arc::clone(&source));
+                return self.add(&source, warnings);
             }
         };
         Err(node.place.error(problem).help(help))

@@ -93,7 +93,7 @@ pub(super) const DISTRIBUTIONS: [&str; 12] = [
     "samples",
     "phase_type",
 ];
-pub(super) const NOTES: [&str; 3] = ["component", "description", "attributes"];
+pub(super) const NOTES: [&str; 4] = ["component", "description", "source", "attributes"];
 pub(super) const CHART_FAULT: [&str; 5] = ["start", "break", "interrupted", "phases", "fit_from"];
 pub(super) const TREE_FAULT: [&str; 3] = ["repair_rate", "on_demand", "tested"];
 

@@ -24,6 +24,7 @@ use std::sync::Arc;
 use super::overrides::Overrides;
 use crate::diagnostic::{Result, Source, Warning};
 use crate::expr::Type;
+use crate::model::origin::Origin;
 use crate::model::{Model, Parameter, Structure};
 use document::{Entry, Node};
 use imports::Files;
@@ -38,6 +39,7 @@ pub(super) fn read(
     let mut files = Files::default();
     sources.iter().try_for_each(|source| files.add(source, &mut warnings))?;
     let (imported, is_split) = (std::mem::take(&mut files.paths), files.count() > 1);
+    let origin = Origin::with_further(std::mem::take(&mut files.imported));
     let root = files.merged(&mut warnings)?;
     let top = root.fields("the model", &keys::model())?;
     let mut names = Names::default();
@@ -79,6 +81,7 @@ pub(super) fn read(
         structure,
         warnings,
         files: imported,
+        origin,
     })
 }
 

@@ -237,6 +237,7 @@ fn fault(key: &str) -> Key {
         "phases" => ("The number of phases to fit with", text()),
         "fit_from" => ("The time from which the fit must hold", text()),
         "component" => ("The component that it is ranked under", or_null(text())),
+        "source" => ("Where its rate or probability comes from", or_null(text())),
         "attributes" => ("Further texts, which exports keep", named(text())),
         "start" => ("The labels that start it; INIT is time zero", several(text())),
         "break" => ("The labels that stop it", several(text())),

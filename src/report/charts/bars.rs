@@ -4,80 +4,134 @@
 use plotters::prelude::*;
 
 use super::axis::Axis;
-use super::canvas::{
-    self, Area, BLUE, Drawn, GRID, LINE_HEIGHT, MARGIN, MUTED, Picture, SMALL, STRONG, TEXT,
-};
-use crate::analysis::results::{CutSetResults, HazardResults, MissionResults};
-use crate::importance::Figure;
+use super::canvas::{self, Area, Drawn};
+use crate::analysis::results::{CutSetResults, HazardResults, Importance, MissionResults};
+use crate::importance::{Figure, Measure};
+use crate::report::font::{BLUE, GRID, LINE_HEIGHT, MUTED, SMALL, STRONG, TEXT};
 use crate::report::numbers::{self, at_time};
 use crate::report::prose;
+use crate::report::svg::{MARGIN, Picture, WIDTH};
 
 const MOST_ROWS: usize = 15;
+const MOST_ORDERS: usize = 36;
 const MOST_PANELS: usize = 4;
 const HEAD_HEIGHT: i32 = 28;
 const AXIS_HEIGHT: i32 = 46;
-const PANEL_GAP: i32 = 22;
+const PANEL_GAP: i32 = 16;
 
-/// A title, and a figure for each name.
-type Panel = (&'static str, Vec<Figure>);
+/// A title, and for each name a figure with its text.
+type Panel = (&'static str, Vec<(Figure, String)>);
 
-/// The measures of each component, or of each fault if the model names no component.
+fn shown(figure: Figure) -> (Figure, String) {
+    (figure, numbers::figure(figure, 3))
+}
+
+/// The measures of some faults or components, in as many pictures as they need.
 pub(in crate::report) fn measures(
     hazard: &HazardResults,
     mission: &MissionResults,
+    (noun, all): (&str, &[Importance]),
     unit: &str,
-) -> Option<Picture> {
-    let (noun, all) = if mission.components.is_empty() {
-        ("fault", &mission.importance)
-    } else {
-        ("component", &mission.components)
+) -> Vec<Picture> {
+    let (Some(first), rows) = (all.first(), &all[..all.len().min(MOST_ROWS)]) else {
+        return Vec::new();
     };
-    let (first, rows) = (all.first()?, &all[..all.len().min(MOST_ROWS)]);
-    let panel = |measure| {
-        (crate::Measure::title(measure), rows.iter().filter_map(|row| row.get(measure)).collect())
-    };
-    let shown: Vec<_> = first.measures().into_iter().take(MOST_PANELS).collect();
-    let is_classical = !shown.iter().any(|measure| measure.is_model_based());
-    let kind = if is_classical { "Classical measures of the fault tree" } else { "Measures" };
-    let panels: Vec<Panel> = shown.into_iter().map(panel).collect();
     let which = if rows.len() < all.len() {
         format!(": the first {} of {}", rows.len(), all.len())
     } else {
         String::new()
     };
-    Some(draw(
-        canvas::title(
-            &hazard.name,
-            (!is_classical).then_some(mission),
-            &format!("importance of each {noun}{}", at_time(mission.time, unit)),
-        ),
-        &format!("{kind}, ranked by {}{which}.", first.ranked_by().title()),
-        rows.iter().map(|row| row.name.clone()).collect(),
-        &panels,
-    ))
+    let panel = |&measure: &Measure| {
+        (measure.title(), rows.iter().filter_map(|row| row.get(measure)).map(shown).collect())
+    };
+    let picture = |measures: &[Measure]| {
+        let is_model_based = measures[0].is_model_based();
+        let kind = if is_model_based {
+            "Model-based measures"
+        } else {
+            "Classical measures of the fault tree"
+        };
+        draw(
+            canvas::title(
+                &hazard.name,
+                is_model_based.then_some(mission),
+                &format!("importance of each {noun}{}", at_time(mission.time, unit)),
+            ),
+            &format!("{kind}, ranked by {}{which}.", first.ranked_by().title()),
+            rows.iter().map(|row| row.name.clone()).collect(),
+            &measures.iter().map(panel).collect::<Vec<Panel>>(),
+        )
+    };
+    Measure::in_groups(&first.measures(), MOST_PANELS).map(picture).collect()
 }
 
 pub(super) fn cut_sets(title: String, rows: &[CutSetResults]) -> Picture {
-    let panel = ("Probability", rows.iter().map(|row| Figure::Exact(row.probability)).collect());
+    let panel =
+        ("Probability", rows.iter().map(|row| shown(Figure::Exact(row.probability))).collect());
     let names = rows.iter().map(|row| prose::cut_set(&row.events)).collect();
     draw(title, "Cut sets overlap, so they do not add up to the hazard.", names, &[panel])
 }
 
+/// The number of cut sets of each order that has any.
+pub(in crate::report) fn orders(hazard: &HazardResults) -> Option<Picture> {
+    let all: Vec<_> = hazard
+        .cut_sets_by_order
+        .as_ref()?
+        .iter()
+        .enumerate()
+        .filter(|(_, count)| count.to_u64() != Some(0))
+        .collect();
+    let rows = all.get(..all.len().clamp(1, MOST_ORDERS))?;
+    let count = |text: String| {
+        let count = text.parse().unwrap_or(f64::NAN);
+        (Figure::Exact(count), if text.len() > 15 { numbers::short(count, 4) } else { text })
+    };
+    let rest = if rows.len() < all.len() || hazard.max_order.is_some() {
+        " Higher orders are left out."
+    } else {
+        ""
+    };
+    Some(draw(
+        format!(
+            "{}: {} by order",
+            hazard.name,
+            if hazard.prime_implicants { "prime implicants" } else { "cut sets" }
+        ),
+        &format!("The order of a set is the number of its events.{rest}"),
+        rows.iter().map(|(order, _)| format!("Order {order}")).collect(),
+        &[("Number", rows.iter().map(|row| count(row.1.to_string())).collect())],
+    ))
+}
+
 fn draw(title: String, explanation: &str, names: Vec<String>, panels: &[Panel]) -> Picture {
-    let widest_allowed = if panels.len() > 2 { 170 } else { 420 };
-    let labels: Vec<Vec<String>> =
-        names.iter().map(|name| TEXT.lines(name, widest_allowed, 3)).collect();
-    let label_width =
-        MARGIN + labels.iter().flatten().map(|line| TEXT.width(line)).max().unwrap_or(0);
-    let row_height = LINE_HEIGHT * labels.iter().map(Vec::len).max().unwrap_or(1) as i32 + 12;
+    let widest_allowed = if panels.len() > 2 { 160 } else { 400 };
+    let labels: Vec<Vec<String>> = names
+        .iter()
+        .map(|name| TEXT.lines(name, widest_allowed, if names.len() > 12 { 3 } else { 4 }))
+        .collect();
+    let label_width = MARGIN + labels.iter().map(|label| TEXT.widest(label)).max().unwrap_or(0);
+    let has_range =
+        panels.iter().flat_map(|panel| &panel.1).any(|cell| matches!(cell.0, Figure::Bounds(..)));
+    let row_height = LINE_HEIGHT
+        * labels.iter().map(Vec::len).fold(1 + usize::from(has_range), usize::max) as i32
+        + 8;
     let body = HEAD_HEIGHT + row_height * labels.len() as i32 + AXIS_HEIGHT;
-    canvas::picture(title, explanation, body, |area| {
-        for (row, label) in (0..).zip(&labels) {
-            TEXT.right().draw(
+    canvas::picture(title, explanation, body, |area, hints| {
+        for (row, (label, name)) in labels.iter().zip(&names).enumerate() {
+            let top = HEAD_HEIGHT + row as i32 * row_height;
+            TEXT.right().draw(area, label, (label_width, top + row_height / 2))?;
+            let figures = panels.iter().map(|(title, cells)| match &cells[row] {
+                (Figure::Exact(value), text) if text.parse() == Ok(*value) => {
+                    format!("{title} {text}")
+                }
+                (figure, _) => format!("{title} {}", numbers::figure(*figure, 4)),
+            });
+            hints.add(
                 area,
-                label,
-                (label_width, HEAD_HEIGHT + row * row_height + row_height / 2),
-            )?;
+                (0, top),
+                (WIDTH, row_height),
+                &format!("{name}: {}", figures.collect::<Vec<_>>().join("; ")),
+            );
         }
         let cells = area.margin(0, 0, label_width, MARGIN).split_evenly((1, panels.len()));
         cells
@@ -90,13 +144,13 @@ fn draw(title: String, explanation: &str, names: Vec<String>, panels: &[Panel]) 
 fn plot(area: &Area<'_>, (title, figures): &Panel, row_height: i32) -> Drawn {
     STRONG.draw(area, &[title], (0, 12))?;
     let width = area.dim_in_pixel().0 as i32;
-    let room = |figure: &Figure| {
-        if matches!(figure, Figure::Bounds(..)) && row_height < 2 * LINE_HEIGHT { 104 } else { 56 }
-    };
-    let value_width = figures.iter().map(room).max().unwrap_or(0);
+    let lines =
+        |text: &str| text.replace(" to ", " to\n").lines().map(String::from).collect::<Vec<_>>();
+    let value_width =
+        figures.iter().map(|figure| SMALL.widest(&lines(&figure.1))).max().unwrap_or(0);
     let ends =
-        figures.iter().filter_map(|figure| figure.range()).flat_map(|(low, high)| [low, high]);
-    let axis = Axis::fitting(ends, ((width - value_width) / 45 + 1).clamp(2, 9) as u32);
+        figures.iter().filter_map(|figure| figure.0.range()).flat_map(|(low, high)| [low, high]);
+    let axis = Axis::fitting(ends, ((width - value_width) / 52 + 1).clamp(2, 9) as u32);
     let mut chart = ChartBuilder::on(area)
         .margin_top(HEAD_HEIGHT)
         .margin_right(value_width + 6)
@@ -114,14 +168,10 @@ fn plot(area: &Area<'_>, (title, figures): &Panel, row_height: i32) -> Drawn {
         let y = HEAD_HEIGHT + row_height * figures.len() as i32 + 34;
         SMALL.centred().draw(area, &["log scale"], (x(axis.range.end) / 2, y))?;
     }
-    for (row, &figure) in (0..).zip(figures) {
+    for (row, (figure, text)) in (0..).zip(figures) {
         let y = HEAD_HEIGHT + row * row_height + row_height / 2;
-        SMALL.draw(
-            area,
-            &SMALL.lines(&numbers::figure(figure, 3), value_width + 8, 2),
-            (x(axis.range.end) + 9, y),
-        )?;
-        match figure {
+        SMALL.draw(area, &lines(text), (x(axis.range.end) + 9, y))?;
+        match *figure {
             Figure::Bounds(low, high) => {
                 area.draw(&Rectangle::new(
                     [(x(low.max(axis.range.start)), y - 5), (x(high), y + 5)],

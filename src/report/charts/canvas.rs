@@ -1,107 +1,65 @@
-//! The drawing surface, its colours, and text that is cut to fit.
+//! The surface that `plotters` draws on, and what all plots share.
 
 use plotters::coord::Shift;
+use plotters::element::DashedPathElement;
 use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::style::text_anchor::{Pos, VPos};
 
 use super::axis::Axis;
 use crate::analysis::results::MissionResults;
-use crate::text::printable;
-
-pub(super) const WIDTH: i32 = 960;
-pub(super) const MARGIN: i32 = 16;
-pub(super) const LINE_HEIGHT: i32 = 16;
-/// The height of the title and the line under it.
-pub(super) const HEADER: i32 = 60;
-
-pub(super) const INK: RGBColor = RGBColor(26, 26, 26);
-pub(super) const MUTED: RGBColor = RGBColor(90, 90, 90);
-pub(super) const GRID: RGBColor = RGBColor(224, 224, 224);
-/// Dark blue and lighter orange differ in every kind of colour vision, and in grey.
-pub(super) const BLUE: RGBColor = RGBColor(0, 76, 140);
-pub(super) const ORANGE: RGBColor = RGBColor(222, 125, 0);
+use crate::report::font::{BLUE, FAMILY, Font, GRID, INK, LINE_HEIGHT, MUTED, ORANGE, SMALL};
+use crate::report::svg::{Picture, Point, Svg, WIDTH};
 
 pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub(super) type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
-pub(in crate::report) struct Picture {
-    pub title: String,
-    pub svg: String,
-}
-
+/// A colour, a thickness, and a dash with its gap.
 #[derive(Clone, Copy)]
-pub(super) struct Font {
-    pixels: f64,
-    colour: RGBColor,
-    bold: bool,
-    align: HPos,
+pub(super) struct Stroke(pub RGBColor, pub u32, pub Option<(u32, u32)>);
+
+/// For lines that only have to differ.
+pub(super) const STROKES: [Stroke; 6] = [
+    Stroke(BLUE, 2, None),
+    Stroke(ORANGE, 2, Some((10, 5))),
+    Stroke(INK, 2, Some((2, 4))),
+    Stroke(ORANGE, 2, None),
+    Stroke(BLUE, 2, Some((6, 4))),
+    Stroke(MUTED, 2, Some((16, 4))),
+];
+
+/// The texts that show under the pointer.
+#[derive(Default)]
+pub(super) struct Hints(Svg);
+
+impl Hints {
+    pub fn add(&mut self, area: &Area<'_>, (x, y): Point, size: Point, text: &str) {
+        let (left, top) = area.get_base_pixel();
+        self.0.hint(text, (left + x, top + y), size);
+    }
 }
 
-pub(super) const TEXT: Font = Font { pixels: 13.0, colour: INK, bold: false, align: HPos::Left };
-pub(super) const SMALL: Font = Font { pixels: 12.0, colour: MUTED, ..TEXT };
-pub(super) const STRONG: Font = Font { bold: true, ..TEXT };
+impl Stroke {
+    pub fn draw(self, area: &Area<'_>, points: Vec<Point>) -> Drawn {
+        let style = self.0.stroke_width(self.1);
+        match self.2 {
+            None => area.draw(&PathElement::new(points, style)),
+            Some((dash, gap)) => area.draw(&DashedPathElement::new(points, dash, gap, style)),
+        }
+    }
+}
 
 impl Font {
-    pub fn right(self) -> Self {
-        Self { align: HPos::Right, ..self }
-    }
-
-    pub fn centred(self) -> Self {
-        Self { align: HPos::Center, ..self }
-    }
-
-    pub fn style(self) -> TextStyle<'static> {
+    pub(super) fn style(self) -> TextStyle<'static> {
         // The SVG backend divides sizes by this factor.
         const BACKEND_SCALE: f64 = 1.24;
         let weight = if self.bold { FontStyle::Bold } else { FontStyle::Normal };
-        let family = FontFamily::Name("Helvetica, Arial, sans-serif");
-        FontDesc::new(family, self.pixels * BACKEND_SCALE, weight)
+        FontDesc::new(FontFamily::Name(FAMILY), self.pixels * BACKEND_SCALE, weight)
             .color(&self.colour)
             .pos(Pos::new(self.align, VPos::Center))
     }
 
-    /// A generous estimate, since the reader's fonts are not known.
-    pub fn width(self, text: &str) -> i32 {
-        let ems = |c: char| match c {
-            'i' | 'j' | 'l' | 'f' | 't' | 'r' | 'I' | ' ' | ',' | '.' | ':' | '(' | ')' | '-' => {
-                0.34
-            }
-            'm' | 'w' | 'M' | 'W' | '@' | '%' => 0.93,
-            c if c.is_uppercase() => 0.72,
-            c if c.is_ascii() => 0.58,
-            c if unicode_width::UnicodeWidthChar::width(c) == Some(2) => 1.05,
-            _ => 0.66,
-        };
-        (text.chars().map(ems).sum::<f64>() * self.pixels * if self.bold { 1.08 } else { 1.0 })
-            .ceil() as i32
-    }
-
-    /// Breaks text into at most `most` lines of `width` pixels; an ellipsis marks a cut.
-    pub fn lines(self, text: &str, width: i32, most: usize) -> Vec<String> {
-        let text = printable(text);
-        let (mut lines, mut rest) = (Vec::new(), text.trim());
-        while !rest.is_empty() && lines.len() < most {
-            let ends = rest.char_indices().skip(1).map(|(at, _)| at).chain([rest.len()]);
-            let fitting = ends
-                .take_while(|&end| self.width(&rest[..end]) <= width)
-                .last()
-                .unwrap_or(rest.len());
-            let is_last = lines.len() + 1 == most;
-            let space = rest[..fitting].rfind(' ').filter(|_| fitting < rest.len() && !is_last);
-            let (line, later) = rest.split_at(space.unwrap_or(fitting));
-            let mut line = line.to_owned();
-            if is_last && !later.is_empty() {
-                line.pop();
-                line.push('…');
-            }
-            lines.push(line);
-            rest = later.trim_start();
-        }
-        lines
-    }
-
     /// Draws lines centred on the height of a point.
-    pub fn draw(self, area: &Area<'_>, lines: &[impl AsRef<str>], (x, y): (i32, i32)) -> Drawn {
+    pub(super) fn draw(self, area: &Area<'_>, lines: &[impl AsRef<str>], (x, y): Point) -> Drawn {
         let top = y - LINE_HEIGHT * (lines.len() as i32 - 1) / 2;
         (0..).zip(lines).try_for_each(|(at, line)| {
             area.draw_text(line.as_ref(), &self.style(), (x, top + at * LINE_HEIGHT))
@@ -119,31 +77,46 @@ pub(super) fn title<'a>(
     format!("{hazard}{}: {subject}", if is_fitted { " (approximate)" } else { "" })
 }
 
-/// Draws under a title and a line of explanation, in a body of the given height.
+/// Draws under a title and an explanation, in a body of the given height.
 pub(super) fn picture(
     title: String,
     explanation: &str,
     body: i32,
-    draw: impl FnOnce(&Area<'_>) -> Drawn,
+    draw: impl FnOnce(&Area<'_>, &mut Hints) -> Drawn,
 ) -> Picture {
-    let mut svg = String::new();
-    let paint = |svg: &mut String| {
-        let area = SVGBackend::with_string(svg, (WIDTH as u32, (HEADER + body) as u32))
-            .into_drawing_area();
-        area.fill(&WHITE)?;
-        for (font, text, y) in
-            [(Font { pixels: 16.0, ..STRONG }, &*title, 20), (SMALL, explanation, 42)]
-        {
-            font.draw(&area, &font.lines(text, WIDTH - 2 * MARGIN, 1), (MARGIN, y))?;
-        }
-        draw(&area.margin(HEADER, 0, 0, 0))?;
+    let (mut image, mut hints) = (String::new(), Hints::default());
+    let paint = |image: &mut String| {
+        let area = SVGBackend::with_string(image, (WIDTH as u32, body as u32)).into_drawing_area();
+        draw(&area, &mut hints)?;
         area.present()
     };
-    paint(&mut svg).expect("drawing into a string cannot fail");
-    Picture { title, svg }
+    paint(&mut image).expect("drawing into a string cannot fail");
+    let mut svg = Svg::from_image(&image);
+    svg.place(&hints.0, (0, 0));
+    svg.framed(title, explanation, body)
 }
 
-/// Draws the grid and both axes of a plot.
-pub(super) fn mesh(chart: &mut ChartContext<'_, SVGBackend<'_>, Cartesian2d<Axis, Axis>>) -> Drawn {
-    chart.configure_mesh().bold_line_style(GRID).axis_style(MUTED).label_style(SMALL.style()).draw()
+/// Draws the grid and both axes of a plot within margins: top, right, bottom and left. Gives the pixel of a point.
+pub(super) fn axes(
+    area: &Area<'_>,
+    [x, y]: [&Axis; 2],
+    [top, right, bottom, left]: [i32; 4],
+) -> Result<impl Fn(f64, f64) -> Point + use<>, DrawingAreaErrorKind<std::io::Error>> {
+    let mut chart = ChartBuilder::on(area)
+        .margin_top(top)
+        .margin_right(right)
+        .x_label_area_size(bottom)
+        .y_label_area_size(left)
+        .build_cartesian_2d(x.clone(), y.clone())?;
+    chart
+        .configure_mesh()
+        .bold_line_style(GRID)
+        .axis_style(MUTED)
+        .label_style(SMALL.style())
+        .draw()?;
+    let (coordinates, base) = (chart.as_coord_spec().clone(), area.get_base_pixel());
+    Ok(move |x: f64, y: f64| {
+        let (x, y) = coordinates.translate(&(x, y));
+        (x - base.0, y - base.1)
+    })
 }

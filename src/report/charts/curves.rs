@@ -1,123 +1,184 @@
-//! Probability over time: one small panel for the hazard and one for each leading cut set.
+//! Probability over time, for a hazard and for its leading cut sets.
 
-use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
 use super::axis::Axis;
-use super::canvas::{
-    self, Area, BLUE, Drawn, LINE_HEIGHT, MARGIN, MUTED, ORANGE, Picture, SMALL, STRONG, TEXT,
-    WIDTH,
-};
-use crate::analysis::results::{Curve, HazardResults, Method};
+use super::canvas::{self, Area, Drawn, Hints, Stroke};
+use crate::analysis::results::{Curve, Curves, HazardResults};
+use crate::report::font::{BLUE, INK, LINE_HEIGHT, MUTED, ORANGE, RUST, SMALL, STRONG, TEXT};
+use crate::report::numbers::{probability, short};
 use crate::report::prose;
+use crate::report::svg::{MARGIN, Picture, Point, WIDTH};
 
 const LEGEND_HEIGHT: i32 = 26;
-const PLOT_HEIGHT: i32 = 220;
-const AXIS_WIDTH: i32 = 56;
+const AXIS_WIDTH: i32 = 62;
+const AXIS_HEIGHT: i32 = 48;
+/// The least width of a strip that shows the figures of one time.
+const STRIP: i32 = 8;
+const BAND: RGBColor = RGBColor(213, 227, 240);
 
-/// How a series is drawn: its values, name, colour, thickness, and dash with gap.
-struct Series(fn(&Curve) -> &[f64], &'static str, RGBColor, u32, Option<(u32, u32)>);
+#[derive(Clone)]
+struct Series {
+    name: &'static str,
+    stroke: Stroke,
+    values: Vec<f64>,
+}
 
-const SERIES: [Series; 3] = [
-    Series(|curve| &curve.probability, "Model-based", BLUE, 3, None),
-    Series(|curve| &curve.best_case, "Best case", MUTED, 2, Some((2, 3))),
-    Series(|curve| &curve.naive, "Naive", ORANGE, 2, Some((9, 5))),
-];
+/// A band lies between the first two series, if the second is the best case.
+struct Panel {
+    title: String,
+    series: Vec<Series>,
+    has_band: bool,
+    time_axis: Axis,
+}
 
-pub(in crate::report) fn curves(hazard: &HazardResults, unit: &str) -> Option<Picture> {
-    let curves = hazard.curves.as_ref()?;
-    let cut_sets = curves.cut_sets.iter().map(|(events, curve)| (prose::cut_set(events), curve));
-    let panels: Vec<(String, &Curve)> = [("The hazard as a whole".to_owned(), &curves.hazard)]
-        .into_iter()
-        .chain(cut_sets)
+fn panel(title: String, curve: &Curve, curves: &Curves) -> Panel {
+    let has_band = !curve.best_case.is_empty();
+    let name = match () {
+        _ if curves.is_unavailability => "Unavailability",
+        _ if curve.naive.is_empty() => "Probability",
+        _ if has_band => "Model-based, worst case",
+        _ => "Model-based",
+    };
+    let series = [
+        (name, Stroke(BLUE, 3, None), &curve.probability),
+        ("Best case", Stroke(MUTED, 2, Some((2, 3))), &curve.best_case),
+        ("Naive", Stroke(ORANGE, 2, Some((9, 5))), &curve.naive),
+    ];
+    let given = series.into_iter().filter(|series| !series.2.is_empty());
+    Panel {
+        title,
+        series: given
+            .map(|(name, stroke, values)| Series { name, stroke, values: values.clone() })
+            .collect(),
+        has_band,
+        time_axis: Axis::linear(0.0..curves.times[curves.times.len() - 1], 6),
+    }
+}
+
+pub(in crate::report) fn hazard_curve(hazard: &HazardResults, unit: &str) -> Option<Picture> {
+    let (curves, mission) = (hazard.curves.as_ref()?, hazard.longest());
+    let last = curves.times[curves.times.len() - 1];
+    let level = |name, stroke, at: &dyn Fn(f64) -> f64| Series {
+        name,
+        stroke,
+        values: curves.times.iter().map(|&time| at(time)).collect(),
+    };
+    let limit = mission.requirement.as_ref().filter(|limit| limit.allowed <= 1.0).map(|limit| {
+        level("Requirement", Stroke(RUST, 2, Some((18, 4))), &|time| {
+            limit.allowed * if limit.per_hour { time / last } else { 1.0 }
+        })
+    });
+    let integrity = mission.safety_integrity.as_ref().filter(|_| curves.is_unavailability);
+    let mean = integrity.map(|integrity| {
+        level("Mean (PFDavg)", Stroke(INK, 1, Some((5, 3))), &|_| integrity.pfd_avg)
+    });
+    let whole = |title: &str| {
+        let mut panel = panel(title.to_owned(), &curves.hazard, curves);
+        panel.series.extend(limit.iter().chain(&mean).cloned());
+        panel
+    };
+    let panels = match curves.decades_from {
+        None => vec![whole("")],
+        Some(first) => vec![
+            whole("From the start"),
+            Panel { time_axis: Axis::logarithmic(first..last, 5), ..whole("By decades") },
+        ],
+    };
+    let subject =
+        if curves.is_unavailability { "unavailability over time" } else { "probability over time" };
+    Some(draw(hazard, curves, subject, &panels, 300, unit))
+}
+
+pub(in crate::report) fn cut_set_curves(hazard: &HazardResults, unit: &str) -> Option<Picture> {
+    let curves = hazard.curves.as_ref().filter(|curves| !curves.cut_sets.is_empty())?;
+    let panels: Vec<Panel> = curves
+        .cut_sets
+        .iter()
+        .map(|(events, curve)| panel(prose::cut_set(events), curve, curves))
         .collect();
-    let columns = if matches!(panels.len(), 1 | 2 | 4) { 2 } else { 3 };
-    let (rows, panel_width) = (panels.len().div_ceil(columns), (WIDTH - MARGIN) / columns as i32);
+    Some(draw(hazard, curves, "the leading cut sets over time", &panels, 200, unit))
+}
+
+fn draw(
+    hazard: &HazardResults,
+    curves: &Curves,
+    subject: &str,
+    panels: &[Panel],
+    plot_height: i32,
+    unit: &str,
+) -> Picture {
+    let (times, columns) = (&curves.times, panels.len().min(2));
+    let (rows, width) = (panels.len().div_ceil(columns), WIDTH / columns as i32);
     let titles: Vec<Vec<String>> = panels
         .iter()
-        .map(|panel| STRONG.lines(&panel.0, panel_width - AXIS_WIDTH - MARGIN, 3))
+        .map(|panel| STRONG.lines(&panel.title, width - AXIS_WIDTH - MARGIN, 5))
         .collect();
     let title_height = LINE_HEIGHT * titles.iter().map(Vec::len).max().unwrap_or(1) as i32 + 10;
-
-    let (first, last) = (curves.times[0], curves.times[curves.times.len() - 1]);
-    let x = if curves.geometric {
-        Axis::logarithmic(first..last, 5)
+    // Most curves start at zero, so only their later part decides the scale.
+    let shown = |panel: &Panel| {
+        let range = &panel.time_axis.range;
+        let from = times.partition_point(|&time| {
+            time < if range.start > 0.0 { range.start } else { range.end / 5.0 }
+        });
+        panel.series.iter().flat_map(|series| series.values[from..].to_vec()).collect::<Vec<_>>()
+    };
+    let y = Axis::fitting(panels.iter().flat_map(shown), 7);
+    let meaning = if curves.is_unavailability {
+        "The chance of being down at each time"
     } else {
-        Axis::linear(0.0..last, 5)
+        "The probability by each time"
     };
-    // On a linear time axis every curve falls to zero, so only its later part decides the scale.
-    let early = if curves.geometric { 0 } else { curves.times.len() / 5 };
-    let values = |skipped: usize| {
-        panels.iter().flat_map(move |panel| {
-            SERIES.iter().flat_map(move |s| s.0(panel.1).iter().skip(skipped).copied())
-        })
-    };
-    let y = Axis::fitting(values(early), 7);
-    let scale = if y.is_logarithmic { "logarithmic" } else { "linear" };
     let explanation = format!(
-        "Probability by each time, on one {scale} scale. Cut sets overlap, so they do not add up to the hazard."
+        "{meaning}, on a {} scale.{}",
+        if y.is_logarithmic { "logarithmic" } else { "linear" },
+        if panels[0].has_band { " Choices can put it anywhere in the band." } else { "" }
     );
-    let legend_height = if hazard.method == Method::Bdd { 0 } else { LEGEND_HEIGHT };
-    let body = legend_height + rows as i32 * (title_height + PLOT_HEIGHT);
-    Some(canvas::picture(
-        canvas::title(&hazard.name, &hazard.results, "probability over time"),
+    let legend_height = if panels[0].series.len() > 1 { LEGEND_HEIGHT } else { 0 };
+    let body = legend_height + rows as i32 * (title_height + plot_height);
+    canvas::picture(
+        canvas::title(&hazard.name, &hazard.results, subject),
         &explanation,
         body,
-        |area| {
-            if legend_height > 0 {
-                legend(area, &curves.hazard)?;
+        |area, hints| {
+            let mut x = MARGIN;
+            for series in panels[0].series.iter().filter(|_| legend_height > 0) {
+                series.stroke.draw(area, vec![(x, 8), (x + 39, 8)])?;
+                TEXT.draw(area, &[series.name], (x + 46, 8))?;
+                x += 64 + TEXT.width(series.name);
             }
-            let cells = area.margin(legend_height, 0, 0, MARGIN).split_evenly((rows, columns));
-            for ((cell, title), (_, curve)) in cells.iter().zip(&titles).zip(&panels) {
+            let cells = area.margin(legend_height, 0, 0, 0).split_evenly((rows, columns));
+            for ((cell, title), panel) in cells.iter().zip(&titles).zip(panels) {
                 STRONG.draw(
                     cell,
                     title,
                     (AXIS_WIDTH, title_height - 4 - LINE_HEIGHT * title.len() as i32 / 2),
                 )?;
-                let caption = SMALL.lines(&format!("Time ({unit})"), panel_width - AXIS_WIDTH, 1);
+                let caption = SMALL.lines(&format!("Time ({unit})"), width - AXIS_WIDTH, 1);
                 SMALL.centred().draw(
                     cell,
                     &caption,
-                    ((panel_width + AXIS_WIDTH - MARGIN) / 2, title_height + PLOT_HEIGHT - 18),
+                    ((width + AXIS_WIDTH - 2 * MARGIN) / 2, title_height + plot_height - 16),
                 )?;
-                plot(&cell.margin(title_height, 0, 0, MARGIN), [&x, &y], &curves.times, curve)?;
+                let cell = cell.margin(title_height, 0, 0, 0);
+                let pixel = canvas::axes(
+                    &cell,
+                    [&panel.time_axis, &y],
+                    [4, 2 * MARGIN, AXIS_HEIGHT, AXIS_WIDTH],
+                )?;
+                let plot = Plot { area: &cell, panel, times, y: &y, pixel: &pixel };
+                plot.draw()?;
+                plot.hint(hints, hazard.longest().shown_error().max(1e-4), unit);
             }
             Ok(())
         },
-    ))
-}
-
-fn legend(area: &Area<'_>, sample: &Curve) -> Drawn {
-    let mut x = MARGIN;
-    for series in SERIES.iter().filter(|series| !series.0(sample).is_empty()) {
-        let name = if series.4.is_none() && !sample.best_case.is_empty() {
-            "Model-based, worst case"
-        } else {
-            series.1
-        };
-        stroke(area, series, vec![(x, 8), (x + 37, 8)])?;
-        TEXT.draw(area, &[name], (x + 44, 8))?;
-        x += 64 + TEXT.width(name);
-    }
-    Ok(())
-}
-
-fn stroke(
-    area: &Area<'_>,
-    Series(_, _, colour, thickness, dashes): &Series,
-    points: Vec<(i32, i32)>,
-) -> Drawn {
-    let style = colour.stroke_width(*thickness);
-    match *dashes {
-        None => area.draw(&PathElement::new(points, style)),
-        Some((dash, gap)) => area.draw(&DashedPathElement::new(points, dash, gap, style)),
-    }
+    )
 }
 
 /// Points lie on whole pixels, which makes a gentle slope a staircase. This drops those that a
 /// straight line passes within that rounding.
-fn straightened(points: &[(i32, i32)]) -> Vec<(i32, i32)> {
-    let is_straight = |run: &[(i32, i32)]| {
+fn straightened(points: &[Point]) -> Vec<Point> {
+    let is_straight = |run: &[Point]| {
         let ((x0, y0), (x1, y1)) = (run[0], run[run.len() - 1]);
         let length = f64::from(x1 - x0).hypot(f64::from(y1 - y0));
         run.iter().all(|(x, y)| {
@@ -130,44 +191,96 @@ fn straightened(points: &[(i32, i32)]) -> Vec<(i32, i32)> {
     std::iter::successors(Some(0), next).filter_map(|at| points.get(at).copied()).collect()
 }
 
-fn plot(area: &Area<'_>, [x, y]: [&Axis; 2], times: &[f64], curve: &Curve) -> Drawn {
-    let mut chart = ChartBuilder::on(area)
-        .margin_top(4)
-        .x_label_area_size(48)
-        .y_label_area_size(AXIS_WIDTH)
-        .build_cartesian_2d(x.clone(), y.clone())?;
-    canvas::mesh(&mut chart)?;
-    let (left, top) = area.get_base_pixel();
-    let pixel = |point: (f64, f64)| {
-        let (x, y) = chart.backend_coord(&point);
-        (x - left, y - top)
-    };
-    let mut zeros = Vec::new();
-    for series in SERIES.iter().filter(|series| !series.0(curve).is_empty()) {
-        let name = if curve.naive.is_empty() { "Probability" } else { series.1 };
-        let points = times.iter().copied().zip(series.0(curve).iter().copied());
-        let points: Vec<_> =
-            points.filter(|&(_, value)| value > 0.0 && value >= y.range.start).map(pixel).collect();
-        if series.0(curve).iter().all(|&value| value == 0.0) {
-            zeros.push(format!("{name}: 0"));
-        } else if points.len() < 2 {
-            zeros.push(format!("{name}: below the scale"));
-        }
-        stroke(area, series, straightened(&points))?;
+struct Plot<'a, 'b> {
+    area: &'a Area<'b>,
+    panel: &'a Panel,
+    times: &'a [f64],
+    y: &'a Axis,
+    pixel: &'a dyn Fn(f64, f64) -> Point,
+}
+
+impl Plot<'_, '_> {
+    /// The positions of the times that lie on the axis.
+    fn range(&self) -> std::ops::Range<usize> {
+        self.times.partition_point(|&time| time < self.panel.time_axis.range.start)
+            ..self.times.len()
     }
-    // A curve rises, so its panel has room at the top left or else at the bottom right.
-    let middle = curve
-        .naive
-        .get(times.len() / 2)
-        .or(curve.probability.get(times.len() / 2))
-        .copied()
-        .unwrap_or(0.0);
-    let (corner, opposite) =
-        (pixel((x.range.start, y.range.end)), pixel((x.range.end, y.range.start)));
-    let inset = 4 + LINE_HEIGHT * zeros.len() as i32 / 2;
-    if y.shows(middle) && pixel((times[0], middle)).1 < corner.1.midpoint(opposite.1) {
-        SMALL.right().draw(area, &zeros, (opposite.0 - 6, opposite.1 - inset))
-    } else {
-        SMALL.draw(area, &zeros, (corner.0 + 6, corner.1 + inset))
+
+    /// The top left corner, and the bottom right one.
+    fn corners(&self) -> [Point; 2] {
+        let (x, y) = (&self.panel.time_axis.range, &self.y.range);
+        [(self.pixel)(x.start, y.end), (self.pixel)(x.end, y.start)]
+    }
+
+    fn draw(&self) -> Drawn {
+        let Self { area, panel, times, y, pixel } = *self;
+        // What lies below the scale rests on its floor.
+        let points = |series: &Series| {
+            self.range()
+                .map(|at| pixel(times[at], series.values[at].max(y.range.start)))
+                .collect::<Vec<_>>()
+        };
+        if panel.has_band {
+            let [upper, lower] = [0, 1].map(|side| straightened(&points(&panel.series[side])));
+            area.draw(&Polygon::new(
+                upper.into_iter().chain(lower.into_iter().rev()).collect::<Vec<_>>(),
+                BAND.mix(0.8),
+            ))?;
+        }
+        let mut unseen = Vec::new();
+        for series in &panel.series {
+            let is_seen = |at: usize| series.values[at] > 0.0 && series.values[at] >= y.range.start;
+            let Some(first) = self.range().position(is_seen) else {
+                let is_zero = series.values.iter().all(|&value| value == 0.0);
+                unseen.push(format!(
+                    "{}: {}",
+                    series.name,
+                    if is_zero { "0" } else { "below the scale" }
+                ));
+                continue;
+            };
+            series.stroke.draw(area, straightened(&points(series)[first.saturating_sub(1)..]))?;
+        }
+        // A curve rises, so its panel has room at the top left or else at the bottom right.
+        let ([corner, opposite], inset) =
+            (self.corners(), 4 + LINE_HEIGHT * unseen.len() as i32 / 2);
+        let middle = (corner.0.midpoint(opposite.0), corner.1.midpoint(opposite.1));
+        if panel
+            .series
+            .iter()
+            .flat_map(points)
+            .any(|point| point.0 < middle.0 && point.1 < middle.1)
+        {
+            SMALL.right().draw(area, &unseen, (opposite.0 - 6, opposite.1 - inset))
+        } else {
+            SMALL.draw(area, &unseen, (corner.0 + 6, corner.1 + inset))
+        }
+    }
+
+    fn hint(&self, hints: &mut Hints, error: f64, unit: &str) {
+        let [corner, opposite] = self.corners();
+        let mut chosen: Vec<(usize, i32)> = self
+            .range()
+            .rev()
+            .map(|at| (at, (self.pixel)(self.times[at], self.y.range.end).0))
+            .collect();
+        chosen.dedup_by(|earlier, kept| kept.1 - earlier.1 < STRIP);
+        for (place, &(at, x)) in chosen.iter().enumerate() {
+            let edge = |other: Option<&(usize, i32)>| other.map(|other| other.1.midpoint(x));
+            let (left, right) = (
+                edge(chosen.get(place + 1)).unwrap_or(corner.0),
+                edge(chosen[..place].last()).unwrap_or(x + STRIP),
+            );
+            let figures =
+                self.panel.series.iter().map(|series| {
+                    format!("{} {}", series.name, probability(series.values[at], error))
+                });
+            let text = format!(
+                "At {} {unit}: {}",
+                short(self.times[at], 4),
+                figures.collect::<Vec<_>>().join("; ")
+            );
+            hints.add(self.area, (left, corner.1), (right - left, opposite.1 - corner.1), &text);
+        }
     }
 }

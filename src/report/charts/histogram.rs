@@ -3,9 +3,11 @@
 use plotters::prelude::*;
 
 use super::axis::Axis;
-use super::canvas::{self, BLUE, INK, MARGIN, Picture, SMALL, TEXT, WIDTH};
+use super::canvas;
 use crate::analysis::results::{HazardResults, MissionResults};
+use crate::report::font::{BLUE, INK, SMALL, TEXT};
 use crate::report::numbers::{at_time, probability};
+use crate::report::svg::{MARGIN, Picture, WIDTH};
 
 const HEIGHT: i32 = 320;
 /// The quantiles to mark. Each label has a line of its own, since they can lie close together.
@@ -35,26 +37,26 @@ pub(in crate::report) fn histogram(
         spread.trials,
         probability(spread.mean, 1e-3)
     );
-    Some(canvas::picture(title, &explanation, HEIGHT, |area| {
-        let mut chart = ChartBuilder::on(area)
-            .margin_top(3 * LABEL_HEIGHT + 6)
-            .margin_right(2 * MARGIN)
-            .x_label_area_size(48)
-            .y_label_area_size(70)
-            .build_cartesian_2d(x.clone(), y.clone())?;
-        canvas::mesh(&mut chart)?;
+    Some(canvas::picture(title, &explanation, HEIGHT, |area, hints| {
+        let pixel = canvas::axes(area, [&x, &y], [3 * LABEL_HEIGHT + 6, 3 * MARGIN, 48, 70])?;
         SMALL.centred().draw(
             area,
             &[if is_geometric { "Probability (log scale)" } else { "Probability" }],
             (WIDTH / 2, HEIGHT - 16),
         )?;
-        let pixel = |point: (f64, f64)| {
-            let (x, y) = chart.backend_coord(&point);
-            (x, y - area.get_base_pixel().1)
-        };
         for bin in spread.histogram.iter().filter(|bin| bin.count > 0) {
             let ((left, top), (right, bottom)) =
-                (pixel((bin.low, bin.count as f64)), pixel((bin.high, 0.0)));
+                (pixel(bin.low, bin.count as f64), pixel(bin.high, 0.0));
+            let ([low, high], ceiling) = (
+                [bin.low, bin.high].map(|end| probability(end, 1e-3)),
+                pixel(bin.low, y.range.end).1,
+            );
+            hints.add(
+                area,
+                (left, ceiling),
+                (right - left, bottom - ceiling),
+                &format!("{low} to {high}: {}", crate::text::counted(bin.count, "trial")),
+            );
             area.draw(&Rectangle::new(
                 [(left + 1, top.min(bottom - 1)), (right - 1, bottom)],
                 BLUE.mix(0.55).filled(),
@@ -63,7 +65,7 @@ pub(in crate::report) fn histogram(
         for (line, &(level, value)) in
             (0..).zip(spread.quantiles.iter().filter(|quantile| MARKED.contains(&quantile.0)))
         {
-            let ((x, bottom), top) = (pixel((value, 0.0)), 2 + line * LABEL_HEIGHT);
+            let ((x, bottom), top) = (pixel(value, 0.0), 2 + line * LABEL_HEIGHT);
             area.draw(&PathElement::new([(x, top), (x, bottom)], INK))?;
             let label = [format!("{:.0} %: {}", 100.0 * level, probability(value, 1e-3))];
             TEXT.draw(area, &label, ((x + 5).min(WIDTH - TEXT.width(&label[0])), top + 6))?;

@@ -1,27 +1,19 @@
 //! The leading cut sets along a sweep, with a ring wherever two of them cross.
 
 use indexmap::IndexSet;
-use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
 use super::axis::Axis;
-use super::canvas::{self, Area, BLUE, Drawn, INK, MARGIN, MUTED, ORANGE, Picture, SMALL, TEXT};
+use super::canvas::{self, STROKES};
 use crate::analysis::results::MissionResults;
 use crate::analysis::sweep::{Crossing, SweepPoint};
+use crate::report::font::{INK, SMALL, TEXT};
 use crate::report::numbers::at_time;
 use crate::report::prose;
+use crate::report::svg::{MARGIN, Picture, WIDTH};
 
 const HEIGHT: i32 = 400;
-const LEGEND_WIDTH: i32 = 330;
-/// Each with its dash and gap.
-const STYLES: [(RGBColor, Option<(u32, u32)>); 6] = [
-    (BLUE, None),
-    (ORANGE, Some((10, 5))),
-    (INK, Some((2, 4))),
-    (ORANGE, None),
-    (BLUE, Some((6, 4))),
-    (MUTED, Some((16, 4))),
-];
+const LEGEND_WIDTH: i32 = 300;
 
 /// One hazard at one time, from point to point.
 pub(in crate::report) struct Course<'a> {
@@ -49,15 +41,19 @@ fn positions<'a>(course: &Course<'_>, parameters: &'a [String]) -> (Vec<f64>, &'
     }
 }
 
-pub(super) fn draw(course: &Course<'_>, parameters: &[String], unit: &str) -> Option<Picture> {
-    let by_place = (0..STYLES.len()).flat_map(|place| {
+pub(in crate::report) fn sweep(
+    course: &Course<'_>,
+    parameters: &[String],
+    unit: &str,
+) -> Option<Picture> {
+    let by_place = (0..STROKES.len()).flat_map(|place| {
         course.points.iter().filter_map(move |point| point.1.cut_sets.get(place))
     });
     let shown: Vec<&[String]> = by_place
         .map(|row| &row.events[..])
         .collect::<IndexSet<_>>()
         .into_iter()
-        .take(STYLES.len())
+        .take(STROKES.len())
         .collect();
     if shown.is_empty() || course.points.len() < 2 {
         return None;
@@ -82,38 +78,30 @@ pub(super) fn draw(course: &Course<'_>, parameters: &[String], unit: &str) -> Op
         &format!("leading cut sets{}", at_time(course.time, unit)),
     );
     let explanation = "The probability of each cut set. A ring marks where one overtakes another; lines between points are straight.";
-    Some(canvas::picture(title, explanation, HEIGHT, |area| {
-        let (plot, legend) = area.split_horizontally(canvas::WIDTH - LEGEND_WIDTH);
-        let mut chart = ChartBuilder::on(&plot)
-            .margin_top(6)
-            .margin_right(24)
-            .x_label_area_size(52)
-            .y_label_area_size(64)
-            .build_cartesian_2d(x, y.clone())?;
-        canvas::mesh(&mut chart)?;
+    Some(canvas::picture(title, explanation, HEIGHT, |area, _| {
+        let (plot, legend) = area.split_horizontally(WIDTH - LEGEND_WIDTH);
+        let place = canvas::axes(&plot, [&x, &y], [6, 24, 52, 64])?;
         SMALL.centred().draw(
             &plot,
             &SMALL.lines(caption, 400, 1),
-            ((canvas::WIDTH - LEGEND_WIDTH + 40) / 2, HEIGHT - 18),
+            ((WIDTH - LEGEND_WIDTH + 40) / 2, HEIGHT - 18),
         )?;
-        let (left, top) = plot.get_base_pixel();
         let pixel = |at: usize, events: &[String]| {
             let value = figure(course.points[at].1, events)
                 .filter(|&value| y.shows(value) && value >= y.range.start)?;
-            let (x, y) = chart.backend_coord(&(xs[at], value));
-            Some((x - left, y - top))
+            Some(place(xs[at], value))
         };
-        for ((row, events), style) in (0..).zip(&shown).zip(STYLES) {
+        for ((row, events), style) in (0..).zip(&shown).zip(STROKES) {
             let points: Vec<_> = (0..xs.len()).map(|at| pixel(at, events)).collect();
-            points.split(Option::is_none).try_for_each(|run| {
-                stroke(&plot, style, run.iter().flatten().copied().collect())
-            })?;
+            points
+                .split(Option::is_none)
+                .try_for_each(|run| style.draw(&plot, run.iter().flatten().copied().collect()))?;
             points
                 .iter()
                 .flatten()
                 .filter(|_| xs.len() <= 40)
                 .try_for_each(|&point| plot.draw(&Circle::new(point, 3, style.0.filled())))?;
-            stroke(&legend, style, vec![(0, 30 + 58 * row), (40, 30 + 58 * row)])?;
+            style.draw(&legend, vec![(0, 30 + 58 * row), (40, 30 + 58 * row)])?;
             TEXT.draw(
                 &legend,
                 &TEXT.lines(&prose::cut_set(events), LEGEND_WIDTH - 48 - MARGIN, 3),
@@ -143,17 +131,4 @@ pub(super) fn draw(course: &Course<'_>, parameters: &[String], unit: &str) -> Op
             .filter_map(ring)
             .try_for_each(|centre| plot.draw(&Circle::new(centre, 8, INK.stroke_width(1))))
     }))
-}
-
-fn stroke(
-    area: &Area<'_>,
-    (colour, dashes): (RGBColor, Option<(u32, u32)>),
-    points: Vec<(i32, i32)>,
-) -> Drawn {
-    match dashes {
-        None => area.draw(&PathElement::new(points, colour.stroke_width(2))),
-        Some((dash, gap)) => {
-            area.draw(&DashedPathElement::new(points, dash, gap, colour.stroke_width(2)))
-        }
-    }
 }

@@ -92,8 +92,6 @@ pub(super) fn step(
             input.domain.show(input.domain.value(step.inputs[index]), &chart.value_names),
         )
     });
-    let taken =
-        || arms().filter_map(|arm| Some((&chart.transitions[arm.transition?], arm.branch?)));
     let name = |state: usize| chart.states[state].name.clone();
     let deed = |action: &Action| match *action {
         Action::Send(event) => Some(format!("send {}", chart.events[event].name)),
@@ -111,16 +109,30 @@ pub(super) fn step(
             })
         }
     };
-    let changes = taken().map(|(transition, branch)| Change {
+    let taken = arms().filter_map(|arm| {
+        Some((arm.transition?, &chart.transitions[arm.transition?], arm.branch?))
+    });
+    let changes = taken.map(|(index, transition, branch)| Change {
+        index,
+        branch: transition
+            .branches
+            .iter()
+            .position(|other| std::ptr::eq(other, branch))
+            .unwrap_or(0),
+        events: transition
+            .events
+            .iter()
+            .copied()
+            .filter(|&event| layout.pending.offers(event, step.from))
+            .collect(),
         region: name(branch.scope),
         from: name(transition.source),
         to: name(branch.target.unwrap_or(transition.source)),
         deeds: branch.target.is_none().then(|| branch.actions.iter().filter_map(deed).collect()),
         place: transition.place.clone(),
     });
-    let awaited = taken()
-        .flat_map(|(transition, _)| &transition.events)
-        .filter(|&&event| layout.pending.offers(event, step.from));
+    let changes: Vec<Change> = changes.collect();
+    let awaited = changes.iter().flat_map(|change| &change.events);
     let events: Vec<&str> = awaited
         .collect::<BTreeSet<_>>()
         .into_iter()
@@ -134,7 +146,7 @@ pub(super) fn step(
         happening: if step.cause == Cause::Start { "the chart starts" } else { "" },
         is_likeliest_branch: false,
         inputs: inputs.collect(),
-        changes: changes.collect(),
+        changes,
         faults: lot
             .iter()
             .flat_map(|lot| &lot.faults)

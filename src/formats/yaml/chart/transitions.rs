@@ -86,6 +86,10 @@ impl Reader<'_> {
         Ok(Transition {
             trigger,
             events: events.unwrap_or_default(),
+            written_guard: fields
+                .get("when")
+                .and_then(|guard| guard.text("`when`").ok())
+                .map(String::from),
             ..Transition::new(self.source, guard, branches, fields.place)
         })
     }

@@ -103,6 +103,10 @@ impl<'a> Element<'a> {
         self.error(format!("<{tag}> is not supported"), reason)
     }
 
+    pub fn text(self) -> &'a str {
+        self.node.text().unwrap_or_default().trim()
+    }
+
     pub fn attribute(self, name: &str) -> Option<&'a str> {
         self.node.attribute(name).map(str::trim)
     }

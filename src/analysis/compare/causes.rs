@@ -1,0 +1,129 @@
+//! Why another tool's probability of a hazard is not ours.
+
+use super::catalogue::Catalogue;
+use super::events::Changed;
+use super::figures::Tolerance;
+use super::outcome::Cause;
+use crate::analysis::Scheduler;
+use crate::analysis::results::{MissionResults, Results};
+use crate::formats::peer::{Entry, Number};
+use crate::importance::Measure;
+use crate::text::exact_number;
+
+/// The first other figure, of ours or from their own list, that theirs agrees with.
+pub(super) fn of_hazard(
+    entry: &Entry,
+    mission: &MissionResults,
+    (ours, changed): (&Catalogue<'_>, Option<&Changed>),
+    tolerance: Tolerance,
+) -> Option<Cause> {
+    let theirs = entry.probability?;
+    let exactly = |value: Option<f64>| {
+        value.map(|value| {
+            Number::within(value, mission.solver_error.unwrap_or(mission.relative_error))
+        })
+    };
+    let listed: Option<Vec<Number>> = entry
+        .cut_sets
+        .as_ref()
+        .and_then(|all| all.iter().map(|cut_set| cut_set.probability).collect());
+    let of_list = |value: fn(&[Number]) -> f64| {
+        listed.as_ref().map(|all| Number {
+            value: value(all),
+            slack: all.iter().map(|figure| figure.slack).sum(),
+        })
+    };
+    let candidates = [
+        (
+            "rare_event",
+            exactly(
+                mission.rare_event.map(|sum| if theirs.value == 1.0 { sum.min(1.0) } else { sum }),
+            ),
+            "is our rare-event sum, which adds the cut sets as if they never happened together",
+        ),
+        (
+            "upper_bound",
+            exactly(mission.min_cut_upper_bound),
+            "is our min-cut upper bound, which takes the cut sets as independent",
+        ),
+        (
+            "naive",
+            exactly(mission.naive),
+            "is that of our naive fault tree, which ignores order, repair and monitoring",
+        ),
+        ("best_case", exactly(mission.best_case), "is our best case, where ours is the worst"),
+        (
+            "event_probability",
+            changed.and_then(|changed| with_one_change(changed, ours, mission)),
+            "is ours once that one event is changed",
+        ),
+        (
+            "rare_event",
+            of_list(|all| all.iter().map(|figure| figure.value).sum()),
+            "is the rare-event sum of the cut sets in their list",
+        ),
+        (
+            "upper_bound",
+            of_list(|all| -all.iter().map(|figure| (-figure.value).ln_1p()).sum::<f64>().exp_m1()),
+            "is the min-cut upper bound of the cut sets in their list",
+        ),
+        (
+            "fit",
+            mission
+                .solver_error
+                .map(|_| Number::within(mission.probability, mission.relative_error)),
+            "lies within the error of our fitted distributions",
+        ),
+    ];
+    let (kind, _, text) = candidates
+        .into_iter()
+        .find(|(_, figure, _)| figure.is_some_and(|figure| tolerance.allows([figure, theirs])))?;
+    Some(Cause { kind, text: format!("Their probability of the hazard {text}.") })
+}
+
+/// A fault tree's probability is linear in that of each event, with Birnbaum's measure as the slope.
+fn with_one_change(
+    changed: &Changed,
+    ours: &Catalogue<'_>,
+    mission: &MissionResults,
+) -> Option<Number> {
+    let Changed::Each(changes) = changed else { return None };
+    let (&event, theirs) = changes.first().filter(|_| changes.len() == 1)?;
+    let slope = mission
+        .importance
+        .iter()
+        .find(|row| row.name == ours.names[event])?
+        .get(Measure::Birnbaum)?
+        .exact()?;
+    let value =
+        mission.naive.unwrap_or(mission.probability) + slope * (theirs.value - ours.factors[event]);
+    Some(Number { value, slack: theirs.slack * slope.abs() })
+}
+
+/// The settings that the file states, where they are not ours.
+pub(super) fn of_settings(
+    entry: &Entry,
+    mission: &MissionResults,
+    results: &Results,
+) -> Vec<Cause> {
+    let scheduler = if results.scheduler == Scheduler::Step { "step" } else { "timed" };
+    let times = entry.time.zip(mission.time).filter(|&(theirs, ours)| !is_same_time(theirs, ours));
+    let settings = [
+        ("mission_time", times.map(|(theirs, ours)| (exact_number(theirs), exact_number(ours)))),
+        ("time_unit", entry.time_unit.clone().map(|theirs| (theirs, results.time_unit.clone()))),
+        ("scheduler", entry.scheduler.clone().map(|theirs| (theirs, scheduler.to_owned()))),
+    ];
+    let cause = |(kind, values): (&'static str, Option<(String, String)>)| {
+        let (theirs, ours) = values.filter(|(theirs, ours)| theirs != ours)?;
+        Some(Cause {
+            kind,
+            text: format!("Their {} is {theirs}, and ours is {ours}.", kind.replace('_', " ")),
+        })
+    };
+    settings.into_iter().filter_map(cause).collect()
+}
+
+/// As far as six digits tell.
+pub(super) fn is_same_time(theirs: f64, ours: f64) -> bool {
+    (theirs - ours).abs() <= 5e-6 * ours
+}

@@ -1,0 +1,73 @@
+//! Questions about single sets and single events of a family, answered without listing it.
+
+use rustc_hash::FxHashMap;
+
+use super::family::{Family, Part};
+use super::zbdd::{NONE, UNIT};
+
+const NO_SET: usize = usize::MAX / 4;
+
+impl Family {
+    /// For each event, the least weight of a set that holds it, if any does.
+    pub fn least_weights(&self, weight: impl Fn(usize) -> usize) -> Vec<Option<usize>> {
+        let least = self.fold([NO_SET, 0], &weight, |part, with, without| without.min(part + with));
+        // For each node and event, the least that a set which passes through it has besides.
+        let (mut around, mut besides) = (vec![NO_SET; least.len()], vec![NO_SET; self.event_count]);
+        around[self.top()] = 0;
+        for (index, split) in self.nodes.iter().enumerate().skip(2).rev() {
+            let (outside, with) = (around[index], split.with as usize);
+            let (entry, part) = match self.part(split.slot) {
+                Part::Event(event) => (&mut besides[event], weight(event)),
+                Part::Node(node) => (&mut around[node], least[node]),
+            };
+            *entry = (outside + least[with]).min(*entry);
+            around[with] = around[with].min(outside + part);
+            around[split.without as usize] = around[split.without as usize].min(outside);
+        }
+        (0..self.event_count)
+            .map(|event| (besides[event] < NO_SET).then(|| besides[event] + weight(event)))
+            .collect()
+    }
+
+    /// Some set of the family that lies within these sorted events, sorted too.
+    pub fn set_within(&self, events: &[usize]) -> Option<Vec<usize>> {
+        let mut has_one = FxHashMap::from_iter([(NONE as usize, false), (UNIT as usize, true)]);
+        // Whether a node's own part can be taken, or else the node that must be settled first.
+        let takes = |has_one: &FxHashMap<usize, bool>, node: usize| {
+            let settled = |node: usize| has_one.get(&node).copied().ok_or(node);
+            let part_fits = match self.part(self.nodes[node].slot) {
+                Part::Event(event) => events.binary_search(&event).is_ok(),
+                Part::Node(inner) => settled(inner)?,
+            };
+            Ok::<bool, usize>(part_fits && settled(self.nodes[node].with as usize)?)
+        };
+        let mut pending = vec![self.top()];
+        while let Some(&node) = pending.last().filter(|_| !has_one.contains_key(&self.top())) {
+            let without = self.nodes[node].without as usize;
+            let otherwise = || has_one.get(&without).copied().ok_or(without);
+            match takes(&has_one, node).and_then(|taken| Ok(taken || otherwise()?)) {
+                Ok(found) => {
+                    has_one.insert(node, found);
+                    pending.pop();
+                }
+                Err(first) => pending.push(first),
+            }
+        }
+        let (mut set, mut pending) = (Vec::new(), vec![has_one[&self.top()].then(|| self.top())?]);
+        while let Some(node) = pending.pop() {
+            let split = self.nodes[node];
+            match self.part(split.slot) {
+                _ if node == UNIT as usize => continue,
+                _ if takes(&has_one, node) != Ok(true) => {
+                    pending.push(split.without as usize);
+                    continue;
+                }
+                Part::Event(event) => set.push(event),
+                Part::Node(inner) => pending.push(inner),
+            }
+            pending.push(split.with as usize);
+        }
+        set.sort_unstable();
+        Some(set)
+    }
+}

@@ -1,0 +1,66 @@
+//! Where charts go, and in which form.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use cutrank::Chart;
+
+use super::Failure;
+use super::output::{Outputs, resolved};
+
+#[derive(Args)]
+pub struct Pictures {
+    /// Also write each chart into this folder
+    #[arg(long = "charts", value_name = "DIR")]
+    pub folder: Option<PathBuf>,
+
+    /// The form of those files; `svg,png` gives both [default: svg]
+    #[arg(
+        long = "chart-format",
+        value_name = "FORM",
+        value_enum,
+        value_delimiter = ',',
+        requires = "folder"
+    )]
+    forms: Vec<Form>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Form {
+    Svg,
+    Png,
+}
+
+impl Pictures {
+    pub fn add(
+        &self,
+        charts: impl FnOnce() -> Vec<Chart>,
+        outputs: &mut Outputs<'_>,
+    ) -> Result<(), Failure> {
+        let Some(folder) = &self.folder else { return Ok(()) };
+        for chart in charts() {
+            let path = folder.join(&chart.file_name);
+            if self.has_svg() {
+                outputs.add(Some(&path), chart.svg.clone())?;
+            }
+            if self.forms.contains(&Form::Png) {
+                outputs.add_streamed(Some(&path.with_extension("png")), move |out| {
+                    out.write_all(&chart.to_png()?)
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The way to the charts from a document, or from here, and the ending of their files.
+    pub fn links_from(&self, document: Option<&Path>) -> Option<(String, &'static str)> {
+        let document = resolved(document.unwrap_or(Path::new("-")));
+        let way = pathdiff::diff_paths(resolved(self.folder.as_ref()?), document.parent()?)?;
+        Some((way.to_string_lossy().into_owned(), if self.has_svg() { "svg" } else { "png" }))
+    }
+
+    fn has_svg(&self) -> bool {
+        self.forms.is_empty() || self.forms.contains(&Form::Svg)
+    }
+}

@@ -1,0 +1,219 @@
+//! Results in the report layer of Open-PSA, as SCRAM's schema has it.
+
+use std::io::{self, Write};
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
+
+use super::UniqueNames;
+use super::open_psa::identifier;
+use super::xml::{DECLARATION, Xml};
+use crate::analysis::results::{HazardResults, Method, MissionResults, Results};
+use crate::importance::{Figure, Measure};
+use crate::text::exact_number;
+
+/// The nearest names that the format allows.
+struct Names(IndexMap<String, String>);
+
+impl Results {
+    /// Writes an Open-PSA report: each hazard's probability and listed cut sets, and the importance of
+    /// faults if Birnbaum, criticality, diagnostic, RAW and RRW were all asked for.
+    pub fn write_open_psa(&self, mut out: impl Write) -> io::Result<()> {
+        let names = Names::new(self);
+        write!(
+            out,
+            "{DECLARATION}<report>\n{}  <results>\n",
+            self.information(&names).indented(1)
+        )?;
+        for hazard in &self.hazards {
+            for mission in &hazard.results {
+                Entry { hazard, mission, names: &names }.write(&mut out)?;
+            }
+        }
+        writeln!(out, "  </results>\n</report>")
+    }
+
+    fn information(&self, names: &Names) -> Xml {
+        let first = self.hazards.first();
+        let method = match first.map(|hazard| hazard.method) {
+            Some(Method::Uctmdp) => "Uniform Continuous-Time Markov Decision Process",
+            _ => "Binary Decision Diagram",
+        };
+        let quantity = |name: &str, limits: &[(&'static str, Option<f64>)]| {
+            let limits = limits
+                .iter()
+                .filter_map(|&(tag, value)| Some(Xml::text(tag, &exact_number(value?))));
+            Xml::named(
+                "calculated-quantity",
+                name,
+                [Xml::named("calculation-method", method, [Xml::new("limits", limits)])],
+            )
+        };
+        let products = if first.is_some_and(|hazard| hazard.prime_implicants) {
+            "Prime Implicants"
+        } else {
+            "Minimal Cut Sets"
+        };
+        let order = first.and_then(|hazard| Some(hazard.max_order? as f64));
+        let approximation = if self.fits.is_empty() { "none" } else { "phase-type fits" };
+        let renamed = names
+            .0
+            .iter()
+            .filter(|(name, written)| name != written)
+            .map(|(name, written)| format!("{written} stands for {name}"));
+        let warnings = self.warnings.iter().map(ToString::to_string).chain(renamed);
+        let parts = [
+            Xml::named("software", "cutrank", []).with("version", env!("CARGO_PKG_VERSION")),
+            // The same input must give the same bytes.
+            Xml::new("time", []),
+            quantity(
+                products,
+                &[("product-order", order), ("cut-off", first.and_then(|hazard| hazard.cut_off))],
+            ),
+            quantity(
+                "Probability Analysis",
+                &[("mission-time", first.and_then(|hazard| hazard.longest().time))],
+            )
+            .with("approximation", approximation),
+            Xml::named("model-features", &identifier(&self.model), []),
+        ];
+        Xml::new(
+            "information",
+            parts.into_iter().chain(warnings.map(|warning| Xml::text("warning", &warning))),
+        )
+    }
+}
+
+impl Names {
+    fn new(results: &Results) -> Self {
+        let mut all = IndexSet::<&str>::new();
+        for hazard in &results.hazards {
+            all.extend(
+                [&hazard.name].into_iter().chain(&hazard.initiating_event).map(String::as_str),
+            );
+            for mission in &hazard.results {
+                let listed = mission
+                    .cut_sets
+                    .iter()
+                    .flat_map(|row| &row.events)
+                    .chain(mission.stream.iter().flat_map(|stream| &*stream.names));
+                all.extend(
+                    listed
+                        .map(|name| literal(hazard, name).1)
+                        .chain(mission.importance.iter().map(|row| &*row.name)),
+                );
+            }
+        }
+        // A name that is allowed as it is must not lose its place to a changed one.
+        all.sort_by_cached_key(|name| identifier(name) != *name);
+        let mut taken = UniqueNames::default();
+        Self(
+            all.into_iter().map(|name| (name.to_owned(), taken.claim(&identifier(name)))).collect(),
+        )
+    }
+}
+
+/// Whether a name of a listed set stands for a working event, and that event.
+fn literal<'a>(hazard: &HazardResults, name: &'a str) -> (bool, &'a str) {
+    name.strip_prefix("not ")
+        .filter(|_| hazard.prime_implicants)
+        .map_or((false, name), |event| (true, event))
+}
+
+struct Entry<'a> {
+    hazard: &'a HazardResults,
+    mission: &'a MissionResults,
+    names: &'a Names,
+}
+
+impl<'a> Entry<'a> {
+    fn each(&self, mut take: impl FnMut(Vec<&'a str>, f64) -> io::Result<()>) -> io::Result<()> {
+        match &self.mission.stream {
+            Some(stream) => stream.each(|events, product, _| {
+                take(events.iter().map(|&event| &*stream.names[event]).collect(), product)
+            }),
+            None => self.mission.cut_sets.iter().try_for_each(|row| {
+                take(row.events.iter().map(String::as_str).collect(), row.probability)
+            }),
+        }
+    }
+
+    fn identified(&self, element: Xml) -> Xml {
+        let element = element.with("name", &self.names.0[&self.hazard.name]);
+        let initiator = self.hazard.initiating_event.as_ref().map(|name| &self.names.0[name]);
+        let time = self.mission.time.map(|time| format!("at time {}", exact_number(time)));
+        element.with_any("initiating-event", initiator).with_any("description", time)
+    }
+
+    fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        let Self { hazard, mission, names } = self;
+        let (mut occurrences, mut by_order) = (FxHashMap::<&str, usize>::default(), vec![0usize]);
+        self.each(|events, _| {
+            by_order.resize(by_order.len().max(events.len()), 0);
+            by_order[events.len().max(1) - 1] += 1;
+            events
+                .into_iter()
+                .for_each(|name| *occurrences.entry(literal(hazard, name).1).or_default() += 1);
+            Ok(())
+        })?;
+        let listed: usize = by_order.iter().sum();
+        let cautions = [
+            mission.probability_bounds.map(|[low, high]| format!("The probability lies from {low:e} to {high:e}.")),
+            hazard.cut_set_count.as_ref().filter(|_| !hazard.counts(listed)).map(|all| format!("These are the first {listed} of {all} products.")),
+            (hazard.method == Method::Uctmdp).then(|| "Probabilities are model-based, not products; importance is that of the naive fault tree.".to_owned()),
+            mission.solver_error.map(|_| format!("The relative error is estimated at {:e}.", mission.relative_error)),
+        ];
+        let caution = cautions.into_iter().flatten().reduce(|all, next| all + " " + &next);
+        let head = self
+            .identified(Xml::new("sum-of-products", []))
+            .with_any("warning", caution)
+            .with("basic-events", occurrences.len())
+            .with("products", listed)
+            .with_any("probability", number(mission.probability))
+            .with(
+                "distribution",
+                by_order.iter().map(usize::to_string).collect::<Vec<_>>().join(" "),
+            );
+        writeln!(out, "{}>", head.opening(2))?;
+        self.each(|events, probability| {
+            let literals = events.iter().map(|name| {
+                let (is_negated, event) = literal(hazard, name);
+                let event = Xml::named("basic-event", &names.0[event], []);
+                if is_negated { Xml::new("not", [event]) } else { event }
+            });
+            let product = Xml::new("product", literals).with("order", events.len().max(1));
+            out.write_all(
+                product.with_any("probability", number(probability)).indented(3).as_bytes(),
+            )
+        })?;
+        writeln!(out, "    </sum-of-products>")?;
+        let rows = mission.importance.iter().filter_map(|row| {
+            let event = Xml::named("basic-event", &names.0[&row.name], [])
+                .with("occurrence", occurrences.get(&*row.name).unwrap_or(&0));
+            let add = |event: Xml, (key, measure): (&'static str, Measure)| {
+                Some(event.with(key, number(row.get(measure).and_then(Figure::exact)?)?))
+            };
+            // The schema has an event's importance only with all of these.
+            Measure::IN_OPEN_PSA
+                .into_iter()
+                .try_fold(event.with("probability", number(row.probability)?), add)
+        });
+        match rows.collect::<Vec<_>>() {
+            none if none.is_empty() => Ok(()),
+            rows => {
+                let count = rows.len();
+                out.write_all(
+                    self.identified(Xml::new("importance", rows))
+                        .with("basic-events", count)
+                        .indented(2)
+                        .as_bytes(),
+                )
+            }
+        }
+    }
+}
+
+fn number(value: f64) -> Option<String> {
+    (!value.is_nan())
+        .then(|| if value.is_infinite() { "INF".to_owned() } else { exact_number(value) })
+}

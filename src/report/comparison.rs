@@ -1,0 +1,251 @@
+//! Views of a [`Comparison`].
+
+use std::io::{self, Write};
+
+use super::block::{Block, titled};
+use super::tables::{Column, Table};
+use super::{csv, json, numbers, prose, terminal};
+use crate::analysis::compare::outcome::{
+    Comparison, Difference, Differences, HazardComparison, Subject,
+};
+use crate::formats::peer::Form;
+use crate::importance::Measure;
+use crate::text::{counted, enumerate, exact_number};
+
+const MOST_NAMES: usize = 20;
+
+impl Comparison {
+    /// Writes tables and sentences for a terminal of 100 columns.
+    pub fn write_text(&self, mut out: impl Write) -> io::Result<()> {
+        let form = match self.with_format {
+            Form::OpenPsa => "an Open-PSA report",
+            Form::OpenFta => "an OpenFTA report",
+            Form::Spreadsheet => "a spreadsheet",
+            Form::Json => "cutrank's JSON",
+        };
+        let mut blocks = vec![
+            Block::Heading(1, format!("{} beside {}", self.model, self.with)),
+            Block::Finding(
+                if self.agrees { "The results agree." } else { "The results differ." }.to_owned(),
+            ),
+            Block::Paragraph(format!(
+                "The file was read as {form}. Figures agree within a relative {}, plus the rounding of the file.",
+                exact_number(self.tolerance)
+            )),
+        ];
+        blocks.extend(
+            named("Hazards that the file lacks", &self.missing_hazards)
+                .into_iter()
+                .chain(named("Hazards that the model lacks", &self.extra_hazards)),
+        );
+        blocks.extend(self.hazards.iter().flat_map(|hazard| of_hazard(hazard, &self.time_unit)));
+        terminal::write(&blocks, &mut out)
+    }
+
+    /// Writes the JSON form, which holds every figure in full.
+    pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
+        json::write_plain(self, &mut out)
+    }
+
+    /// Writes one CSV table, with a row for each listed difference and each cause.
+    pub fn write_csv(&self, mut out: impl Write) -> io::Result<()> {
+        let row = |texts: [&str; 7], figures: [f64; 2]| {
+            (texts.map(String::from).to_vec(), figures.map(Some).to_vec())
+        };
+        let hazards = [("missing", &self.missing_hazards), ("extra", &self.extra_hazards)];
+        let mut rows: Vec<_> = hazards
+            .iter()
+            .flat_map(|(kind, names)| {
+                names
+                    .iter()
+                    .map(|name| row([name, "", kind, "hazard", name, "", ""], [f64::NAN; 2]))
+            })
+            .collect();
+        for hazard in &self.hazards {
+            let (name, time) = (title(hazard), hazard.time.map(exact_number).unwrap_or_default());
+            for (kind, found) in hazard
+                .kinds()
+                .into_iter()
+                .flat_map(|(kind, all)| all.listed.iter().map(move |found| (kind, found)))
+            {
+                let (of, contains) = (
+                    noun(found.of).replace(' ', "_"),
+                    found.contains.as_deref().unwrap_or_default().join(" & "),
+                );
+                rows.push(row(
+                    [&name, &time, kind, &of, &found.names.join(" & "), found.quantity, &contains],
+                    [found.ours, found.theirs],
+                ));
+            }
+            rows.extend(hazard.unknown_names.iter().map(|unknown| {
+                row([&name, &time, "unknown_name", "", unknown, "", ""], [f64::NAN; 2])
+            }));
+            rows.extend(hazard.causes.iter().map(|cause| {
+                row([&name, &time, "cause", "", cause.kind, "", &cause.text], [f64::NAN; 2])
+            }));
+        }
+        csv::write_plain(
+            &["hazard", "time", "kind", "of", "name", "quantity", "detail", "ours", "theirs"],
+            rows,
+            &mut out,
+        )
+    }
+}
+
+fn title(hazard: &HazardComparison) -> String {
+    hazard.phase.as_ref().map_or(hazard.name.clone(), |phase| format!("{} in {phase}", hazard.name))
+}
+
+fn named(lead: &str, names: &[String]) -> Option<Block> {
+    let more = (names.len() > MOST_NAMES).then(|| format!("{} more", names.len() - MOST_NAMES));
+    (!names.is_empty()).then(|| {
+        Block::Finding(format!(
+            "{lead}: {}.",
+            enumerate(names.iter().take(MOST_NAMES).chain(&more), "and")
+        ))
+    })
+}
+
+fn noun(subject: Subject) -> &'static str {
+    match subject {
+        Subject::Hazard => "hazard",
+        Subject::CutSet => "cut set",
+        Subject::Fault => "fault",
+        Subject::Component => "component",
+    }
+}
+
+fn of_hazard(hazard: &HazardComparison, unit: &str) -> Vec<Block> {
+    let shown = |value: f64| numbers::probability(value, 0.0);
+    let or_absent = |cell: Option<String>| cell.unwrap_or("not given".to_owned());
+    let overview = Table::new([
+        Column::text("", ["Probability", "Cut sets"].iter()),
+        Column::figures(
+            "Ours",
+            [
+                shown(hazard.probability),
+                or_absent(hazard.cut_set_count.as_ref().map(ToString::to_string)),
+            ]
+            .iter(),
+        ),
+        Column::figures(
+            "Theirs",
+            [
+                hazard.their_probability.map(shown),
+                hazard.their_cut_sets.map(|count| count.to_string()),
+            ]
+            .map(or_absent)
+            .iter(),
+        ),
+    ]);
+    let common = hazard.their_cut_sets.map_or(String::new(), |_| {
+        format!("{} in common. ", counted(hazard.common_cut_sets, "cut set"))
+    });
+    let mut blocks = vec![
+        Block::Heading(
+            2,
+            format!(
+                "Hazard {}{}: {}",
+                title(hazard),
+                numbers::at_time(hazard.time, unit),
+                if hazard.agrees { "agrees" } else { "differs" }
+            ),
+        ),
+        Block::Table(overview),
+        Block::Paragraph(format!(
+            "{common}{} compared, {} outside the tolerance.",
+            counted(hazard.figures_compared, "figure"),
+            hazard.figures.count
+        )),
+    ];
+    blocks.extend(hazard.notes.iter().cloned().map(Block::Paragraph));
+    blocks.extend(named("Names that the hazard does not have here", &hazard.unknown_names));
+    blocks
+        .extend((!hazard.causes.is_empty()).then(|| Block::Heading(3, "Likely causes".to_owned())));
+    blocks.extend(hazard.causes.iter().map(|cause| Block::Finding(cause.text.clone())));
+    for (heading, all, table) in [
+        (
+            "Missing cut sets, which only we have",
+            &hazard.missing,
+            sets as fn(&[Difference]) -> Table,
+        ),
+        ("Extra cut sets, which only they have", &hazard.extra, sets),
+        ("Their cut sets that are not minimal here", &hazard.non_minimal, sets),
+        ("Figures outside the tolerance", &hazard.figures, figures),
+        ("Changed ranks, among what both have", &hazard.ranks, ranks),
+    ] {
+        blocks.extend(list(heading, all, table(&all.listed)));
+    }
+    blocks
+}
+
+fn list(heading: &str, all: &Differences, table: Table) -> Vec<Block> {
+    match all.listed.len() {
+        0 if !all.is_empty() => vec![Block::Paragraph(format!("{heading}: {}.", all.count))],
+        listed if all.count.to_u64() == Some(listed as u64) => titled(heading, table),
+        listed => titled(format!("{heading}: the first {listed} of {}", all.count), table),
+    }
+}
+
+fn side(title: &str, values: impl Iterator<Item = f64>) -> Column {
+    Column::figures(
+        title,
+        values.map(
+            |value| if value.is_nan() { String::new() } else { numbers::probability(value, 0.0) },
+        ),
+    )
+    .unless_empty()
+}
+
+fn sets(rows: &[Difference]) -> Table {
+    Table::new([
+        Column::text("Cut set", rows.iter().map(|row| prose::cut_set(&row.names))),
+        Column::text(
+            "Contains our",
+            rows.iter().filter_map(|row| row.contains.as_deref().map(prose::cut_set)),
+        ),
+        side("Our probability", rows.iter().map(|row| row.ours)),
+        side("Their probability", rows.iter().map(|row| row.theirs)),
+    ])
+}
+
+fn subjects(rows: &[Difference], quantity: &str) -> [Column; 3] {
+    let name = |row: &Difference| {
+        row.quantity
+            .parse()
+            .map_or(row.quantity.replace('_', " "), |measure: Measure| measure.title().to_owned())
+    };
+    [
+        Column::text("Of", rows.iter().map(|row| noun(row.of))),
+        Column::text("Name", rows.iter().map(|row| prose::cut_set(&row.names))),
+        Column::text(quantity, rows.iter().map(name)),
+    ]
+}
+
+fn figures(rows: &[Difference]) -> Table {
+    let cell = |row: &Difference, value: f64| {
+        if row.quantity == "cut_set_count" {
+            exact_number(value)
+        } else {
+            numbers::probability(value, 0.0)
+        }
+    };
+    let change = |row: &Difference| match 100.0 * (row.theirs / row.ours - 1.0) {
+        percent if !percent.is_finite() => String::new(),
+        percent => {
+            format!("{}{} %", if percent > 0.0 { "+" } else { "" }, numbers::short(percent, 3))
+        }
+    };
+    Table::new(subjects(rows, "Figure").into_iter().chain([
+        Column::figures("Ours", rows.iter().map(|row| cell(row, row.ours))),
+        Column::figures("Theirs", rows.iter().map(|row| cell(row, row.theirs))),
+        Column::figures("Theirs is", rows.iter().map(change)),
+    ]))
+}
+
+fn ranks(rows: &[Difference]) -> Table {
+    Table::new(subjects(rows, "By").into_iter().chain([
+        Column::figures("Ours", rows.iter().map(|row| row.ours)),
+        Column::figures("Theirs", rows.iter().map(|row| row.theirs)),
+    ]))
+}

@@ -1,0 +1,277 @@
+//! The fault tree to draw: the one that was given, or one made from a statechart's cut sets.
+
+use rustc_hash::FxHashMap;
+
+use super::gates::{Node, Symbol};
+use super::sheets;
+use crate::analysis::results::review::Subject;
+use crate::analysis::results::{CutSetResults, HazardResults, MissionResults, Results, Scenario};
+use crate::importance::Figure;
+use crate::model::tree::{Argument, Connective, Tree};
+use crate::report::numbers::{self, at_time, ordinal};
+use crate::report::prose;
+use crate::report::svg::{Picture, Svg};
+
+const MOST_CUT_SETS: usize = 20;
+/// One more column holds the way on.
+const CUT_SET_COLUMNS: usize = 5;
+
+fn node(name: &str, description: Option<String>, figures: Vec<String>, symbol: Symbol) -> Node {
+    Node { name: name.to_owned(), description, figures, symbol, inputs: Vec::new() }
+}
+
+fn figure(lead: &str, probability: Option<f64>) -> Vec<String> {
+    let known = probability.filter(|probability| !probability.is_nan());
+    known
+        .map(|probability| format!("{lead} {}", numbers::probability(probability, 1e-3)))
+        .into_iter()
+        .collect()
+}
+
+fn figure_of_hazard(mission: &MissionResults) -> Vec<String> {
+    match mission.probability_bounds {
+        Some([low, high]) => vec![format!("P: {}", numbers::figure(Figure::Bounds(low, high), 4))],
+        None => figure(sign(mission), Some(mission.probability)),
+    }
+}
+
+fn sign(mission: &MissionResults) -> &'static str {
+    if mission.solver_error.is_some() { "P about" } else { "P =" }
+}
+
+fn pictures(
+    nodes: Vec<Node>,
+    tops: &[usize],
+    title: &str,
+    explanation: &str,
+) -> (Vec<Picture>, bool) {
+    let (sheets, is_whole) = sheets::draw(nodes, tops);
+    let count = sheets.len();
+    let picture = |(at, (top, svg, height)): (usize, (String, Svg, i32))| match count {
+        1 => svg.framed(title.to_owned(), explanation, height),
+        _ => {
+            let explanation =
+                format!("{explanation} A triangle leads to the sheet with its number.");
+            svg.framed(
+                format!("{title}, sheet {} of {count}: {top}", at + 1),
+                if at == 0 { &explanation } else { "" },
+                height,
+            )
+        }
+    };
+    (sheets.into_iter().enumerate().map(picture).collect(), is_whole)
+}
+
+/// The sheets of all hazards, which share their gates, and whether they are all.
+pub(in crate::report) fn given_tree(
+    results: &Results,
+    subject: &Subject,
+    tree: &Tree,
+) -> (Vec<Picture>, bool) {
+    let faults = &subject.expanded.faults;
+    let (first_fault, first_house) = (tree.gates.len(), tree.gates.len() + faults.len());
+    let position = |argument: &Argument| match *argument {
+        Argument::Gate(gate) => gate,
+        Argument::Fault(fault) => first_fault + fault,
+        Argument::House(house) => first_house + house,
+        Argument::Constant(value) => first_house + tree.houses.len() + usize::from(value),
+    };
+    let gates = tree.gates.iter().enumerate().map(|(index, gate)| {
+        let (symbol, word) = match gate.connective {
+            Connective::And => (Symbol::And, "And"),
+            Connective::Or => (Symbol::Or, "Or"),
+            Connective::Not => (Symbol::Not, "Not"),
+            Connective::Xor => (Symbol::Xor, "Xor"),
+            Connective::AtLeast(needed) => (Symbol::Vote(needed, gate.arguments.len()), "Vote"),
+        };
+        let name = gate
+            .name
+            .as_ref()
+            .map_or_else(|| format!("{word} #{}", index + 1), |name| name.0.clone());
+        let inputs = gate.arguments.iter().map(position).collect();
+        Node {
+            inputs,
+            ..node(&name, gate.description.clone(), figure("P =", subject.gates[index]), symbol)
+        }
+    });
+    let faults = faults.iter().zip(&subject.faults).map(|(fault, &probability)| {
+        let symbol = if fault.time_fraction.is_some() { Symbol::House } else { Symbol::Basic };
+        node(&fault.name, fault.description.clone(), figure("q =", Some(probability)), symbol)
+    });
+    let houses = tree
+        .houses
+        .iter()
+        .map(|house| node(&house.name, None, vec![house.value.to_string()], Symbol::House));
+    let constants = ["false", "true"].map(|name| node(name, None, Vec::new(), Symbol::House));
+    let (mut nodes, mut tops) =
+        (gates.chain(faults).chain(houses).chain(constants).collect::<Vec<_>>(), Vec::new());
+    for (hazard, &index) in results.hazards.iter().zip(&subject.hazards) {
+        let below = position(&tree.hazards[index]);
+        let mut top = node(
+            &hazard.name,
+            hazard.description.clone(),
+            figure_of_hazard(hazard.longest()),
+            Symbol::Through,
+        );
+        match tree.gates.get(below).map(|gate| gate.name.as_ref().map(|name| &name.0)) {
+            Some(Some(name)) if *name == hazard.name && tree.substitutions.is_empty() => {
+                nodes[below].figures = top.figures;
+                tops.push(below);
+                continue;
+            }
+            Some(None) => {
+                (top.symbol, top.inputs) = (nodes[below].symbol, nodes[below].inputs.clone())
+            }
+            _ => top.inputs.push(below),
+        }
+        tops.push(nodes.len());
+        nodes.push(top);
+    }
+    let when = at_time(
+        results.hazards.first().and_then(|hazard| hazard.longest().time),
+        &results.time_unit,
+    );
+    let explanation = "P is the exact probability of a gate, and q that of a basic event. A gate whose own P would cost too much shows none.";
+    pictures(nodes, &tops, &format!("Fault tree{when}"), explanation)
+}
+
+/// The faults of a cut set in groups, such that every run has each group before all later ones.
+fn stages<'a>(events: &'a [String], scenario: Option<&Scenario>) -> Vec<Vec<&'a String>> {
+    let precedes = |a: &str, b: &str| scenario.is_some_and(|scenario| scenario.precedes(a, b));
+    let mut sorted: Vec<&String> = events.iter().collect();
+    sorted.sort_by_cached_key(|event| events.iter().filter(|other| precedes(other, event)).count());
+    let mut stages = vec![Vec::new()];
+    for (at, &event) in sorted.iter().enumerate() {
+        if at > 0 && sorted[..at].iter().all(|a| sorted[at..].iter().all(|b| precedes(a, b))) {
+            stages.push(Vec::new());
+        }
+        stages.last_mut().into_iter().for_each(|stage| stage.push(event));
+    }
+    stages
+}
+
+struct Generated<'a> {
+    nodes: Vec<Node>,
+    probabilities: FxHashMap<&'a str, f64>,
+}
+
+impl Generated<'_> {
+    fn add(&mut self, node: Node) -> usize {
+        self.nodes.push(node);
+        self.nodes.len() - 1
+    }
+
+    fn fault(&mut self, name: &str, place: Option<String>) -> usize {
+        self.add(node(
+            name,
+            place,
+            figure("q =", self.probabilities.get(name).copied()),
+            Symbol::Basic,
+        ))
+    }
+
+    /// The gate of a cut set, and the columns that it takes.
+    fn cut_set(
+        &mut self,
+        row: &CutSetResults,
+        scenario: Option<&Scenario>,
+        sign: &str,
+    ) -> (usize, usize) {
+        let stages = stages(&row.events, scenario);
+        let orders = |stage: &[&String]| {
+            let pairs = scenario
+                .into_iter()
+                .flat_map(prose::direct_orders)
+                .filter(|(a, b)| stage.contains(a) && stage.contains(b));
+            pairs.map(|(a, b)| format!("{a} before {b}")).collect::<Vec<_>>()
+        };
+        let figures =
+            [figure(sign, Some(row.probability)), figure("naive", Some(row.naive))].concat();
+        let mut gate = node(&format!("Cut set {}", row.rank), None, figures, Symbol::PriorityAnd);
+        if let [only] = &stages[..] {
+            let orders = orders(only);
+            gate.description = match only.len() {
+                0 => Some("No fault is needed".to_owned()),
+                _ => (!orders.is_empty()).then(|| orders.join("; ")),
+            };
+            gate.symbol = match only.len() {
+                0 => Symbol::House,
+                1 => Symbol::Through,
+                _ if orders.is_empty() => Symbol::And,
+                _ => Symbol::PriorityAnd,
+            };
+            gate.inputs = only.iter().map(|name| self.fault(name, None)).collect();
+            return (self.add(gate), 1);
+        }
+        for (place, stage) in (1..).map(ordinal).zip(&stages) {
+            gate.inputs.push(match stage[..] {
+                [name] => self.fault(name, Some(format!("comes {place}"))),
+                _ => {
+                    let (orders, inputs) =
+                        (orders(stage), stage.iter().map(|name| self.fault(name, None)).collect());
+                    let symbol = if orders.is_empty() { Symbol::And } else { Symbol::PriorityAnd };
+                    let description = [format!("come {place}")]
+                        .into_iter()
+                        .chain(orders)
+                        .collect::<Vec<_>>()
+                        .join("; ");
+                    self.add(Node {
+                        inputs,
+                        ..node("All of these", Some(description), Vec::new(), symbol)
+                    })
+                }
+            });
+        }
+        (self.add(gate), stages.chunk_by(|a, b| a.len() == 1 && b.len() == 1).count())
+    }
+}
+
+/// The union of a statechart's leading cut sets.
+pub(in crate::report) fn generated_tree(
+    hazard: &HazardResults,
+    subject: &Subject,
+    unit: &str,
+) -> Vec<Picture> {
+    let mission = hazard.longest();
+    let rows = &mission.cut_sets[..mission.cut_sets.len().min(MOST_CUT_SETS)];
+    if rows.is_empty() {
+        return Vec::new();
+    }
+    let names = subject.expanded.faults.iter().map(|fault| &*fault.name);
+    let figures = [figure_of_hazard(mission), figure("naive", mission.naive)].concat();
+    let top = node(&hazard.name, hazard.description.clone(), figures, Symbol::Or);
+    let mut tree = Generated {
+        nodes: vec![top],
+        probabilities: names.zip(subject.faults.iter().copied()).collect(),
+    };
+    let (mut union, mut columns) = (0, 0);
+    for row in rows {
+        let scenario = hazard.scenarios.iter().find(|scenario| scenario.events == row.events);
+        let (gate, width) = tree.cut_set(row, scenario, sign(mission));
+        if columns > 0 && columns + width > CUT_SET_COLUMNS {
+            let further = tree.add(node("Further cut sets", None, Vec::new(), Symbol::Or));
+            tree.nodes[union].inputs.push(further);
+            (union, columns) = (further, 0);
+        }
+        tree.nodes[union].inputs.push(gate);
+        columns += width;
+    }
+    if !hazard.counts(rows.len()) || hazard.max_order.is_some() {
+        let rest = tree.add(node(
+            "Any other cut set",
+            Some("not drawn".to_owned()),
+            Vec::new(),
+            Symbol::Undeveloped,
+        ));
+        tree.nodes[union].inputs.push(rest);
+    }
+    let explanation = "P is model-based, so it is no product or sum of what lies below. q is a fault's own probability, without \
+                       repair. An AND gate with a triangle in it is a priority-AND: the order matters.";
+    pictures(
+        tree.nodes,
+        &[0],
+        &format!("{}: generated fault tree{}", hazard.name, at_time(mission.time, unit)),
+        explanation,
+    )
+    .0
+}

@@ -1,0 +1,323 @@
+//! A run as a sequence diagram, with a lifeline for each component that takes part.
+
+use indexmap::{IndexMap, IndexSet};
+use plotters::style::{RGBColor, WHITE};
+use rustc_hash::FxHashMap;
+
+use super::part_of;
+use crate::analysis::results::{Step, Transition};
+use crate::expr::Action;
+use crate::model::Model;
+use crate::model::chart::{Chart, StateKind, lineage};
+use crate::report::font::{BLUE, Font, INK, LINE_HEIGHT, MUTED, RUST, SMALL, STRONG};
+use crate::report::svg::{MARGIN, PAGE_HEIGHT, Pen, Picture, Svg, WIDTH};
+
+const MOST_LIFELINES: usize = 32;
+const MOST_ROWS: usize = 120;
+/// The step numbers stand left of this.
+const LEFT: i32 = MARGIN + 26;
+const RIGHT: i32 = WIDTH - MARGIN;
+const NOTE_WIDTH: i32 = 340;
+const NOTE: Font = Font { colour: INK, ..SMALL };
+const FAULT: Font = Font { colour: RUST, bold: true, ..SMALL };
+const HEAD: Font = Font { pixels: 12.0, ..STRONG };
+const PALE_BLUE: RGBColor = RGBColor(236, 242, 248);
+const PALE_RUST: RGBColor = RGBColor(253, 236, 224);
+const EXPLANATION: &str = "A shortest run, from the top down, with its steps numbered. Square red boxes are faults, round boxes \
+                           are changes of state or data, and arrows are events.";
+
+/// Lifelines are given by their position.
+enum Row {
+    Fault(usize, String),
+    Change(usize, String),
+    /// From a lifeline, if that is known, to some.
+    Event(Option<usize>, Vec<usize>, String),
+}
+
+struct Story<'a> {
+    model: &'a Model,
+    chart: &'a Chart,
+    lifelines: IndexSet<String>,
+    /// The lifeline that has last sent each event.
+    senders: FxHashMap<usize, String>,
+    /// Each with the number of its step.
+    rows: Vec<(usize, Row)>,
+}
+
+/// Empty if the run is too long or too wide to draw.
+pub(in crate::report) fn sequence(
+    title: &str,
+    hazard: &str,
+    run: &[Step],
+    model: &Model,
+    chart: &Chart,
+) -> Vec<Picture> {
+    let mut story = Story {
+        model,
+        chart,
+        lifelines: IndexSet::new(),
+        senders: FxHashMap::default(),
+        rows: Vec::new(),
+    };
+    (1..).zip(run).take(MOST_ROWS + 1).for_each(|(number, step)| story.tell(number, step));
+    if run.len() > MOST_ROWS
+        || story.rows.len() > MOST_ROWS
+        || !(1..=MOST_LIFELINES).contains(&story.lifelines.len())
+    {
+        return Vec::new();
+    }
+    let (heads, top) = story.heads();
+    let (mut pages, mut number) = (vec![(Svg::default(), top)], 0);
+    for (step, row) in &story.rows {
+        if pages[pages.len() - 1].1 > PAGE_HEIGHT - 160 {
+            pages.push((Svg::default(), top));
+        }
+        let last = pages.len() - 1;
+        let (svg, y) = &mut pages[last];
+        if std::mem::replace(&mut number, *step) != *step {
+            *y += 5;
+            svg.text(SMALL.right(), &[step.to_string()], (LEFT - 8, *y + 3));
+        }
+        *y = story.draw(svg, row, *y) + 4;
+    }
+    let count = pages.len();
+    let picture = |(at, (rows, mut bottom)): (usize, (Svg, i32))| {
+        let mut svg = Svg::default();
+        for lifeline in 0..story.lifelines.len() {
+            svg.path(
+                Pen::new(MUTED, 1.0).dashed(),
+                format_args!("M{} 4V{}", story.x(lifeline), bottom + 8),
+            );
+        }
+        [&heads, &rows].into_iter().for_each(|part| svg.place(part, (0, 0)));
+        if at + 1 == count {
+            let lines = STRONG.lines(&format!("Hazard {hazard}"), RIGHT - LEFT - 12, 3);
+            svg.rectangle(
+                Pen::new(RUST, 2.0).filled(PALE_RUST),
+                (LEFT, bottom + 8),
+                (RIGHT - LEFT, LINE_HEIGHT * lines.len() as i32 + 8),
+                0,
+            );
+            bottom = svg.text(STRONG.centred(), &lines, (LEFT.midpoint(RIGHT), bottom + 12));
+        }
+        svg.framed(format!("{title}{}", part_of(at, count)), EXPLANATION, bottom + 12)
+    };
+    pages.into_iter().enumerate().map(picture).collect()
+}
+
+impl Story<'_> {
+    fn lifeline(&mut self, name: &str) -> usize {
+        self.lifelines.insert_full(name.to_owned()).0
+    }
+
+    fn component_of_fault(&self, name: &str) -> Option<String> {
+        // The region of a fault that is part of a common-cause group lacks the brackets.
+        let is_it =
+            |fault: &&crate::model::Fault| fault.name == name || fault.name == format!("[{name}]");
+        self.model.faults.iter().find(is_it)?.component.clone()
+    }
+
+    /// The instance that a state belongs to, or else its outermost region.
+    fn owner(&self, state: usize) -> Option<&str> {
+        let states = &self.chart.states;
+        let is_region = |&at: &usize| {
+            states[at].parent.is_some_and(|parent| states[parent].kind == StateKind::Parallel)
+        };
+        let regions = || lineage(states, state).filter(is_region).map(|at| &*states[at].name);
+        let is_instance = |name: &&str| {
+            states[state].name.strip_prefix(name).is_some_and(|rest| rest.starts_with('.'))
+        };
+        regions().find(is_instance).or_else(|| regions().last())
+    }
+
+    /// The region of an injected fault counts as part of the component that it strikes.
+    fn component(&self, change: &Transition) -> String {
+        let owner = self.owner(self.chart.transitions[change.index].source);
+        owner.map_or("System".to_owned(), |owner| {
+            self.component_of_fault(owner).unwrap_or_else(|| owner.to_owned())
+        })
+    }
+
+    /// Notes the events that a transition sends, itself or by leaving and entering states.
+    fn note_sent(&mut self, change: &Transition) {
+        let (chart, sender) = (self.chart, self.component(change));
+        let transition = &chart.transitions[change.index];
+        let branch = &transition.branches[change.branch];
+        let left = lineage(&chart.states, transition.source)
+            .take_while(|&state| branch.target.is_some() && state != branch.scope);
+        let entered =
+            branch.target.into_iter().flat_map(|target| chart.entered(branch.scope, target));
+        let of_states = left
+            .flat_map(|state| &chart.states[state].exit)
+            .chain(entered.flat_map(|state| &chart.states[state].entry));
+        for action in branch.actions.iter().chain(of_states) {
+            if let Action::Send(event) = action {
+                self.senders.insert(*event, sender.clone());
+            }
+        }
+    }
+
+    fn tell(&mut self, number: usize, step: &Step) {
+        let chart = self.chart;
+        let mut events = IndexMap::<usize, Vec<&Transition>>::new();
+        step.transitions.iter().for_each(|change| {
+            change.events.iter().for_each(|&event| events.entry(event).or_default().push(change))
+        });
+        let trigger = step.trigger.as_ref().filter(|_| events.is_empty());
+        let mut rows = Vec::new();
+        for (event, changes) in events {
+            let sender = self.senders.get(&event).cloned().map(|sender| self.lifeline(&sender));
+            let receivers =
+                changes.iter().map(|change| self.lifeline(&self.component(change))).collect();
+            rows.push(Row::Event(sender, receivers, chart.events[event].name.clone()));
+        }
+        let is_fault = |name: &&String| self.model.faults.iter().any(|fault| fault.name == **name);
+        let (fault, mut cause) = (trigger.filter(is_fault), trigger.filter(|name| !is_fault(name)));
+        for fault in fault.into_iter().chain(&step.faults) {
+            let has_it = |change: &&Transition| {
+                let branch = &chart.transitions[change.index].branches[change.branch];
+                branch.faults.iter().any(|&drawn| chart.delays[drawn].name == *fault)
+            };
+            let struck = step.transitions.iter().find(has_it).or(step.transitions.first());
+            let has_owner = struck
+                .is_some_and(|change| self.owner(chart.transitions[change.index].source).is_some());
+            let by_fault = self.component_of_fault(fault).filter(|_| !has_owner);
+            let component = by_fault
+                .or(struck.map(|change| self.component(change)))
+                .unwrap_or_else(|| "System".to_owned());
+            rows.push(Row::Fault(self.lifeline(&component), format!("fault {fault}")));
+        }
+        let mut inputs = Some(
+            step.inputs
+                .iter()
+                .map(|(name, value)| format!(" [{name} = {value}]"))
+                .collect::<String>(),
+        );
+        for change in &step.transitions {
+            let component = self.component(change);
+            let local =
+                |name: &str| name.strip_prefix(&format!("{component}.")).unwrap_or(name).to_owned();
+            let deed = match &change.deeds {
+                None => format!("{} → {}", local(&change.from), local(&change.to)),
+                Some(deeds) => deeds
+                    .iter()
+                    .filter(|deed| !deed.starts_with("send "))
+                    .cloned()
+                    .collect::<Vec<_>>()
+                    .join(", "),
+            };
+            let parts = [
+                cause.take().map(|cause| local(cause)),
+                Some(deed).filter(|deed| !deed.is_empty()),
+            ];
+            let text = parts.into_iter().flatten().collect::<Vec<_>>().join(": ")
+                + &inputs.take().unwrap_or_default();
+            rows.extend((!text.is_empty()).then(|| Row::Change(self.lifeline(&component), text)));
+            self.note_sent(change);
+        }
+        self.rows.extend(rows.into_iter().map(|row| (number, row)));
+    }
+
+    fn pitch(&self) -> i32 {
+        (RIGHT - LEFT) / self.lifelines.len() as i32
+    }
+
+    fn x(&self, lifeline: usize) -> i32 {
+        LEFT + self.pitch() * lifeline as i32 + self.pitch() / 2
+    }
+
+    /// The names of the lifelines, upright where they would not fit across, and the height below them.
+    fn heads(&self) -> (Svg, i32) {
+        let is_upright = self.pitch() < 130
+            && self.lifelines.iter().any(|name| HEAD.width(name) > self.pitch() - 14);
+        let (room, most) = if is_upright {
+            (190, ((self.pitch() - 8) / LINE_HEIGHT).max(1) as usize)
+        } else {
+            (self.pitch() - 14, 6)
+        };
+        let names: Vec<Vec<String>> =
+            self.lifelines.iter().map(|name| HEAD.lines(name, room, most)).collect();
+        let longest = names.iter().map(|lines| HEAD.widest(lines)).max().unwrap_or(0) + 10;
+        let tallest = LINE_HEIGHT * names.iter().map(Vec::len).max().unwrap_or(1) as i32 + 6;
+        let mut svg = Svg::default();
+        for (lifeline, lines) in names.iter().enumerate() {
+            let (mut head, x) = (Svg::default(), self.x(lifeline));
+            head.hinted(&self.lifelines[lifeline], |head| {
+                head.rectangle(Pen::new(INK, 1.2).filled(WHITE), (0, 0), (longest, tallest), 0);
+                head.text(
+                    HEAD.centred(),
+                    lines,
+                    (longest / 2, (tallest - LINE_HEIGHT * lines.len() as i32) / 2),
+                );
+            });
+            if is_upright {
+                svg.place_upright(&head, (x - tallest / 2, longest + 1))
+            } else {
+                svg.place(&head, (x - longest / 2, 1))
+            }
+        }
+        (svg, if is_upright { longest } else { tallest } + 6)
+    }
+
+    /// Gives the height below the row.
+    fn draw(&self, svg: &mut Svg, row: &Row, top: i32) -> i32 {
+        let (lifeline, text, font, pen, radius) = match row {
+            Row::Event(sender, receivers, name) => {
+                return self.event(svg, *sender, receivers, name, top);
+            }
+            Row::Fault(lifeline, text) => {
+                (lifeline, text, FAULT, Pen::new(RUST, 1.6).filled(PALE_RUST), 0)
+            }
+            Row::Change(lifeline, text) => {
+                (lifeline, text, NOTE, Pen::new(INK, 1.0).filled(PALE_BLUE), 8)
+            }
+        };
+        let (x, lines) = (self.x(*lifeline), font.lines(text, NOTE_WIDTH, 5));
+        let (width, height) = (font.widest(&lines) + 14, LINE_HEIGHT * lines.len() as i32 + 6);
+        // A box that would cover other lifelines stands beside its own, which gets a dot.
+        let is_centred = width / 2 + 4 < self.pitch().min(x - LEFT).min(RIGHT - x);
+        let left = match () {
+            _ if is_centred => x - width / 2,
+            _ if x + 9 + width <= RIGHT => x + 9,
+            _ => x - 9 - width,
+        };
+        if !is_centred {
+            svg.path(pen, format_args!("M{x} {}H{}", top + 11, left + width / 2));
+            svg.circle(pen.filled(pen.colour), (x, top + 11), 3);
+        }
+        svg.hinted(text, |svg| {
+            svg.rectangle(pen, (left, top), (width, height), radius);
+            svg.text(font.centred(), &lines, (left + width / 2, top + 3));
+        });
+        top + height
+    }
+
+    fn event(
+        &self,
+        svg: &mut Svg,
+        sender: Option<usize>,
+        receivers: &[usize],
+        name: &str,
+        top: i32,
+    ) -> i32 {
+        let (font, pen) = (Font { colour: BLUE, ..SMALL }, Pen::new(BLUE, 1.3));
+        let (from, lines) =
+            (sender.map_or(LEFT, |sender| self.x(sender)), font.lines(name, NOTE_WIDTH, 3));
+        let (width, height) = (font.widest(&lines), LINE_HEIGHT * lines.len() as i32);
+        let left = (receivers.iter().map(|&receiver| self.x(receiver)).fold(from, i32::min) + 10)
+            .min(RIGHT - width);
+        svg.rectangle(Pen::new(WHITE, 1.0).filled(WHITE), (left - 2, top), (width + 2, height), 0);
+        let y = svg.text(font, &lines, (left, top)) + 4;
+        for to in receivers.iter().map(|&receiver| self.x(receiver)) {
+            if to == from {
+                svg.path(pen, format_args!("M{from} {y}h20v8h-20"));
+                svg.arrowhead(BLUE, (to + 1, y + 8), (-1, 0));
+            } else {
+                svg.path(pen, format_args!("M{from} {y}H{to}"));
+                svg.arrowhead(BLUE, (to, y), ((to - from).signum(), 0));
+            }
+        }
+        svg.circle(pen.filled(BLUE), (from, y), 2);
+        y + if sender.is_some_and(|sender| receivers.contains(&sender)) { 11 } else { 3 }
+    }
+}

@@ -1,0 +1,157 @@
+//! The FMEA-style table: each fault, its rate and source, and what it does to the hazards.
+
+use std::cmp::Ordering;
+
+use super::block::Block;
+use super::laws;
+use super::numbers::short;
+use super::record::place;
+use super::tables::{Column, Table};
+use crate::analysis::results::Results;
+use crate::analysis::results::review::{Effect, Subject};
+use crate::model::{Fault, Structure};
+use crate::text::{counted, enumerate};
+
+const MOST_HAZARDS_NAMED: usize = 4;
+const MEANING: &str = "Alone, with others: the smallest minimal cut set that holds the fault. Makes it likelier: it is in no minimal \
+    cut set, but the risk falls without it. Harmless: it changes no probability by more than the error, at the mission times of this report.";
+
+struct Row<'a> {
+    index: usize,
+    fault: &'a Fault,
+    /// Each hazard with what the fault does to it, the gravest first.
+    effects: Vec<(Effect, &'a str)>,
+}
+
+fn by_gravity(a: Effect, b: Effect) -> Ordering {
+    match (a, b) {
+        (Effect::Furthers(a), Effect::Furthers(b)) => b.total_cmp(&a),
+        _ => a.partial_cmp(&b).unwrap_or(Ordering::Equal),
+    }
+}
+
+fn wording(effect: Effect) -> String {
+    match effect {
+        Effect::Causes(0 | 1) => "alone: a single point of failure".to_owned(),
+        Effect::Causes(order) => format!("with {}", counted(order - 1, "other")),
+        Effect::Furthers(share) => {
+            format!("makes it likelier: {} % of the risk", short(100.0 * share, 2))
+        }
+        Effect::Hinders(factor) => format!(
+            "harmless: without it the risk is {} % higher",
+            short(100.0 * (factor - 1.0), 3)
+        ),
+        Effect::Unknown => "not determined".to_owned(),
+        Effect::Harmless => "harmless".to_owned(),
+    }
+}
+
+impl Row<'_> {
+    fn gravest(&self) -> Effect {
+        self.effects.first().map_or(Effect::Harmless, |effect| effect.0)
+    }
+
+    /// With several hazards, each effect names those that it is about.
+    fn effect(&self) -> String {
+        if self.effects.len() == 1 || self.gravest() == Effect::Harmless {
+            return wording(self.gravest());
+        }
+        let kinds =
+            self.effects.chunk_by(|a, b| a.0 == b.0).filter(|kind| kind[0].0 != Effect::Harmless);
+        let told = kinds.map(|kind| {
+            let more = kind
+                .len()
+                .checked_sub(MOST_HAZARDS_NAMED)
+                .filter(|&more| more > 0)
+                .map(|more| format!("{more} more"));
+            let names =
+                kind.iter().take(MOST_HAZARDS_NAMED).map(|effect| effect.1.to_owned()).chain(more);
+            format!("{} ({})", wording(kind[0].0), enumerate(names, "and"))
+        });
+        told.collect::<Vec<_>>().join("; ")
+    }
+}
+
+pub(super) fn blocks(results: &Results, subject: &Subject, most_rows: usize) -> Vec<Block> {
+    let model = &subject.expanded;
+    let row = |(index, fault)| {
+        let mut effects: Vec<_> = results
+            .hazards
+            .iter()
+            .map(|hazard| (hazard.review.effects[index], &*hazard.name))
+            .collect();
+        effects.sort_by(|a, b| by_gravity(a.0, b.0));
+        Row { index, fault, effects }
+    };
+    let mut all: Vec<Row<'_>> = model
+        .faults
+        .iter()
+        .enumerate()
+        .filter(|(_, fault)| fault.time_fraction.is_none())
+        .map(row)
+        .collect();
+    all.sort_by(|a, b| {
+        by_gravity(a.gravest(), b.gravest())
+            .then(subject.faults[b.index].total_cmp(&subject.faults[a.index]))
+    });
+    if all.is_empty() {
+        return Vec::new();
+    }
+    let rows = || all.iter().take(most_rows);
+    let rate = |row: &Row<'_>| match (&model.structure, &row.fault.law) {
+        (Structure::Chart(chart), _) => {
+            laws::of_timing(&chart.delays[row.index].timing, &model.time_unit)
+        }
+        (_, Some(law)) => laws::of_expression(model, law),
+        (_, None) => "not given".to_owned(),
+    };
+    let source = |row: &Row<'_>| {
+        let given = row.fault.attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case("source"));
+        let place = place(&model.origin, &row.fault.place);
+        given.map_or(place.clone(), |(_, source)| format!("{source} ({place})"))
+    };
+    let table = Table::new([
+        Column::text("Fault", rows().map(|row| &row.fault.name)),
+        Column::text(
+            "Component",
+            rows().map(|row| row.fault.component.as_deref().unwrap_or_default()),
+        )
+        .unless_empty(),
+        Column::text(
+            "Description",
+            rows().map(|row| row.fault.description.as_deref().unwrap_or_default()),
+        )
+        .unless_empty(),
+        Column::text("Rate", rows().map(rate)),
+        Column::text("Source", rows().map(source)),
+        Column::text("Leads to a hazard", rows().map(Row::effect)),
+    ]);
+    let single = all.iter().filter(|row| row.gravest() <= Effect::Causes(1)).count();
+    let is_open = all.iter().any(|row| row.gravest() == Effect::Unknown);
+    let is_faultless = results
+        .hazards
+        .iter()
+        .any(|hazard| hazard.longest().cut_sets.iter().any(|row| row.events.is_empty()));
+    let census = match single {
+        0 if is_open || is_faultless => None,
+        0 => Some("There is no single point of failure.".to_owned()),
+        _ => Some(format!(
+            "Single points of failure: {single} of {}. They come first.",
+            counted(all.len(), "fault")
+        )),
+    };
+    let sentences = [
+        census,
+        is_faultless.then(|| "A hazard here can happen with no fault at all.".to_owned()),
+        (all.len() > most_rows).then(|| {
+            format!("These are the first {most_rows} of {}; --tables writes all.", all.len())
+        }),
+        Some(MEANING.to_owned()),
+    ];
+    let text = sentences.into_iter().flatten().collect::<Vec<_>>().join(" ");
+    vec![
+        Block::Heading(2, "Failure modes and effects".to_owned()),
+        Block::Paragraph(text),
+        Block::Table(table),
+    ]
+}
