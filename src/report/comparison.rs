@@ -117,7 +117,7 @@ fn noun(subject: Subject) -> &'static str {
 
 fn of_hazard(hazard: &HazardComparison, unit: &str) -> Vec<Block> {
     let shown = |value: f64| numbers::probability(value, 0.0);
-    let or_absent = |cell: Option<String>| cell.unwrap_or("not given".to_owned());
+    let or_absent = |cell: Option<String>| cell.unwrap_or("n/a".to_owned());
     let overview = Table::new([
         Column::text("", ["Probability", "Cut sets"].iter()),
         Column::figures(

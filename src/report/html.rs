@@ -10,6 +10,10 @@ use crate::text::printable;
 
 const STYLE: &str = include_str!("report.css");
 const SCRIPT: &str = include_str!("report.js");
+/// A table of up to so many rows is printed on one page.
+const SHORT_TABLE: usize = 12;
+/// Only a longer word may be broken to fit its column.
+const LONG_WORD: usize = 26;
 
 pub(super) fn render(results: &Results, blocks: &[Block]) -> String {
     let page = html! {
@@ -67,15 +71,16 @@ fn all(blocks: &[Block]) -> Markup {
 fn table(table: &Table) -> Markup {
     let verdict =
         |title: &str, cell: &str| (title == "Verdict" && !cell.is_empty()).then_some(cell == "met");
+    let has_long_word = |cell: &str| cell.split(' ').any(|word| word.len() > LONG_WORD);
     html! {
-        div.scroll { table {
+        div.scroll.short[table.row_count() <= SHORT_TABLE] { table {
             thead { tr { @for column in &table.columns {
                 th.text[column.is_text] scope="col" { (column.title) }
             } } }
             tbody { @for row in 0..table.row_count() { tr { @for column in &table.columns {
                 @match (verdict(&column.title, &column.cells[row]), &column.cells[row]) {
                     (Some(is_met), cell) => td.text.met[is_met].unmet[!is_met] { (cell) },
-                    (None, cell) if column.is_text => td.text { (printable(cell)) },
+                    (None, cell) if column.is_text => td.text.long[has_long_word(cell)] { (printable(cell)) },
                     (None, cell) => td { (printable(cell)) },
                 }
             } } } }

@@ -152,7 +152,11 @@ pub(super) fn left_out(hazard: &HazardResults, mission: &MissionResults) -> Opti
 
 /// Names the largest shift between the two rankings, if there is one.
 pub(super) fn disagreement(mission: &MissionResults) -> Option<String> {
-    let shift = |row: &&CutSetResults| (Reverse(row.rank.abs_diff(row.naive_rank)), row.naive_rank);
+    // A move from 2nd to 6th says more than one from 30th to 20th.
+    let shift = |row: &&CutSetResults| {
+        let factor = 1000 * row.rank.max(row.naive_rank) / row.rank.min(row.naive_rank).max(1);
+        (Reverse(factor), row.naive_rank)
+    };
     let moved =
         mission.cut_sets.iter().filter(|row| row.rank != row.naive_rank).min_by_key(shift)?;
     let placed = |row: &CutSetResults| {

@@ -18,8 +18,14 @@
   const addSorting = (table, rows) => {
     const heads = [...table.rows[0].cells];
     heads.forEach((head, column) => {
-      const button = document.createElement("button");
-      button.title = "Sort by this column";
+      // Chromium leaves a real button blank where it repeats the header on a printed page.
+      const button = document.createElement("span");
+      Object.assign(button, { role: "button", tabIndex: 0, title: "Sort by this column" });
+      button.addEventListener("keydown", (event) => {
+        if (event.key !== "Enter" && event.key !== " ") return;
+        event.preventDefault();
+        head.click();
+      });
       button.append(...head.childNodes);
       head.append(button);
       head.addEventListener("click", () => {

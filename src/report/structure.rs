@@ -6,7 +6,7 @@ use super::laws;
 use super::tables::{Column, Table};
 use crate::analysis::results::review::Subject;
 use crate::export::Formulas;
-use crate::model::chart::{Chart, Clock, Delay, Interrupted, Trigger};
+use crate::model::chart::{Chart, Clock, Delay, Interrupted, Timing, Trigger};
 
 const AS_WRITTEN: &str = "A guard marked * is shown as it was written, without the ports, conditions and injections that it reads. \
                           cutrank export --to yaml --as chart writes those out.";
@@ -98,6 +98,7 @@ fn clock(chart: &Chart, delay: &Delay) -> String {
         triggers.iter().map(|&trigger| chart.trigger_name(trigger)).collect::<Vec<_>>()
     };
     match &delay.clock {
+        _ if matches!(delay.timing, Timing::OnDemand(_)) => String::new(),
         Clock::WhileEnabled(None) => String::new(),
         Clock::WhileEnabled(Some(Interrupted::Resume)) => "resumes when interrupted".to_owned(),
         Clock::WhileEnabled(Some(Interrupted::Restart)) => "restarts when interrupted".to_owned(),

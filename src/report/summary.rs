@@ -14,6 +14,8 @@ const HAZARDS_WITH_ADVICE: usize = 2;
 const MOST_NAMED: usize = 3;
 /// A naive figure within this share of the true one does not mislead.
 const NOTABLE: f64 = 0.02;
+/// Gains within this share of each other are the same.
+const TIE: f64 = 1e-3;
 
 pub(super) fn blocks(results: &Results) -> Vec<Block> {
     let mut blocks: Vec<Block> =
@@ -145,19 +147,24 @@ fn percent(share: f64) -> String {
 }
 
 fn improvement(hazard: &HazardResults, unit: &str) -> Option<String> {
-    let (first, mission) = (helpful(hazard).next()?, hazard.longest());
-    let next = helpful(hazard)
-        .skip(1)
-        .take(MOST_NAMED - 1)
+    let (gain, mission) = (helpful(hazard).next()?.gain(), hazard.longest());
+    let (tied, rest): (Vec<&Lever>, Vec<&Lever>) =
+        helpful(hazard).partition(|lever| lever.gain() >= gain * (1.0 - TIE));
+    let next = rest
+        .iter()
+        .take(MOST_NAMED.saturating_sub(tied.len()))
         .map(|lever| format!("{} ({})", lever.name, percent(lever.gain())));
     let next = Some(enumerate(next, "and"))
         .filter(|next| !next.is_empty())
         .map(|next| format!(" Next: {next}."));
+    let others = (tied.len() > MOST_NAMED).then_some("one of their equals");
+    let names = tied.iter().take(MOST_NAMED).map(|lever| &*lever.name).chain(others);
     Some(format!(
-        "Improve {} first: ten times as reliable, it would lower the risk{} by {}.{}",
-        first.name,
+        "Improve {} first: ten times as reliable, {} would lower the risk{} by {}.{}",
+        enumerate(names, "or"),
+        if tied.len() == 1 { "it" } else { "each" },
         at_time(mission.time, unit),
-        percent(first.gain()),
+        percent(gain),
         next.unwrap_or_default()
     ))
 }

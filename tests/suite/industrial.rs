@@ -1,17 +1,13 @@
 //! Other people's trees, and SCRAM as a peer. These run only with `--ignored`, and need `scram` on
 //! the path and `CUTRANK_DATA` set to a folder that holds `aralia/` and `pwr/`.
 
-use std::path::PathBuf;
-
 use cutrank::{Measure, Model, Options, Results};
 
 use crate::open_psa::{group, with_expression};
-use crate::support::{Scratch, assert_close, project, reference};
+use crate::support::{Scratch, assert_close, data, project, reference};
 
 fn analyze(file: &str) -> Results {
-    let data =
-        PathBuf::from(std::env::var("CUTRANK_DATA").expect("CUTRANK_DATA names the data folder"));
-    Model::load(data.join(file)).unwrap().analyze(&Options::new().curves(false)).unwrap()
+    Model::load(data(file)).unwrap().analyze(&Options::new().curves(false)).unwrap()
 }
 
 #[test]

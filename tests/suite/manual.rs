@@ -1,4 +1,4 @@
-//! The manual and the sample report against the program.
+//! The manual and the sample reports against the program.
 
 use crate::support::{Scratch, assert_mentions, project};
 
@@ -9,7 +9,7 @@ fn blocks(page: &str) -> Vec<(String, String)> {
     fenced.map(|(language, body)| (language.to_owned(), body.to_owned())).collect()
 }
 
-/// A block that starts with `# name.yaml` is saved under that name. In a `console` block, each
+/// A block that starts with `# name.yaml` or `.csv` is saved under that name. In a `console` block, each
 /// command must print the lines under it; `…` stands for lines left out.
 fn follow(page: &str) -> usize {
     let scratch = Scratch(tempfile::tempdir().unwrap());
@@ -26,14 +26,16 @@ fn follow(page: &str) -> usize {
             .lines()
             .next()
             .and_then(|line| line.strip_prefix("# "))
-            .filter(|name| name.ends_with(".yaml"))
+            .filter(|name| name.ends_with(".yaml") || name.ends_with(".csv"))
         {
-            scratch.write(name, &body);
+            let is_model = name.ends_with(".yaml");
+            scratch.write(name, if is_model { &body } else { body.split_once('\n').unwrap().1 });
         }
         for session in body.split("$ cutrank ").skip(1).filter(|_| language == "console") {
             let (arguments, shown) = session.split_once('\n').unwrap();
             let run = scratch.run(arguments);
-            assert_eq!(run.status != 0, shown.starts_with("error"), "{arguments}: {}", run.err);
+            let fails = shown.starts_with("error") || shown.contains("The results differ.");
+            assert_eq!(run.status != 0, fails, "{arguments}: {}", run.err);
             for part in shown.split('…') {
                 assert_mentions(
                     &(run.err.clone() + &run.out),
@@ -65,6 +67,8 @@ fn commands_print_what_the_pages_show() {
         "sweeps",
         "trees",
         "open-psa",
+        "report",
+        "compare",
     ] {
         assert!(follow(&format!("docs/{page}.md")) > 0, "{page}");
     }
@@ -72,21 +76,24 @@ fn commands_print_what_the_pages_show() {
 
 /// The last digits of a curve differ between platforms, so the pictures are not compared.
 #[test]
-fn the_sample_report_is_current() {
-    let scratch = Scratch::with_copy_of("models/odometer-slow-repair.yaml");
-    scratch.run("analyze model.yaml --report report.html");
+fn the_sample_reports_are_current() {
     let without_pictures = |html: &str| {
-        html.lines()
-            .filter(|line| {
-                ["<h", "<p>", "<p ", "<div", "<ol"].iter().any(|tag| line.starts_with(tag))
-            })
-            .collect::<String>()
+        let is_text = |line: &&str| {
+            ["<h", "<p>", "<p ", "<div", "<ol"].iter().any(|tag| line.starts_with(tag))
+        };
+        html.lines().filter(is_text).collect::<String>()
     };
-    let sample = std::fs::read_to_string(project("reports/odometer-slow-repair.html")).unwrap();
-    assert!(without_pictures(&sample).contains("7.44184e-1"));
-    assert_eq!(
-        without_pictures(&scratch.read("report.html")),
-        without_pictures(&sample),
-        "run reports/remake"
-    );
+    for (folder, name) in
+        [("models", "odometer-slow-repair"), ("models", "train-control"), ("trees", "two-trains")]
+    {
+        let model = std::fs::read(project(&format!("{folder}/{name}.yaml"))).unwrap();
+        let scratch = Scratch::with(&format!("{name}.yaml"), model);
+        scratch.run(&format!("analyze {name}.yaml --report report.html"));
+        let sample = std::fs::read_to_string(project(&format!("reports/{name}.html"))).unwrap();
+        assert!(without_pictures(&sample).contains("SHA-256"));
+        assert!(
+            without_pictures(&scratch.read("report.html")) == without_pictures(&sample),
+            "{name}: run reports/remake"
+        );
+    }
 }

@@ -1,22 +1,8 @@
-//! What people read: the terminal, CSV, the report, the charts and DOT.
+//! What people read: the terminal, CSV and DOT.
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::support::{Scratch, assert_mentions};
-
-const HOSTILE: &str = r#"
-name: "</title><script>alert(1)</script>\e[31m"
-mission_times: [1]
-faults:
-  "=1+1": {rate: 1, component: "a,\"b\" & <i>"}
-  "Überdruck 弁 \\N &lt; and a name that goes on and on and on and on, well beyond the width of any terminal": {rate: 2}
-chart:
-  states: [Up, "<b>\"x\"\a", Down]
-  transitions:
-    - {from: Up, to: "<b>\"x\"\a", after: "=1+1"}
-    - {from: "<b>\"x\"\a", to: Down, after: "Überdruck 弁 \\N &lt; and a name that goes on and on and on and on, well beyond the width of any terminal"}
-hazards: {"../<top>": in(Down), "../[top]": in(Down)}
-"#;
+use crate::support::{HOSTILE, Scratch, assert_mentions};
 
 #[test]
 fn the_terminal_leads_with_the_answer_and_names_a_changed_ranking() {
@@ -75,36 +61,6 @@ fn csv_has_every_figure_and_no_formula() {
         (-1f64).exp_m1().powi(2),
         1e-8,
         "cut set",
-    );
-}
-
-#[test]
-fn names_stay_text_in_the_report_and_the_charts() {
-    let scratch = Scratch::with("model.yaml", HOSTILE);
-    assert_eq!(scratch.run("analyze model.yaml --report out/report.html --charts out").status, 0);
-    let report = scratch.read("out/report.html");
-    assert!(
-        report.contains("&lt;script&gt;")
-            && ["<script", "<b>", "<i>", "\u{1b}", "src="]
-                .iter()
-                .all(|part| !report.contains(part))
-    );
-    assert_eq!(report.matches("<svg").count(), 6);
-    let charts: Vec<String> =
-        scratch.files("out").into_iter().filter(|name| name.ends_with(".svg")).collect();
-    assert_eq!(charts.len(), 6);
-    let texts = |name: &String| {
-        let svg = scratch.read(&format!("out/{name}"));
-        let document = roxmltree::Document::parse(&svg).unwrap();
-        document
-            .descendants()
-            .filter(|node| node.is_text())
-            .filter_map(|node| node.text())
-            .collect::<String>()
-    };
-    assert_mentions(
-        &charts.iter().map(texts).collect::<String>(),
-        &["a,\"b\" & <i>", "../<top>: the two rankings", "Barlow-Proschan"],
     );
 }
 

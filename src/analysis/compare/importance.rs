@@ -150,7 +150,7 @@ fn cleaned(quantity: Quantity, ours: Number, theirs: Number) -> Number {
     if is_noise { ours } else { theirs }
 }
 
-/// Another of our measures that their whole column agrees with.
+/// Another of our measures, or its negative, that their whole column agrees with.
 fn other_measure(
     measure: Measure,
     pairs: &[Pair<&Importance>],
@@ -163,6 +163,12 @@ fn other_measure(
                 .is_some_and(|ours| tolerance.allows([ours, pair.sides[1]]))
         })
     };
+    let is_negated = |pair: &Pair<_>| tolerance.allows([pair.sides[0].times(-1.0), pair.sides[1]]);
+    if measure == Measure::Birnbaum && pairs.iter().all(is_negated) {
+        let text = "Their Birnbaum measures are ours with the opposite sign, which changes those that \
+            follow from them. SCRAM 0.16 does this for some trees with negation.";
+        return Some(Cause { kind: "opposite_sign", text: text.to_owned() });
+    }
     let found = LOOK_ALIKES.into_iter().chain(pairs.first()?.key.measures()).find(agrees)?;
     Some(Cause {
         kind: "other_measure",

@@ -61,6 +61,6 @@ impl Number {
     }
 
     pub fn times(self, factor: f64) -> Self {
-        Self { value: self.value * factor, slack: self.slack * factor }
+        Self { value: self.value * factor, slack: self.slack * factor.abs() }
     }
 }

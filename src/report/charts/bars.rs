@@ -150,7 +150,11 @@ fn plot(area: &Area<'_>, (title, figures): &Panel, row_height: i32) -> Drawn {
         figures.iter().map(|figure| SMALL.widest(&lines(&figure.1))).max().unwrap_or(0);
     let ends =
         figures.iter().filter_map(|figure| figure.0.range()).flat_map(|(low, high)| [low, high]);
-    let axis = Axis::fitting(ends, ((width - value_width) / 52 + 1).clamp(2, 9) as u32);
+    // Counts get no ticks between whole numbers.
+    let largest_count =
+        figures.iter().try_fold(1, |most: i32, figure| Some(most.max(figure.1.parse().ok()?)));
+    let steps = ((width - value_width) / 52).min(largest_count.unwrap_or(i32::MAX));
+    let axis = Axis::fitting(ends, steps.clamp(1, 8) as u32 + 1);
     let mut chart = ChartBuilder::on(area)
         .margin_top(HEAD_HEIGHT)
         .margin_right(value_width + 6)

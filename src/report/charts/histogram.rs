@@ -62,13 +62,23 @@ pub(in crate::report) fn histogram(
                 BLUE.mix(0.55).filled(),
             ))?;
         }
-        for (line, &(level, value)) in
-            (0..).zip(spread.quantiles.iter().filter(|quantile| MARKED.contains(&quantile.0)))
-        {
-            let ((x, bottom), top) = (pixel(value, 0.0), 2 + line * LABEL_HEIGHT);
+        let marked = spread.quantiles.iter().filter(|quantile| MARKED.contains(&quantile.0));
+        let mut marks: Vec<_> = marked
+            .map(|&(level, value)| {
+                let label = format!("{:.0} %: {}", 100.0 * level, probability(value, 1e-3));
+                (pixel(value, 0.0), TEXT.width(&label) + 5, label)
+            })
+            .collect();
+        // Labels point away from the taller lines, so that none is crossed.
+        let point_left = marks.iter().any(|((x, _), width, _)| x + width > WIDTH);
+        if point_left {
+            marks.reverse();
+        }
+        for (line, ((x, bottom), width, label)) in (0..).zip(marks) {
+            let top = 2 + line * LABEL_HEIGHT;
             area.draw(&PathElement::new([(x, top), (x, bottom)], INK))?;
-            let label = [format!("{:.0} %: {}", 100.0 * level, probability(value, 1e-3))];
-            TEXT.draw(area, &label, ((x + 5).min(WIDTH - TEXT.width(&label[0])), top + 6))?;
+            let start = if point_left && x >= width { x - width } else { x + 5 };
+            TEXT.draw(area, &[label], (start, top + 6))?;
         }
         Ok(())
     }))

@@ -1,5 +1,7 @@
 //! What the tests share.
 
+#[cfg(unix)]
+pub mod chromium;
 pub mod families;
 pub mod jumps;
 
@@ -11,6 +13,28 @@ use cutrank::{CutSetResults, Loader, MissionResults, Options, Results};
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
+
+/// A file among other people's data, which only the opt-in tests read.
+pub fn data(path: &str) -> PathBuf {
+    Path::new(&std::env::var("CUTRANK_DATA").expect("CUTRANK_DATA names the data folder"))
+        .join(path)
+}
+
+/// A chart whose every name would do harm if it were not kept as text.
+pub const HOSTILE: &str = r#"
+name: "</title></script><script>alert(1)</script>\e[31m"
+description: "</script><b> *a* [b](c) | d"
+mission_times: [1]
+faults:
+  "=1+1": {rate: 1, component: "a,\"b\" & <i>", description: "</script><b>", source: "@SUM(1)"}
+  "Überdruck 弁 \\N &lt; and a name that goes on and on and on and on, well beyond the width of any terminal": {rate: 2}
+chart:
+  states: [Up, "<b>\"x\"\a", Down]
+  transitions:
+    - {from: Up, to: "<b>\"x\"\a", after: "=1+1"}
+    - {from: "<b>\"x\"\a", to: Down, after: "Überdruck 弁 \\N &lt; and a name that goes on and on and on and on, well beyond the width of any terminal"}
+hazards: {"../<top>": in(Down), "../[top]": in(Down)}
+"#;
 
 /// The rows of a file of reference figures.
 pub fn reference(name: &str) -> Vec<HashMap<String, String>> {
