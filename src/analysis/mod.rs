@@ -34,7 +34,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Result, Warning};
-use crate::model::{Model, Parameter, Structure};
+use crate::model::{Fault, Model, Parameter, Structure};
 use crate::text::exact_number;
 pub use options::{Options, Scheduler};
 use results::Results;
@@ -74,6 +74,7 @@ impl Model {
                 Ok(results)
             };
             let hazards: Vec<_> = study.hazards.iter().map(analyze).collect::<Result<_>>()?;
+            let described = |fault: &Fault| Some((fault.name.clone(), fault.description.clone()?));
             Ok(Results {
                 format: 1,
                 model: self.name.clone(),
@@ -81,6 +82,7 @@ impl Model {
                 time_unit: self.time_unit.clone(),
                 scheduler: options.scheduler,
                 parameters: self.parameters.iter().filter_map(shown_parameter).collect(),
+                described_faults: self.faults.iter().filter_map(described).collect(),
                 end_states: tree::end_states(model, &study.hazards, &hazards),
                 hazards,
                 fits: study.fits.clone(),

@@ -257,9 +257,12 @@ impl Outline<'_> {
     /// What a reviewer needs to check the model itself.
     fn model(&mut self) {
         let results = self.results;
-        let Some(subject) = results.subject.as_ref().filter(|_| self.medium != Medium::Terminal)
-        else {
+        if self.medium == Medium::Terminal {
             return;
+        }
+        let Some(subject) = &results.subject else {
+            let described = tables::pairs(["Fault", "Description"], &results.described_faults);
+            return self.add(titled("Faults", described));
         };
         let most_rows = if self.medium == Medium::Report { 2000 } else { usize::MAX };
         self.add(failure_modes::blocks(results, subject, most_rows));

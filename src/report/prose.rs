@@ -267,3 +267,13 @@ fn tree_notes(hazard: &HazardResults, mission: &MissionResults) -> Vec<String> {
     ];
     notes.into_iter().filter(|note| note.0).map(|note| note.1.to_owned()).collect()
 }
+
+/// A picture travels without its report, so its title says if its figures rest on fits.
+pub(super) fn picture_title<'a>(
+    hazard: &str,
+    missions: impl IntoIterator<Item = &'a MissionResults>,
+    subject: &str,
+) -> String {
+    let is_fitted = missions.into_iter().any(|mission| mission.solver_error.is_some());
+    format!("{hazard}{}: {subject}", if is_fitted { " (approximate)" } else { "" })
+}

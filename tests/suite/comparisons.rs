@@ -43,6 +43,8 @@ fn lists_agree_however_a_spreadsheet_saves_them() {
     assert_eq!(compare(TREE, utf16, "")["agrees"], true);
     for (file, figures) in [
         (WHOLE, 3),
+        (&format!("```csv\n{WHOLE}```\n"), 3),
+        ("Event 3,Event 2,Event 1\n,,Pipe\n,Pump_B,Pump_A\nValve,Relay,Pump_A", 0),
         ("Pipe\nPump_A,Pump_B\nValve,Relay,Pump_A\n", 0),
         ("PIPE,5E-2\n\"pump_a, pump_b\",2E-2\nPUMP_A.RELAY.VALVE,1.2E-2\n", 3),
         ("0.05\tPipe\n0.02\tPump_A\tPump_B\n0.012\tPump_A\tRelay\tValve\n", 3),
@@ -84,6 +86,8 @@ fn case_is_ignored_only_where_that_is_unambiguous() {
 
 #[test]
 fn figures_and_ranks_differ_only_beyond_the_tolerance() {
+    let blank = compare(TREE, WHOLE.replace("0.02", ""), "");
+    assert_eq!(blank["notes"], json!(["The file gives no probability for 1 cut set."]));
     let near = WHOLE.replace("0.02", "0.0201");
     assert_eq!(listed(&compare(TREE, &near, ""), "figures"), json!([["Pump_A", "Pump_B"]]));
     assert_eq!(compare(TREE, &near, "")["ranks"]["count"], 0);

@@ -94,8 +94,10 @@ fn a_weibull_fault_is_within_two_percent_early_and_late() {
             &text(&results),
             &["Approximate probability", "Fitted distributions", "f weibull"],
         );
-        for chart in results.charts() {
-            let is_model_based = !chart.file_name.contains("measures");
+        let options = times.iter().copied().fold(Options::new().report(true), Options::time);
+        for chart in analyze(&model, options).charts() {
+            let unfitted = ["measures", "orders", "run", "statechart"];
+            let is_model_based = !unfitted.iter().any(|kind| chart.file_name.contains(kind));
             assert_eq!(chart.svg.contains("(approximate)"), is_model_based, "{}", chart.file_name);
         }
     }

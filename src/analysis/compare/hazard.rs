@@ -107,7 +107,9 @@ impl Sides<'_> {
             && hazard.method == Method::Uctmdp
             && sets.iter().all(|pair| tolerance.fits(ours.product(pair.key), pair.sides[1]))
         {
-            causes.push(Cause { kind: "naive", text: "Their figures for the cut sets are our naive products, which ignore order, repair and monitoring.".to_owned() });
+            let text = "Their figures for the cut sets are our naive products, which ignore order, \
+                repair and monitoring.";
+            causes.push(Cause { kind: "naive", text: text.to_owned() });
         }
         causes.extend(
             (!missing.is_empty() && entry.listed_of.is_none())
@@ -174,12 +176,32 @@ fn count_cut_sets(entry: &Entry, ours: &Catalogue<'_>, hazard: &str, tally: &mut
 
 fn notes(entry: &Entry, repeated: usize, undefined: usize) -> Vec<String> {
     let listed = entry.cut_sets.as_ref().map_or(0, Vec::len);
+    let blank = entry.cut_sets.iter().flatten().filter(|set| set.probability.is_none()).count();
     let notes = [
-        entry.phase.as_ref().map(|_| "Within a phase, only the probability is compared.".to_owned()),
-        entry.listed_of.map(|all| format!("The file lists {listed} of its {} cut sets. Ours count as missing only if they are more probable than its last.", exact_number(all))),
-        entry.max_order.map(|order| format!("The file says that it stops at order {order}, so larger cut sets are not compared.")),
+        (0 < blank && blank < listed)
+            .then(|| format!("The file gives no probability for {}.", counted(blank, "cut set"))),
+        entry
+            .phase
+            .as_ref()
+            .map(|_| "Within a phase, only the probability is compared.".to_owned()),
+        entry.listed_of.map(exact_number).map(|all| {
+            format!(
+                "The file lists {listed} of its {all} cut sets. \
+            Ours count as missing only if they are more probable than its last."
+            )
+        }),
+        entry.max_order.map(|order| {
+            format!(
+                "The file says that it stops at order {order}, so larger cut sets are not compared."
+            )
+        }),
         (repeated > 0).then(|| format!("The file repeats {}.", counted(repeated, "cut set"))),
-        (undefined > 0).then(|| format!("Not compared, because we have no value: {} of importance.", counted(undefined, "figure"))),
+        (undefined > 0).then(|| {
+            format!(
+                "Not compared, because we have no value: {} of importance.",
+                counted(undefined, "figure")
+            )
+        }),
     ];
     notes.into_iter().flatten().collect()
 }

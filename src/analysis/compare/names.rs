@@ -85,15 +85,14 @@ impl<'a> Matcher<'a> {
                 .or(Some(parts).filter(has_known));
             names.unwrap_or(vec![piece]).into_iter().map(one).collect()
         };
-        match self.cover(cell).or_else(|| self.cover(inner)) {
-            Some(names) => names.into_iter().map(one).collect(),
-            None => inner
-                .split(JOINERS)
-                .map(str::trim)
-                .filter(|piece| !piece.is_empty())
-                .flat_map(piece)
-                .collect(),
+        if let Some(names) = self.cover(cell).or_else(|| self.cover(inner)) {
+            return names.into_iter().map(one).collect();
         }
+        let pieces = inner.split(JOINERS).map(str::trim).filter(|piece| !piece.is_empty());
+        let names: Vec<Meaning> = pieces.flat_map(piece).collect();
+        // Nothing shows that a word such as `A+B` is a list, unless a part of it is ours.
+        let is_list = cell.contains([' ', ',', ';']) || names.iter().any(|name| name.1.is_some());
+        if is_list { names } else { vec![one(cell)] }
     }
 
     /// The text as a row of our names, each as long as it can be, if it is one.
@@ -122,7 +121,10 @@ impl<'a> Matcher<'a> {
                 (None, fitting) => {
                     let fitting =
                         enumerate(fitting.iter().map(|&at| format!("`{}`", self.ours[at])), "or");
-                    warnings.push(Warning::new(format!("`{name}` is not matched, because it is not clear that it means {fitting}")).help("spell it as the model does"));
+                    let message = format!(
+                        "`{name}` is not matched, because it is not clear that it means {fitting}"
+                    );
+                    warnings.push(Warning::new(message).help("spell it as the model does"));
                 }
                 (Some(at), _) if self.candidates(name, LOOSE - 1).is_empty() => {
                     _ = loose.insert((name, self.ours[*at]))

@@ -36,6 +36,9 @@ pub struct Results {
     pub scheduler: Scheduler,
     #[serde(skip)]
     pub(crate) parameters: Vec<(String, String)>,
+    /// Each fault that has a description, with it.
+    #[serde(skip)]
+    pub(crate) described_faults: Vec<(String, String)>,
     /// One entry for each hazard that was analysed.
     pub hazards: Vec<HazardResults>,
     /// The end states of event trees, where all their sequences have frequencies.

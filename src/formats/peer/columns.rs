@@ -82,6 +82,8 @@ pub(super) fn header(rows: &[Row]) -> Option<usize> {
             row.cells.iter().filter(|cell| role(cell) == Some(Role::Event)).filter_map(|cell| {
                 cell.trim_start_matches(|c: char| !c.is_ascii_digit()).parse::<usize>().ok()
             });
+        let mut numbers: Vec<usize> = numbers.collect();
+        numbers.sort_unstable();
         let counts_up = (1..).zip(numbers).all(|(expected, found)| expected == found);
         if counts_up && !row.cells.iter().any(|cell| is_number(cell)) {
             row.cells.iter().filter(is_telling).count()

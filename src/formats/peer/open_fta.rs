@@ -6,6 +6,8 @@ use super::number::Printed;
 use super::{CutSet, Entry, Names, Quantity, Score};
 use crate::diagnostic::{Error, Place, Result, Source};
 
+const LINE_ENDS: [char; 2] = ['\n', '\r'];
+
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
     Other,
@@ -16,8 +18,9 @@ enum Section {
 }
 
 pub(super) fn is_report(text: &str) -> bool {
-    let has_line =
-        |start: &str| text.lines().take(40).any(|line| line.trim_start().starts_with(start));
+    let has_line = |start: &str| {
+        text.split(LINE_ENDS).take(80).any(|line| line.trim_start().starts_with(start))
+    };
     has_line("Tree ")
         && has_line("====")
         && ["Minimal Cut Sets", "Probabilities Analysis", "Monte Carlo Simulation"]
@@ -28,7 +31,7 @@ pub(super) fn is_report(text: &str) -> bool {
 pub(super) fn read(source: &Arc<Source>, names: &mut Names) -> Result<Entry> {
     let (mut entry, mut section, mut is_simulation) = (Entry::default(), Section::Other, false);
     let (mut plain, mut quantified, mut start) = (None, None, 0);
-    for line in source.text.split_inclusive('\n') {
+    for line in source.text.split_inclusive(LINE_ENDS) {
         let place = source.place(start..start + line.trim_end().len());
         start += line.len();
         let words: Vec<&str> = line.split_whitespace().collect();

@@ -21,7 +21,9 @@ pub(super) fn read(
     names: &mut Names,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Entry>> {
-    let rows = rows(source, delimiter(source)).collect::<Result<Vec<_>>>()?;
+    let mut rows = rows(source, delimiter(source)).collect::<Result<Vec<_>>>()?;
+    // What is left of a list that was copied out of Markdown.
+    rows.retain(|row| !row.cells[0].starts_with("```"));
     if let Some(row) = rows.iter().find(|row| row.cells[0].starts_with("MODEL Name:")) {
         return Err(row.place.error("this report's format is not supported").help(FORMATS));
     }

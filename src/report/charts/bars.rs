@@ -52,7 +52,7 @@ pub(in crate::report) fn measures(
             "Classical measures of the fault tree"
         };
         draw(
-            canvas::title(
+            prose::picture_title(
                 &hazard.name,
                 is_model_based.then_some(mission),
                 &format!("importance of each {noun}{}", at_time(mission.time, unit)),

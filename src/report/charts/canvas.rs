@@ -6,7 +6,6 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{Pos, VPos};
 
 use super::axis::Axis;
-use crate::analysis::results::MissionResults;
 use crate::report::font::{BLUE, FAMILY, Font, GRID, INK, LINE_HEIGHT, MUTED, ORANGE, SMALL};
 use crate::report::svg::{Picture, Point, Svg, WIDTH};
 
@@ -65,16 +64,6 @@ impl Font {
             area.draw_text(line.as_ref(), &self.style(), (x, top + at * LINE_HEIGHT))
         })
     }
-}
-
-/// A chart travels without its report, so its title says if its figures rest on fits.
-pub(super) fn title<'a>(
-    hazard: &str,
-    missions: impl IntoIterator<Item = &'a MissionResults>,
-    subject: &str,
-) -> String {
-    let is_fitted = missions.into_iter().any(|mission| mission.solver_error.is_some());
-    format!("{hazard}{}: {subject}", if is_fitted { " (approximate)" } else { "" })
 }
 
 /// Draws under a title and an explanation, in a body of the given height.

@@ -137,7 +137,7 @@ fn draw(
     let legend_height = if panels[0].series.len() > 1 { LEGEND_HEIGHT } else { 0 };
     let body = legend_height + rows as i32 * (title_height + plot_height);
     canvas::picture(
-        canvas::title(&hazard.name, &hazard.results, subject),
+        prose::picture_title(&hazard.name, &hazard.results, subject),
         &explanation,
         body,
         |area, hints| {

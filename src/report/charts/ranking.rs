@@ -51,7 +51,7 @@ pub(in crate::report) fn ranking(
         "Solid: the naive product ranks it too low. Dashed: too high. Thin: both agree.{which}"
     );
     let body = height(rows.len()) - row_height / 2 + 10;
-    let title = canvas::title(&hazard.name, [mission], &format!("the two rankings{when}"));
+    let title = prose::picture_title(&hazard.name, [mission], &format!("the two rankings{when}"));
     Some(canvas::picture(title, &explanation, body, |area, hints| {
         STRONG.right().draw(area, &["Naive product"], (ENDS[0], 14))?;
         STRONG.draw(area, &["Model-based"], (ENDS[1], 14))?;

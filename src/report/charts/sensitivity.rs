@@ -8,6 +8,7 @@ use crate::analysis::results::HazardResults;
 use crate::analysis::results::review::FACTORS;
 use crate::report::font::{RUST, SMALL, TEXT};
 use crate::report::numbers::{at_time, probability};
+use crate::report::prose;
 use crate::report::svg::{MARGIN, Picture, WIDTH};
 
 const HEIGHT: i32 = 340;
@@ -31,7 +32,7 @@ pub(in crate::report) fn sensitivity(hazard: &HazardResults, unit: &str) -> Opti
         Axis::logarithmic(FACTORS[0]..FACTORS[FACTORS.len() - 1], 3),
         Axis::fitting(figures().chain(limit).chain(widened), 7),
     );
-    let title = canvas::title(
+    let title = prose::picture_title(
         &hazard.name,
         [mission],
         &format!("rate sensitivity{}", at_time(mission.time, unit)),

@@ -72,7 +72,7 @@ pub(in crate::report) fn sweep(
             .flat_map(|point| shown.iter().filter_map(|events| figure(point.1, events))),
         8,
     );
-    let title = canvas::title(
+    let title = prose::picture_title(
         course.hazard,
         course.points.iter().map(|point| point.1),
         &format!("leading cut sets{}", at_time(course.time, unit)),

@@ -267,10 +267,11 @@ pub(in crate::report) fn generated_tree(
     }
     let explanation = "P is model-based, so it is no product or sum of what lies below. q is a fault's own probability, without \
                        repair. An AND gate with a triangle in it is a priority-AND: the order matters.";
+    let subject = format!("generated fault tree{}", at_time(mission.time, unit));
     pictures(
         tree.nodes,
         &[0],
-        &format!("{}: generated fault tree{}", hazard.name, at_time(mission.time, unit)),
+        &prose::picture_title(&hazard.name, [mission], &subject),
         explanation,
     )
     .0
