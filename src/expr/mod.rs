@@ -20,7 +20,9 @@ pub(crate) use parse::{
     parse_range, parse_whole_number,
 };
 pub(crate) use token::is_identifier;
-pub(crate) use units::{Dimension, dimension, is_same_unit, is_unit, one_fit, one_hour};
+pub(crate) use units::{
+    Dimension, dimension, is_same_unit, is_unit, one_fit, one_hour, unit_ratio,
+};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Expr {

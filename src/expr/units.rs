@@ -45,6 +45,11 @@ pub(crate) fn is_same_unit(a: &str, b: &str) -> bool {
     a == b || length(a).is_some_and(|a| length(b) == Some(a))
 }
 
+/// How many of one unit make up another, if both are known.
+pub(crate) fn unit_ratio(unit: &str, in_unit: &str) -> Option<f64> {
+    Some(length(unit)? / length(in_unit)?)
+}
+
 impl Suffix {
     const FIT: Suffix = Suffix { tokens: 1, dimension: Dimension::Rate, nanoseconds: 1e9 * HOUR };
 

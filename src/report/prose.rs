@@ -81,11 +81,20 @@ pub(super) fn verdict(mission: &MissionResults, unit: &str) -> Option<String> {
         }
         _ => format!(": {figure} is {} times the limit", numbers::short(1.0 / margin, 3)),
     };
-    let limit = limit(requirement);
+    let (limit, verdict) = (limit(requirement), judgement(mission)?);
     Some(format!(
         "The requirement of {limit} is {verdict}{}{reason}.",
         numbers::at_time(mission.time, unit)
     ))
+}
+
+/// The verdict in a word or four.
+pub(super) fn judgement(mission: &MissionResults) -> Option<String> {
+    let has_no_figure = mission.probability.is_nan() && mission.probability_bounds.is_none();
+    Some(match mission.requirement.as_ref()?.verdict {
+        Verdict::TooCloseToCall if has_no_figure => "not determined".to_owned(),
+        verdict => verdict.to_string(),
+    })
 }
 
 /// What the probability means for many units.

@@ -12,6 +12,7 @@ use crate::text::{counted, enumerate};
 /// The advice on any further hazard stands in its own section.
 const HAZARDS_WITH_ADVICE: usize = 2;
 const MOST_NAMED: usize = 3;
+const MOST_MISLED: usize = 10;
 /// A naive figure within this share of the true one does not mislead.
 const NOTABLE: f64 = 0.02;
 /// Gains within this share of each other are the same.
@@ -61,7 +62,31 @@ pub(super) fn blocks(results: &Results) -> Vec<Block> {
         );
         blocks.extend(advice);
     }
+    blocks.extend(further(results));
     blocks
+}
+
+/// Points to the hazards whose advice the summary has no room for.
+fn further(results: &Results) -> Vec<Block> {
+    let leading = leading(results);
+    let is_further =
+        |hazard: &&HazardResults| !leading.iter().any(|own| std::ptr::eq(*own, *hazard));
+    let others: Vec<_> = results.hazards.iter().filter(is_further).collect();
+    if others.is_empty() {
+        return Vec::new();
+    }
+    let misled: Vec<_> =
+        others.iter().filter(|hazard| misleading(results, hazard).is_some()).collect();
+    let more = (misled.len() > MOST_MISLED).then(|| format!("{} more", misled.len() - MOST_MISLED));
+    let names = misled.iter().take(MOST_MISLED).map(|hazard| &hazard.name).chain(&more);
+    let advice = "The advice on each stands in its own section.";
+    vec![
+        Block::Heading(3, counted(others.len(), "further hazard")),
+        match enumerate(names, "and") {
+            names if names.is_empty() => Block::Paragraph(advice.to_owned()),
+            names => Block::Finding(format!("The naive analysis misleads on {names}. {advice}")),
+        },
+    ]
 }
 
 /// What the summary had no room for, and the figures behind its advice.
@@ -107,8 +132,17 @@ fn leading(results: &Results) -> Vec<&HazardResults> {
 }
 
 fn advice(results: &Results, hazard: &HazardResults) -> Vec<Block> {
+    let all_clear = "The naive analysis would not have misled: it comes within 2 % of the hazard, and \
+        ranks the listed cut sets alike.";
+    let naive = misleading(results, hazard)
+        .or((hazard.method == Method::Uctmdp).then(|| all_clear.to_owned()));
+    let sentences = [improvement(hazard, &results.time_unit), naive];
+    sentences.into_iter().flatten().map(Block::Finding).collect()
+}
+
+fn misleading(results: &Results, hazard: &HazardResults) -> Option<String> {
     let (mission, unit) = (hazard.longest(), &results.time_unit);
-    let misleading = match hazard.method {
+    match hazard.method {
         Method::Uctmdp => {
             let shifted = [mission].into_iter().chain(&hazard.results).find_map(|mission| {
                 Some(format!(
@@ -123,10 +157,8 @@ fn advice(results: &Results, hazard: &HazardResults) -> Vec<Block> {
                 .into_iter()
                 .flatten()
                 .chain(beyond_cut_sets(results, hazard));
-            Some(sentences.reduce(|all, next| all + " " + &next).map_or_else(
-                || "The naive analysis would not have misled: it comes within 2 % of the hazard, and ranks the listed cut sets alike.".to_owned(),
-                |sentences| format!("Where the naive analysis misleads. {sentences}"),
-            ))
+            let sentences = sentences.reduce(|all, next| all + " " + &next)?;
+            Some(format!("Where the naive analysis misleads. {sentences}"))
         }
         _ => off_by(
             hazard,
@@ -134,8 +166,7 @@ fn advice(results: &Results, hazard: &HazardResults) -> Vec<Block> {
             |mission| mission.rare_event.filter(|_| hazard.max_order.is_none()),
             unit,
         ),
-    };
-    [improvement(hazard, unit), misleading].into_iter().flatten().map(Block::Finding).collect()
+    }
 }
 
 fn helpful(hazard: &HazardResults) -> impl Iterator<Item = &Lever> {

@@ -153,7 +153,7 @@ pub(super) fn overview(results: &Results, with_limits: bool) -> Table {
             with_limits.then(|| m.requirement.as_ref().map_or("none".to_owned(), prose::limit))
         }),
         optional(if with_limits { "Verdict" } else { "Requirement" }, true, &|_, m| {
-            Some(m.requirement.as_ref()?.verdict.to_string())
+            prose::judgement(m)
         }),
         optional("Given", true, &|hazard, _| hazard.initiating_event.clone()),
         optional("Frequency", false, &|_, m| frequency_cell(m)),

@@ -43,6 +43,7 @@ fn lists_agree_however_a_spreadsheet_saves_them() {
     assert_eq!(compare(TREE, utf16, "")["agrees"], true);
     for (file, figures) in [
         (WHOLE, 3),
+        ("No,Q,Event\n1,0.05,Pipe\n2,0.02,Pump_A\n,,Pump_B\n3,0.012,Pump_A\n,,Relay\n,,Valve", 3),
         (&format!("```csv\n{WHOLE}```\n"), 3),
         ("Event 3,Event 2,Event 1\n,,Pipe\n,Pump_B,Pump_A\nValve,Relay,Pump_A", 0),
         ("Pipe\nPump_A,Pump_B\nValve,Relay,Pump_A\n", 0),
@@ -187,4 +188,71 @@ fn a_file_that_is_no_result_is_refused() {
         assert_eq!(run.status, 2, "{file}");
         assert_mentions(&run.err, &[message]);
     }
+}
+
+fn saved(model: &str, format: &str) -> String {
+    Scratch::with("model.yaml", model).run(&format!("analyze model.yaml --format {format}")).out
+}
+
+#[test]
+fn a_change_of_design_is_not_blamed_on_the_earlier_run() {
+    let faults = "faults: {a: {probability: 0.1}, b: {probability: 0.2}, c: {probability: 0.05}}";
+    for format in ["json", "csv"] {
+        let before = saved(&format!("{faults}\nhazards: {{total: a or b}}"), format);
+        let found = compare(&format!("{faults}\nhazards: {{total: a or b or c}}"), before, "");
+        assert_eq!([&listed(&found, "missing"), &found["causes"]], [&json!([["c"]]), &json!([])]);
+
+        let events = |frequency| {
+            format!(
+                "{faults}\nevent_trees: {{start: {{frequency: {frequency}, sequences: {{s: a}}}}}}"
+            )
+        };
+        let figures = &compare(&events(10), saved(&events(2), format), "")["figures"]["listed"];
+        assert_eq!(each(figures, "quantity"), json!(["frequency"]));
+    }
+}
+
+#[test]
+fn times_are_converted_to_the_models_unit() {
+    let model = |unit: &str, time: u32, rate: f64| {
+        format!(
+            "time_unit: {unit}\nmission_times: [{time}]\nfaults: {{a: {{rate: {rate}}}}}\nhazards: {{top: a}}"
+        )
+    };
+    let hours = saved(&model("h", 48, 0.01), "json");
+    let same = compare(&model("d", 2, 0.24), &hours, "");
+    assert_eq!(json!([same["agrees"], same["time"]]), json!([true, 2.0]));
+    assert_eq!(compare(&model("d", 48, 0.01), &hours, "")["agrees"], false);
+}
+
+#[test]
+fn nothing_that_differs_is_passed_over() {
+    for mark in ["/", "~", "!", "¬", "-"] {
+        let found = compare(TREE, WHOLE.replace(" Pump_B", &format!(" {mark}Pump_B")), "");
+        assert_eq!(found["unknown_names"], json!([format!("{mark}Pump_B")]));
+    }
+    for title in ["Top event,0.9", "Top event probability: 0.9"] {
+        assert_eq!(
+            listed(&compare(TREE, format!("{title}\n{WHOLE}"), ""), "figures"),
+            json!([["top"]])
+        );
+    }
+    let scratch = Scratch::with("model.yaml", TREE);
+    for (file, warning) in [
+        (format!("{WHOLE}Total,0.9"), "is not compared; if it gives the hazard's probability"),
+        (
+            "Event,Probability,Birnbaum,Leverage\nPipe,0.05,0.9704,99".to_owned(),
+            "column 4 is not compared",
+        ),
+    ] {
+        scratch.write("theirs", file);
+        assert_mentions(&scratch.run("compare model.yaml --with theirs").err, &[warning]);
+    }
+}
+
+#[test]
+fn an_unknown_probability_is_said_to_be_left_out() {
+    let found = compare(&TREE.replace("0.05", "unknown"), format!("{WHOLE}Top event,0.07812"), "");
+    assert_eq!(json!([found["figures_compared"], found["ranks"]["count"]]), json!([2, 0]));
+    assert_eq!(found["notes"], json!(["Not compared, because we have no value: 2 figures."]));
 }

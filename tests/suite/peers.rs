@@ -39,6 +39,8 @@ fn scram_agrees_or_its_reason_is_named() {
         (&chinese, "--zbdd --mcub", false, "is our min-cut upper bound"),
         (&chinese, "--bdd -l 4", false, "cut off at order 4"),
         (&data("aralia/das9601.xml"), "--bdd --importance true", false, "the opposite sign"),
+        (&project("trees/tank-overfill.xml"), "--bdd", false, "none of our common-cause events"),
+        (&chinese, "--bdd -l 1", false, "cut off below order 2"),
         (&data("pwr/ISL-RHR-HL.xml"), "--bdd", true, "Hazard S4: agrees"),
         (&project("trees/tank-overfill.xml"), "--bdd --ccf true", true, "Hazard released"),
     ] {

@@ -206,3 +206,28 @@ fn markdown_links_to_its_pictures() {
     assert!(!links.is_empty());
     assert_eq!(links, scratch.files("charts"));
 }
+
+#[test]
+fn the_summary_names_a_misleading_hazard_that_it_has_no_room_for() {
+    let model = ORDERED.replace(
+        "{down: {when: in(Down), at_most: 0.5}}",
+        "{a: in(Blind), b: not in(Up), down: in(Down)}",
+    );
+    let report = Scratch::with("model.yaml", model).run("analyze model.yaml --format markdown").out;
+    assert_mentions(
+        report.split("## Hazard").next().unwrap(),
+        &["The naive analysis misleads on down."],
+    );
+}
+
+#[test]
+fn a_requirement_without_a_figure_is_not_determined() {
+    let tree = "faults: {a: {probability: unknown}, b: {probability: 0.1}}\nhazards: {top: {when: a or b, at_most: 0.5}}";
+    let scratch = Scratch::with("model.yaml", tree);
+    assert_eq!(scratch.run("analyze model.yaml --report report.html").status, 1);
+    let report = scratch.read("report.html");
+    let page = report.split("<script").next().unwrap();
+    assert!(
+        page.contains("not determined") && !page.contains("too close") && !page.contains("NaN")
+    );
+}

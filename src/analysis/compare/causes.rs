@@ -3,6 +3,7 @@
 use super::catalogue::Catalogue;
 use super::events::Changed;
 use super::figures::Tolerance;
+use super::names::Meaning;
 use super::outcome::Cause;
 use crate::analysis::Scheduler;
 use crate::analysis::results::{MissionResults, Results};
@@ -77,6 +78,7 @@ pub(super) fn of_hazard(
     ];
     let (kind, _, text) = candidates
         .into_iter()
+        .filter(|(kind, ..)| !(entry.is_exact && matches!(*kind, "rare_event" | "upper_bound")))
         .find(|(_, figure, _)| figure.is_some_and(|figure| tolerance.allows([figure, theirs])))?;
     Some(Cause { kind, text: format!("Their probability of the hazard {text}.") })
 }
@@ -110,7 +112,6 @@ pub(super) fn of_settings(
     let times = entry.time.zip(mission.time).filter(|&(theirs, ours)| !is_same_time(theirs, ours));
     let settings = [
         ("mission_time", times.map(|(theirs, ours)| (exact_number(theirs), exact_number(ours)))),
-        ("time_unit", entry.time_unit.clone().map(|theirs| (theirs, results.time_unit.clone()))),
         ("scheduler", entry.scheduler.clone().map(|theirs| (theirs, scheduler.to_owned()))),
     ];
     let cause = |(kind, values): (&'static str, Option<(String, String)>)| {
@@ -126,4 +127,18 @@ pub(super) fn of_settings(
 /// As far as six digits tell.
 pub(super) fn is_same_time(theirs: f64, ours: f64) -> bool {
     (theirs - ours).abs() <= 5e-6 * ours
+}
+
+/// Says so if our cut sets have events that fail several members at once, and the file has none.
+pub(super) fn of_common_causes(ours: &Catalogue<'_>, meanings: &[Vec<Meaning>]) -> Option<Cause> {
+    let is_shared = |event: usize| {
+        let name = &ours.names[event];
+        name.starts_with('[') && name.contains(' ') && !ours.factors[event].is_nan()
+    };
+    let theirs = meanings.iter().flatten().filter_map(|meaning| meaning.1);
+    let is_left_out = theirs.map(is_shared).reduce(|a, b| a || b) == Some(false);
+    let text = "Their results have none of our common-cause events, so the groups may have been ignored. \
+        SCRAM applies them only with `--ccf true`.";
+    (is_left_out && (0..ours.names.len()).any(is_shared))
+        .then(|| Cause { kind: "common_causes", text: text.to_owned() })
 }

@@ -10,7 +10,7 @@ use super::outcome::{Cause, Difference, Differences, HazardComparison, Subject};
 use super::sets::Sorted;
 use super::{causes, importance};
 use crate::analysis::results::{HazardResults, Method, MissionResults, Results};
-use crate::formats::peer::{Entry, Number, OtherResults};
+use crate::formats::peer::{Entry, Form, Number, OtherResults};
 use crate::text::{counted, exact_number};
 
 pub(super) struct Sides<'a> {
@@ -48,11 +48,13 @@ impl Sides<'_> {
         let mut of_hazard = |quantity: &'static str,
                              ours: Option<Number>,
                              theirs: Option<Number>| {
+            let ours = ours.filter(|ours| phase.is_some() || !ours.value.is_nan());
             let pair = ours.zip(theirs).map(|sides| Pair { key: (), sides: sides.into() });
             tally.add((Subject::Hazard, quantity), pair.as_slice(), |()| vec![hazard.name.clone()])
         };
         let differs = of_hazard("probability", Some(own(probability)), entry.probability);
         of_hazard("best_case", mission.best_case.map(own), entry.best_case);
+        of_hazard("frequency", mission.frequency.map(own), entry.frequency);
 
         let sorted =
             Sorted::new(entry.cut_sets.as_deref().unwrap_or_default(), self.meanings, &ours);
@@ -62,7 +64,7 @@ impl Sides<'_> {
         };
         count_cut_sets(entry, &ours, &hazard.name, &mut tally);
         let pair = |(set, theirs): (&'_ Vec<usize>, &Option<Number>)| {
-            Some([own(ours.probability(set)), (*theirs)?])
+            Some([own(ours.probability(set)), (*theirs)?]).filter(|sides| !sides[0].value.is_nan())
         };
         let mentions =
             sorted.common.iter().chain(sorted.repeated.iter().map(|(set, theirs)| (set, theirs)));
@@ -70,7 +72,7 @@ impl Sides<'_> {
             .filter_map(|mention| Some(Pair { key: &mention.0[..], sides: pair(mention)? }))
             .collect();
         let sets_differ = tally.add((Subject::CutSet, "probability"), &sets, |set| ours.named(set));
-        let first_mentions = sorted.common.values().flatten().count();
+        let first_mentions = sorted.common.iter().filter_map(pair).count();
         tally.add_ranks((Subject::CutSet, "probability"), &sets[..first_mentions], |set| {
             ours.named(set)
         });
@@ -92,8 +94,12 @@ impl Sides<'_> {
         } else {
             causes::of_settings(entry, mission, self.results)
         };
+        let is_other_model = differs && self.other.form != Form::Json;
+        causes.extend(
+            is_other_model.then(|| causes::of_common_causes(&ours, self.meanings)).flatten(),
+        );
         let changed = match findings.changed.is_empty() {
-            // Another time changes every event.
+            // Another time, or no common causes, change many events at once.
             _ if !causes.is_empty() => None,
             true => sets_differ.then(|| events::infer(&sets, &ours, tolerance)).flatten(),
             false => Some(Changed::Each(stated.collect())),
@@ -111,10 +117,12 @@ impl Sides<'_> {
                 repair and monitoring.";
             causes.push(Cause { kind: "naive", text: text.to_owned() });
         }
+        // Our JSON says where its list ends, and an exact probability does not depend on that.
+        let may_be_cut_off = self.other.form != Form::Json
+            && entry.listed_of.is_none()
+            && !(entry.is_exact && differs);
         causes.extend(
-            (!missing.is_empty() && entry.listed_of.is_none())
-                .then(|| sorted.cut_off(&ours))
-                .flatten(),
+            (may_be_cut_off && !missing.is_empty()).then(|| sorted.cut_off(&ours)).flatten(),
         );
         causes.extend(
             (differs && phase.is_none())
@@ -134,6 +142,8 @@ impl Sides<'_> {
             .map(|meaning| &meaning.0)
             .chain(&findings.unknown_names)
             .collect();
+        let unquantified = sorted.common.values().flatten().count() - first_mentions
+            + usize::from(phase.is_none() && probability.is_nan() && entry.probability.is_some());
         let mut comparison = HazardComparison {
             name: hazard.name.clone(),
             time: mission.time,
@@ -145,7 +155,7 @@ impl Sides<'_> {
             their_cut_sets: entry.cut_sets.as_ref().map(Vec::len),
             common_cut_sets: sorted.common.len(),
             figures_compared: tally.compared,
-            notes: notes(entry, sorted.repeated.len(), findings.undefined),
+            notes: notes(entry, sorted.repeated.len(), findings.undefined + unquantified),
             missing,
             extra: Differences::first(self.limit, sorted.extra.clone()),
             non_minimal: Differences::first(self.limit, sorted.non_minimal.clone()),
@@ -197,10 +207,7 @@ fn notes(entry: &Entry, repeated: usize, undefined: usize) -> Vec<String> {
         }),
         (repeated > 0).then(|| format!("The file repeats {}.", counted(repeated, "cut set"))),
         (undefined > 0).then(|| {
-            format!(
-                "Not compared, because we have no value: {} of importance.",
-                counted(undefined, "figure")
-            )
+            format!("Not compared, because we have no value: {}.", counted(undefined, "figure"))
         }),
     ];
     notes.into_iter().flatten().collect()

@@ -35,6 +35,7 @@ impl Model {
             ))
             .help("give a relative difference below 1, such as 0.01"));
         }
+        let other = &*other.in_unit(&self.time_unit)?;
         let mut warnings = other.warnings.clone();
         let wanted = self.hazards_named(&options.hazards)?;
         let owners = self.owners(other, &wanted, &mut warnings)?;

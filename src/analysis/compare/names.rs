@@ -39,7 +39,9 @@ impl<'a> Matcher<'a> {
 
     /// Those that fit by the strictest key that any fits by.
     fn candidates(&self, name: &str, loosest: usize) -> &[usize] {
-        (0..=loosest)
+        // These marks negate an event, so they must not be lost as punctuation.
+        let is_negated = name.starts_with(['/', '\\', '~', '!', '¬', '-']) || name.ends_with('\'');
+        (0..=loosest.min(LOOSE - usize::from(is_negated)))
             .find_map(|level| self.by_key[level].get(&KEYS[level](name)))
             .map_or(&[], Vec::as_slice)
     }

@@ -118,7 +118,13 @@ impl Sorted {
 
     /// The order or the probability that accounts for all that is missing, if there is one.
     pub fn cut_off(&self, ours: &Catalogue<'_>) -> Option<Cause> {
-        let order = self.common.keys().map(Vec::len).max()?;
+        let Some(order) = self.common.keys().map(Vec::len).max() else {
+            let lowest = ours.by_order.iter().position(|count| *count != BigUint::ZERO)?;
+            let text =
+                format!("Their list is empty, as it would be if cut off below order {lowest}.");
+            let is_empty = self.extra.is_empty() && self.non_minimal.is_empty();
+            return (is_empty && lowest > 1).then_some(Cause { kind: "cut_off_order", text });
+        };
         let least =
             self.common.keys().map(|set| ours.probability(set)).fold(f64::INFINITY, f64::min);
         let first_missing = |order: usize| {

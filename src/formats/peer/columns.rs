@@ -17,7 +17,10 @@ pub(super) enum Role {
     Component,
     Probability,
     Measure(Measure),
-    /// These three are in cutrank's own CSV.
+    /// It numbers the rows, and stands first.
+    Counter,
+    /// These four are in cutrank's own CSV.
+    Frequency,
     Hazard,
     Time,
     Kind,
@@ -128,7 +131,11 @@ impl Columns {
                 && !title.is_some_and(|title| title.contains('%'))
                 && !has_text(at)
                 && cells(at).any(is_fraction);
+            let counts = at == 0 && cells(at).all(|cell| cell.parse::<u64>().is_ok());
+            let is_own = count(Role::Kind) > 0 && count(Role::Hazard) > 0;
             roles.push(match (known, title) {
+                (_, Some(title)) if is_own && title == "frequency" => Role::Frequency,
+                (Some(Role::Unused | Role::CutSet) | None, _) if counts && has_names => Role::Counter,
                 // It numbers or labels the cut sets.
                 (Some(Role::CutSet), _) if has_names && !has_text(at) || count(Role::Event) > 1 => {
                     Role::Unused
@@ -158,11 +165,12 @@ impl Columns {
                     Role::Probability
                 }
                 (None, _) => {
-                    warnings.extend((has_text(at) && count(Role::Kind) == 0).then(|| {
+                    let is_share = title.is_some_and(|title| title.contains('%'));
+                    warnings.extend((cells(at).next().is_some() && !is_share && !is_own).then(|| {
                         header
                             .place
                             .warning(format!("column {} is not compared", at + 1))
-                            .help("if it holds events, give it the title `Event`")
+                            .help("to compare it, give it a title such as `Event`, `Probability` or `RAW`")
                     }));
                     Role::Unused
                 }

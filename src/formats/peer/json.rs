@@ -33,6 +33,7 @@ struct Mission {
     probability: Option<f64>,
     probability_bounds: Option<[f64; 2]>,
     best_case: Option<f64>,
+    frequency: Option<f64>,
     relative_error: Value,
     solver_error: Option<f64>,
     cut_sets: Vec<Row>,
@@ -130,6 +131,8 @@ fn entry(hazard: &Hazard, mission: &Mission, names: &mut Names) -> Entry {
             .map(number)
             .or(mission.probability_bounds.map(Number::between)),
         best_case: mission.best_case.map(number),
+        frequency: mission.frequency.map(number),
+        is_exact: true,
         listed_of: hazard.cut_set_count.filter(|&count| count > cut_sets.len() as f64),
         cut_sets: Some(cut_sets),
         prime_implicants: hazard.prime_implicants,

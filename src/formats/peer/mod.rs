@@ -7,6 +7,7 @@ mod open_fta;
 mod open_psa;
 mod spreadsheet;
 
+use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -15,6 +16,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::decode;
 use crate::diagnostic::{Error, Result, Source, Warning};
+use crate::expr::{is_same_unit, unit_ratio};
 use crate::importance::Measure;
 pub(crate) use number::Number;
 
@@ -56,6 +58,10 @@ pub(crate) struct Entry {
     pub scheduler: Option<String>,
     pub probability: Option<Number>,
     pub best_case: Option<Number>,
+    /// That of a sequence of an event tree.
+    pub frequency: Option<Number>,
+    /// Whether cutrank wrote it, so that its probability is no approximation.
+    pub is_exact: bool,
     /// `None` if the file is silent about them.
     pub cut_sets: Option<Vec<CutSet>>,
     pub prime_implicants: bool,
@@ -111,6 +117,29 @@ impl OtherResults {
     /// The default is 1e-5.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
+    }
+
+    /// The same with its times in a model's unit.
+    pub(crate) fn in_unit(&self, unit: &str) -> Result<Cow<'_, Self>> {
+        let timed = self.entries.iter().find(|entry| entry.time.is_some());
+        let theirs = timed.and_then(|entry| entry.time_unit.as_deref());
+        let Some(theirs) = theirs.filter(|theirs| !is_same_unit(theirs, unit)) else {
+            return Ok(Cow::Borrowed(self));
+        };
+        let factor = unit_ratio(theirs, unit).ok_or_else(|| {
+            Error::input(format!(
+                "{} counts time in `{theirs}`, and the model in `{unit}`",
+                self.file
+            ))
+            .help("give both models the same `time_unit`")
+        })?;
+        let mut converted = self.clone();
+        converted
+            .entries
+            .iter_mut()
+            .flat_map(|entry| &mut entry.time)
+            .for_each(|time| *time *= factor);
+        Ok(Cow::Owned(converted))
     }
 
     fn read(source: &Arc<Source>, mut warnings: Vec<Warning>) -> Result<Self> {

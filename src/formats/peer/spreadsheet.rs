@@ -27,12 +27,43 @@ pub(super) fn read(
     if let Some(row) = rows.iter().find(|row| row.cells[0].starts_with("MODEL Name:")) {
         return Err(row.place.error("this report's format is not supported").help(FORMATS));
     }
-    match columns::header(&rows) {
+    // In cutrank's own CSV, each row starts with a hazard, whatever that is called.
+    let is_own =
+        rows.first().is_some_and(|row| row.cells.join(",").starts_with("hazard,time,kind,"));
+    let (top, kept) = if is_own { (None, rows) } else { without_summaries(rows, warnings) };
+    let mut entries = match columns::header(&kept) {
         Some(at) => {
-            titled(&Columns::new(&rows[at], &rows[at + 1..], warnings), &rows[at + 1..], names)
+            titled(&Columns::new(&kept[at], &kept[at + 1..], warnings), &kept[at + 1..], names)?
         }
-        None => Ok(vec![untitled(&rows, names, warnings)]),
+        None => vec![untitled(&kept, names, warnings)],
+    };
+    if let (Some(top), [entry]) = (top, &mut entries[..]) {
+        entry.probability = Some(top.with_digits(0));
     }
+    Ok(entries)
+}
+
+/// The figure of the top event, wherever it stands, and the rows that do not sum up the others.
+fn without_summaries(rows: Vec<Row>, warnings: &mut Vec<Warning>) -> (Option<Printed>, Vec<Row>) {
+    let (mut top, mut kept) = (None, Vec::new());
+    for row in rows {
+        let label =
+            row.cells.iter().find(|cell| !cell.is_empty() && Printed::parse(cell).is_none());
+        let (label, rest) =
+            label.map_or(("", ""), |cell| cell.split_once([':', '=']).unwrap_or((cell, "")));
+        let figures = row.cells.iter().map(String::as_str).filter(|cell| !cell.ends_with('%'));
+        let figure = [rest.trim()].into_iter().chain(figures).find_map(Printed::parse);
+        match &*words(label) {
+            "top event" | "top event probability" if figure.is_some() => top = figure,
+            "total" | "sum" if figure.is_some() => warnings.push(
+                row.place
+                    .warning("this row is taken for a sum of the others, and is not compared")
+                    .help("if it gives the hazard's probability, call it `Top event`"),
+            ),
+            _ => kept.push(row),
+        }
+    }
+    (top, kept)
 }
 
 /// The one that sets the most figures apart, and else the first that sets anything apart.
@@ -61,19 +92,13 @@ fn name(cell: &str) -> &str {
         .unwrap_or(cell)
 }
 
-/// Adds a row as a cut set, unless it is a summary of the others.
 fn add(entry: &mut Entry, cells: &[&str], probability: Option<Number>, names: &mut Names) {
-    match (cells, &*cells.first().map(|cell| words(cell)).unwrap_or_default()) {
-        ([], _) | ([_], "total" | "sum") => {}
-        ([_], "top event" | "top event probability") => entry.probability = probability,
-        (["(no fault)"], _) => {
-            entry.cut_sets.get_or_insert_default().push(CutSet::new(Vec::new(), probability))
-        }
-        _ => {
-            let events = cells.iter().map(|cell| names.number(name(cell))).collect();
-            entry.cut_sets.get_or_insert_default().push(CutSet::new(events, probability));
-        }
-    }
+    let events = match cells {
+        [] => return,
+        ["(no fault)"] => Vec::new(),
+        _ => cells.iter().map(|cell| names.number(name(cell))).collect(),
+    };
+    entry.cut_sets.get_or_insert_default().push(CutSet::new(events, probability));
 }
 
 fn titled(columns: &Columns, rows: &[Row], names: &mut Names) -> Result<Vec<Entry>> {
@@ -135,14 +160,23 @@ fn titled(columns: &Columns, rows: &[Row], names: &mut Names) -> Result<Vec<Entr
         let entry = entries.entry((hazard, time.map(f64::to_bits))).or_insert_with(|| Entry {
             hazard: hazard.map(String::from),
             time,
+            is_exact: hazard.is_some(),
             ..Entry::default()
         });
         match (kind, cells.first()) {
-            ("hazard", _) => entry.probability = probability,
+            ("hazard", _) => {
+                (entry.probability, entry.frequency) = (probability, of_role(Role::Frequency)?)
+            }
             ("cut_set", None) if hazard.is_some() => {
                 add(entry, &["(no fault)"], probability, names)
             }
-            ("cut_set", _) => add(entry, &cells, probability, names),
+            ("cut_set", _) => match entry.cut_sets.iter_mut().flatten().next_back() {
+                // In a numbered list, a row without a number carries on the one above.
+                Some(above) if columns.cell(row, Role::Counter) == Some("") => {
+                    above.events.extend(cells.iter().map(|cell| names.number(name(cell))))
+                }
+                _ => add(entry, &cells, probability, names),
+            },
             (_, None) => {}
             (_, Some(cell)) => {
                 for (at, role) in columns.all() {

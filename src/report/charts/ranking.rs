@@ -26,7 +26,7 @@ pub(in crate::report) fn ranking(
 ) -> Option<Picture> {
     let rows = mission.cut_sets.get(..mission.cut_sets.len().clamp(1, MOST_ROWS))?;
     let when = at_time(mission.time, unit);
-    if rows[0].probability.is_nan() {
+    if rows.iter().any(|row| row.probability.is_nan()) {
         return None;
     }
     if hazard.method != Method::Uctmdp {
