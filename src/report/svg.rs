@@ -147,7 +147,8 @@ impl Svg {
 
     /// The whole picture: this body of some height, under a title and an explanation.
     pub fn framed(&self, title: String, explanation: &str, height: i32) -> Picture {
-        let (mut all, room) = (Svg::default(), WIDTH - 2 * MARGIN);
+        // A line this long needs slack for a reader whose font is wider than Arial.
+        let (mut all, room) = (Svg::default(), WIDTH * 15 / 16 - MARGIN);
         let mut top = 8;
         for line in TITLE.lines(&title, room, 4) {
             top = all.text(TITLE, &[line], (MARGIN, top)) + 5;
