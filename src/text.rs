@@ -35,6 +35,12 @@ pub(crate) fn enumerate<T: AsRef<str>>(items: impl IntoIterator<Item = T>, last:
     }
 }
 
+/// "a, b and 3 more".
+pub(crate) fn enumerate_first<T: AsRef<str>>(items: &[T], most: usize) -> String {
+    let more = (items.len() > most).then(|| format!("{} more", items.len() - most));
+    enumerate(items.iter().take(most).map(AsRef::as_ref).chain(more.as_deref()), "and")
+}
+
 /// "1 fault", "2 faults".
 pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
     let count = count.to_string();
@@ -61,8 +67,12 @@ pub(crate) fn round_down(value: f64, digits: usize) -> f64 {
     round_outwards(value, digits, -1.0)
 }
 
+fn round_nearest(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
 fn round_outwards(value: f64, digits: usize, direction: f64) -> f64 {
-    let nearest = |value: f64| format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    let nearest = |value: f64| round_nearest(value, digits);
     if (nearest(value) - value) * direction >= 0.0 {
         return nearest(value);
     }
@@ -83,5 +93,5 @@ pub(crate) fn words(name: &str) -> String {
 
 /// A number to six significant digits, without trailing zeros.
 pub(crate) fn significant(value: f64) -> String {
-    exact_number(format!("{value:.5e}").parse().unwrap_or(value))
+    exact_number(round_nearest(value, 6))
 }

@@ -25,10 +25,8 @@ impl Results {
             "{DECLARATION}<report>\n{}  <results>\n",
             self.information(&names).indented(1)
         )?;
-        for hazard in &self.hazards {
-            for mission in &hazard.results {
-                Entry { hazard, mission, names: &names }.write(&mut out)?;
-            }
+        for (hazard, mission) in self.missions() {
+            Entry { hazard, mission, names: &names }.write(&mut out)?;
         }
         writeln!(out, "  </results>\n</report>")
     }

@@ -10,7 +10,7 @@ use crate::analysis::compare::outcome::{
 };
 use crate::formats::peer::Form;
 use crate::importance::Measure;
-use crate::text::{counted, enumerate, exact_number};
+use crate::text::{counted, enumerate_first, exact_number};
 
 const MOST_NAMES: usize = 20;
 
@@ -97,13 +97,8 @@ fn title(hazard: &HazardComparison) -> String {
 }
 
 fn named(lead: &str, names: &[String]) -> Option<Block> {
-    let more = (names.len() > MOST_NAMES).then(|| format!("{} more", names.len() - MOST_NAMES));
-    (!names.is_empty()).then(|| {
-        Block::Finding(format!(
-            "{lead}: {}.",
-            enumerate(names.iter().take(MOST_NAMES).chain(&more), "and")
-        ))
-    })
+    let listed = enumerate_first(names, MOST_NAMES);
+    (!names.is_empty()).then(|| Block::Finding(format!("{lead}: {listed}.")))
 }
 
 fn noun(subject: Subject) -> &'static str {

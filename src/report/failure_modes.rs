@@ -5,12 +5,13 @@ use std::cmp::Ordering;
 use super::block::Block;
 use super::laws;
 use super::numbers::short;
+use super::prose;
 use super::record::place;
 use super::tables::{Column, Table};
 use crate::analysis::results::Results;
 use crate::analysis::results::review::{Effect, Subject};
 use crate::model::{Fault, Structure};
-use crate::text::{counted, enumerate};
+use crate::text::{counted, enumerate_first};
 
 const MOST_HAZARDS_NAMED: usize = 4;
 const MEANING: &str = "Alone, with others: the smallest minimal cut set that holds the fault. Makes it likelier: it is in no minimal \
@@ -59,14 +60,8 @@ impl Row<'_> {
         let kinds =
             self.effects.chunk_by(|a, b| a.0 == b.0).filter(|kind| kind[0].0 != Effect::Harmless);
         let told = kinds.map(|kind| {
-            let more = kind
-                .len()
-                .checked_sub(MOST_HAZARDS_NAMED)
-                .filter(|&more| more > 0)
-                .map(|more| format!("{more} more"));
-            let names =
-                kind.iter().take(MOST_HAZARDS_NAMED).map(|effect| effect.1.to_owned()).chain(more);
-            format!("{} ({})", wording(kind[0].0), enumerate(names, "and"))
+            let names: Vec<&str> = kind.iter().map(|effect| effect.1).collect();
+            format!("{} ({})", wording(kind[0].0), enumerate_first(&names, MOST_HAZARDS_NAMED))
         });
         told.collect::<Vec<_>>().join("; ")
     }
@@ -143,9 +138,7 @@ pub(super) fn blocks(results: &Results, subject: &Subject, most_rows: usize) -> 
     let sentences = [
         census,
         is_faultless.then(|| "A hazard here can happen with no fault at all.".to_owned()),
-        (all.len() > most_rows).then(|| {
-            format!("These are the first {most_rows} of {}; --tables writes all.", all.len())
-        }),
+        prose::rows_left_out(most_rows, all.len()),
         Some(MEANING.to_owned()),
     ];
     let text = sentences.into_iter().flatten().collect::<Vec<_>>().join(" ");

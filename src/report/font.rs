@@ -16,6 +16,8 @@ pub(super) const BLUE: RGBColor = RGBColor(0, 76, 140);
 pub(super) const ORANGE: RGBColor = RGBColor(222, 125, 0);
 /// For faults and limits. It is dark enough for text.
 pub(super) const RUST: RGBColor = RGBColor(170, 56, 0);
+/// The fill of gates and states.
+pub(super) const PALE_BLUE: RGBColor = RGBColor(236, 242, 248);
 
 #[derive(Clone, Copy)]
 pub(super) struct Font {
@@ -28,6 +30,10 @@ pub(super) struct Font {
 pub(super) const TEXT: Font = Font { pixels: 13.0, colour: INK, bold: false, align: HPos::Left };
 pub(super) const SMALL: Font = Font { pixels: 12.0, colour: MUTED, ..TEXT };
 pub(super) const STRONG: Font = Font { bold: true, ..TEXT };
+/// In diagrams: the name in a box, any other text, and the text of a fault.
+pub(super) const NAME: Font = Font { pixels: 12.0, ..STRONG };
+pub(super) const LABEL: Font = Font { colour: INK, ..SMALL };
+pub(super) const FAULT: Font = Font { colour: RUST, bold: true, ..SMALL };
 
 impl Font {
     pub fn right(self) -> Self {

@@ -39,15 +39,18 @@ pub(super) fn outline(results: &Results, medium: Medium) -> Vec<Block> {
     let blocks = vec![Block::Heading(1, results.model.clone())];
     let mut outline =
         Outline { results, unit: &results.time_unit, medium, blocks, names: FileNames::default() };
+    let leading = summary::leading(results);
     if medium != Medium::Terminal {
-        outline.add(summary::blocks(results));
+        outline.add(summary::blocks(results, &leading));
         outline.add([Block::Contents]);
     } else if results.hazards.len() > 1 {
         outline.add([Block::Table(tables::overview(results, false))]);
     }
     outline
         .add((!results.end_states.is_empty()).then(|| Block::Table(tables::end_states(results))));
-    results.hazards.iter().for_each(|hazard| outline.hazard(hazard));
+    for (at, hazard) in results.hazards.iter().enumerate() {
+        outline.hazard(hazard, leading.contains(&at));
+    }
     outline.model();
     if !results.fits.is_empty() {
         let heading = Block::Heading(2, "Fitted distributions".to_owned());
@@ -90,7 +93,7 @@ impl Outline<'_> {
         self.blocks.len() > before
     }
 
-    fn hazard(&mut self, hazard: &HazardResults) {
+    fn hazard(&mut self, hazard: &HazardResults, is_leading: bool) {
         let (unit, owner) = (self.unit, Some(hazard));
         let title = match &hazard.initiating_event {
             Some(initiator) => format!("Sequence {}, given {initiator}", hazard.name),
@@ -113,7 +116,7 @@ impl Outline<'_> {
         self.add(titled("Over the mission (IEC 61508)", tables::safety_integrity(hazard, unit)));
         if self.medium != Medium::Terminal {
             self.draw(owner, "curves", None, || charts::hazard_curve(hazard, unit));
-            self.add(summary::of_hazard(self.results, hazard));
+            self.add(summary::of_hazard(self.results, hazard, is_leading));
             self.draw(owner, "sensitivity", None, || charts::sensitivity(hazard, unit));
         }
         for mission in &hazard.results {

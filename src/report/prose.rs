@@ -286,3 +286,8 @@ pub(super) fn picture_title<'a>(
     let is_fitted = missions.into_iter().any(|mission| mission.solver_error.is_some());
     format!("{hazard}{}: {subject}", if is_fitted { " (approximate)" } else { "" })
 }
+
+/// Says so if a table of the model has more rows than a report shows.
+pub(super) fn rows_left_out(most: usize, all: usize) -> Option<String> {
+    (all > most).then(|| format!("These are the first {most} of {all}; --tables writes all."))
+}

@@ -79,12 +79,7 @@ fn quoted(word: String) -> String {
 }
 
 fn methods(results: &Results) -> Table {
-    let rows = || {
-        results
-            .hazards
-            .iter()
-            .flat_map(|hazard| hazard.results.iter().map(move |mission| (hazard, mission)))
-    };
+    let rows = || results.missions();
     let method = |hazard: &HazardResults| match (hazard.method, results.scheduler) {
         (Method::Bdd, _) => "binary decision diagram",
         (Method::Bounds, _) => "decision diagrams of simpler trees",
@@ -116,9 +111,8 @@ fn assumptions(results: &Results) -> Vec<String> {
         Structure::Chart(chart) => Some(chart.rules),
         Structure::Tree(_) => None,
     });
-    let any = |has: fn(&MissionResults) -> bool| {
-        results.hazards.iter().flat_map(|hazard| &hazard.results).any(has)
-    };
+    let any =
+        |has: fn(&MissionResults) -> bool| results.missions().any(|(_, mission)| has(mission));
     let all = [
         (true, "The model is complete: a fault or a hazard that it lacks is in no figure."),
         (

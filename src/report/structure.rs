@@ -2,8 +2,8 @@
 
 use super::arrows::{arrows, history_mark, state_names};
 use super::block::{Block, titled};
-use super::laws;
 use super::tables::{Column, Table};
+use super::{laws, prose};
 use crate::analysis::results::review::Subject;
 use crate::export::Formulas;
 use crate::model::chart::{Chart, Clock, Delay, Interrupted, Timing, Trigger};
@@ -74,9 +74,7 @@ pub(super) fn blocks(subject: &Subject, chart: &Chart, most_rows: usize) -> Vec<
     ]);
     let notes = [
         all.iter().any(|row| row.is_guard_as_written).then(|| AS_WRITTEN.to_owned()),
-        (all.len() > most_rows).then(|| {
-            format!("These are the first {most_rows} of {}; --tables writes all.", all.len())
-        }),
+        prose::rows_left_out(most_rows, all.len()),
     ];
     let mut blocks = titled("Transitions", transitions);
     blocks.extend(notes.into_iter().flatten().map(Block::Paragraph));

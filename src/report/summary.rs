@@ -7,7 +7,7 @@ use super::tables::{self, Column, Table};
 use crate::analysis::results::review::{Effect, FACTORS, Lever};
 use crate::analysis::results::{HazardResults, Method, MissionResults, Results, Verdict};
 use crate::importance::{Figure, Measure};
-use crate::text::{counted, enumerate};
+use crate::text::{counted, enumerate, enumerate_first};
 
 /// The advice on any further hazard stands in its own section.
 const HAZARDS_WITH_ADVICE: usize = 2;
@@ -18,14 +18,14 @@ const NOTABLE: f64 = 0.02;
 /// Gains within this share of each other are the same.
 const TIE: f64 = 1e-3;
 
-pub(super) fn blocks(results: &Results) -> Vec<Block> {
+pub(super) fn blocks(results: &Results, leading: &[usize]) -> Vec<Block> {
     let mut blocks: Vec<Block> =
         results.description.clone().map(Block::Paragraph).into_iter().collect();
     blocks.extend([
         Block::Heading(2, "Summary".to_owned()),
         Block::Table(tables::overview(results, true)),
     ]);
-    let missions = || results.hazards.iter().flat_map(|hazard| &hazard.results);
+    let missions = || results.missions().map(|(_, mission)| mission);
     let cautions = [
         (
             missions().any(|mission| mission.best_case.is_some()),
@@ -54,7 +54,7 @@ pub(super) fn blocks(results: &Results) -> Vec<Block> {
             .reduce(|all, next| all + " " + &next)
             .map(Block::Paragraph),
     );
-    for hazard in leading(results) {
+    for hazard in leading.iter().map(|&at| &results.hazards[at]) {
         let advice = advice(results, hazard);
         blocks.extend(
             (results.hazards.len() > 1 && !advice.is_empty())
@@ -62,27 +62,26 @@ pub(super) fn blocks(results: &Results) -> Vec<Block> {
         );
         blocks.extend(advice);
     }
-    blocks.extend(further(results));
+    blocks.extend(further(results, leading));
     blocks
 }
 
 /// Points to the hazards whose advice the summary has no room for.
-fn further(results: &Results) -> Vec<Block> {
-    let leading = leading(results);
-    let is_further =
-        |hazard: &&HazardResults| !leading.iter().any(|own| std::ptr::eq(*own, *hazard));
-    let others: Vec<_> = results.hazards.iter().filter(is_further).collect();
+fn further(results: &Results, leading: &[usize]) -> Vec<Block> {
+    let others: Vec<usize> =
+        (0..results.hazards.len()).filter(|at| !leading.contains(at)).collect();
     if others.is_empty() {
         return Vec::new();
     }
-    let misled: Vec<_> =
-        others.iter().filter(|hazard| misleading(results, hazard).is_some()).collect();
-    let more = (misled.len() > MOST_MISLED).then(|| format!("{} more", misled.len() - MOST_MISLED));
-    let names = misled.iter().take(MOST_MISLED).map(|hazard| &hazard.name).chain(&more);
+    let misled = others.iter().map(|&at| &results.hazards[at]);
+    let misled: Vec<&String> = misled
+        .filter(|hazard| misleading(results, hazard).is_some())
+        .map(|hazard| &hazard.name)
+        .collect();
     let advice = "The advice on each stands in its own section.";
     vec![
         Block::Heading(3, counted(others.len(), "further hazard")),
-        match enumerate(names, "and") {
+        match enumerate_first(&misled, MOST_MISLED) {
             names if names.is_empty() => Block::Paragraph(advice.to_owned()),
             names => Block::Finding(format!("The naive analysis misleads on {names}. {advice}")),
         },
@@ -90,8 +89,7 @@ fn further(results: &Results) -> Vec<Block> {
 }
 
 /// What the summary had no room for, and the figures behind its advice.
-pub(super) fn of_hazard(results: &Results, hazard: &HazardResults) -> Vec<Block> {
-    let is_leading = leading(results).iter().any(|other| std::ptr::eq(*other, hazard));
+pub(super) fn of_hazard(results: &Results, hazard: &HazardResults, is_leading: bool) -> Vec<Block> {
     let (review, noun) =
         (&hazard.review, if hazard.review.noun == "fault" { "Fault" } else { "Component" });
     let figures = FACTORS.iter().enumerate().map(|(at, factor)| {
@@ -114,18 +112,19 @@ pub(super) fn of_hazard(results: &Results, hazard: &HazardResults) -> Vec<Block>
     advice.into_iter().chain(titled(title, table)).collect()
 }
 
-/// Those that fail their requirement, and then the likeliest.
-fn leading(results: &Results) -> Vec<&HazardResults> {
+/// The positions of the hazards that fail their requirement, and then of the likeliest.
+pub(super) fn leading(results: &Results) -> Vec<usize> {
     let is_met = |mission: &MissionResults| {
         mission.requirement.as_ref().is_none_or(|limit| limit.verdict == Verdict::Met)
     };
-    let key = |hazard: &HazardResults| {
+    let key = |&at: &usize| {
+        let hazard = &results.hazards[at];
         (
             hazard.results.iter().all(is_met),
             -hazard.longest().frequency.unwrap_or(hazard.longest().probability).max(0.0),
         )
     };
-    let mut hazards: Vec<&HazardResults> = results.hazards.iter().collect();
+    let mut hazards: Vec<usize> = (0..results.hazards.len()).collect();
     hazards.sort_by(|a, b| key(a).0.cmp(&key(b).0).then(key(a).1.total_cmp(&key(b).1)));
     hazards.truncate(HAZARDS_WITH_ADVICE);
     hazards

@@ -125,12 +125,7 @@ pub(super) fn times(times: impl Iterator<Item = Option<f64>>, unit: &str) -> Col
 
 /// Every hazard at every time.
 pub(super) fn overview(results: &Results, with_limits: bool) -> Table {
-    let rows = || {
-        results
-            .hazards
-            .iter()
-            .flat_map(|hazard| hazard.results.iter().map(move |mission| (hazard, mission)))
-    };
+    let rows = || results.missions();
     let optional =
         |title: &str,
          is_text: bool,

@@ -2,7 +2,7 @@
 
 use super::catalogue::Catalogue;
 use super::events::Changed;
-use super::figures::Tolerance;
+use super::figures::{Tolerance, solved};
 use super::names::Meaning;
 use super::outcome::Cause;
 use crate::analysis::Scheduler;
@@ -19,11 +19,7 @@ pub(super) fn of_hazard(
     tolerance: Tolerance,
 ) -> Option<Cause> {
     let theirs = entry.probability?;
-    let exactly = |value: Option<f64>| {
-        value.map(|value| {
-            Number::within(value, mission.solver_error.unwrap_or(mission.relative_error))
-        })
-    };
+    let exactly = |value: Option<f64>| value.map(|value| solved(value, mission));
     let listed: Option<Vec<Number>> = entry
         .cut_sets
         .as_ref()

@@ -1,6 +1,7 @@
 //! Pairs of figures: whether they differ, and whether their ranks do.
 
 use super::outcome::{Difference, Subject};
+use crate::analysis::results::MissionResults;
 use crate::formats::peer::Number;
 
 /// The relative difference that is allowed, beyond what each figure is unsure of.
@@ -12,6 +13,11 @@ pub(super) struct Tolerance(pub f64);
 pub(super) struct Pair<Key> {
     pub key: Key,
     pub sides: [Number; 2],
+}
+
+/// One of our figures with the solver's error. That of a fit must not hide a difference.
+pub(super) fn solved(value: f64, mission: &MissionResults) -> Number {
+    Number::within(value, mission.solver_error.unwrap_or(mission.relative_error))
 }
 
 impl Tolerance {

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::catalogue::Catalogue;
 use super::events::{self, Changed};
-use super::figures::{Pair, Tally, Tolerance};
+use super::figures::{Pair, Tally, Tolerance, solved};
 use super::names::Meaning;
 use super::outcome::{Cause, Difference, Differences, HazardComparison, Subject};
 use super::sets::Sorted;
@@ -42,9 +42,7 @@ impl Sides<'_> {
         let narrowed =
             phase.map(|_| Entry { cut_sets: None, importance: Vec::new(), ..entry.clone() });
         let entry = narrowed.as_ref().unwrap_or(entry);
-        let own = |value: f64| {
-            Number::within(value, mission.solver_error.unwrap_or(mission.relative_error))
-        };
+        let own = |value: f64| solved(value, mission);
         let mut of_hazard = |quantity: &'static str,
                              ours: Option<Number>,
                              theirs: Option<Number>| {
@@ -157,8 +155,8 @@ impl Sides<'_> {
             figures_compared: tally.compared,
             notes: notes(entry, sorted.repeated.len(), findings.undefined + unquantified),
             missing,
-            extra: Differences::first(self.limit, sorted.extra.clone()),
-            non_minimal: Differences::first(self.limit, sorted.non_minimal.clone()),
+            extra: Differences::first(self.limit, sorted.extra),
+            non_minimal: Differences::first(self.limit, sorted.non_minimal),
             figures: Differences::first(self.limit, tally.figures),
             ranks: Differences::first(self.limit, tally.ranks),
             unknown_names: unknown.into_iter().cloned().collect(),

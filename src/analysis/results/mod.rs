@@ -301,6 +301,13 @@ pub(crate) struct Curve {
 }
 
 impl Results {
+    /// Every hazard at every time.
+    pub(crate) fn missions(&self) -> impl Iterator<Item = (&HazardResults, &MissionResults)> {
+        self.hazards
+            .iter()
+            .flat_map(|hazard| hazard.results.iter().map(move |mission| (hazard, mission)))
+    }
+
     /// Whether every requirement is met at every mission time, as it is if there are none.
     pub fn meets_requirements(&self) -> bool {
         let missions = self.hazards.iter().flat_map(|hazard| &hazard.results);

@@ -6,7 +6,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{Pos, VPos};
 
 use super::axis::Axis;
-use crate::report::font::{BLUE, FAMILY, Font, GRID, INK, LINE_HEIGHT, MUTED, ORANGE, SMALL};
+use crate::report::font::{BLUE, FAMILY, Font, GRID, INK, LINE_HEIGHT, MUTED, ORANGE, RUST, SMALL};
 use crate::report::svg::{Picture, Point, Svg, WIDTH};
 
 pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -15,6 +15,8 @@ pub(super) type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 /// A colour, a thickness, and a dash with its gap.
 #[derive(Clone, Copy)]
 pub(super) struct Stroke(pub RGBColor, pub u32, pub Option<(u32, u32)>);
+
+pub(super) const REQUIREMENT: Stroke = Stroke(RUST, 2, Some((18, 4)));
 
 /// For lines that only have to differ.
 pub(super) const STROKES: [Stroke; 6] = [

@@ -3,9 +3,9 @@
 use plotters::prelude::*;
 
 use super::axis::Axis;
-use super::canvas::{self, Area, Drawn, Hints, Stroke};
+use super::canvas::{self, Area, Drawn, Hints, REQUIREMENT, Stroke};
 use crate::analysis::results::{Curve, Curves, HazardResults};
-use crate::report::font::{BLUE, INK, LINE_HEIGHT, MUTED, ORANGE, RUST, SMALL, STRONG, TEXT};
+use crate::report::font::{BLUE, INK, LINE_HEIGHT, MUTED, ORANGE, SMALL, STRONG, TEXT};
 use crate::report::numbers::{probability, short};
 use crate::report::prose;
 use crate::report::svg::{MARGIN, Picture, Point, WIDTH};
@@ -65,7 +65,7 @@ pub(in crate::report) fn hazard_curve(hazard: &HazardResults, unit: &str) -> Opt
         values: curves.times.iter().map(|&time| at(time)).collect(),
     };
     let limit = mission.requirement.as_ref().filter(|limit| limit.allowed <= 1.0).map(|limit| {
-        level("Requirement", Stroke(RUST, 2, Some((18, 4))), &|time| {
+        level("Requirement", REQUIREMENT, &|time| {
             limit.allowed * if limit.per_hour { time / last } else { 1.0 }
         })
     });

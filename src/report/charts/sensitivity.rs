@@ -3,10 +3,10 @@
 use plotters::prelude::*;
 
 use super::axis::Axis;
-use super::canvas::{self, STROKES};
+use super::canvas::{self, REQUIREMENT, STROKES};
 use crate::analysis::results::HazardResults;
 use crate::analysis::results::review::FACTORS;
-use crate::report::font::{RUST, SMALL, TEXT};
+use crate::report::font::{SMALL, TEXT};
 use crate::report::numbers::{at_time, probability};
 use crate::report::prose;
 use crate::report::svg::{MARGIN, Picture, WIDTH};
@@ -52,9 +52,9 @@ pub(in crate::report) fn sensitivity(hazard: &HazardResults, unit: &str) -> Opti
         let mut entries: Vec<_> =
             review.levers.iter().map(|lever| &*lever.name).zip(STROKES).collect();
         if let Some(limit) = limit.filter(|&limit| y.shows(limit)) {
-            let stroke = canvas::Stroke(RUST, 2, Some((18, 4)));
-            stroke.draw(&plot, vec![pixel(x.range.start, limit), pixel(x.range.end, limit)])?;
-            entries.push(("Requirement", stroke));
+            REQUIREMENT
+                .draw(&plot, vec![pixel(x.range.start, limit), pixel(x.range.end, limit)])?;
+            entries.push(("Requirement", REQUIREMENT));
         }
         for (row, (name, stroke)) in (0..).zip(entries) {
             stroke.draw(&legend, vec![(0, 24 + LEGEND_ROW * row), (40, 24 + LEGEND_ROW * row)])?;

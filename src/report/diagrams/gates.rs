@@ -1,8 +1,8 @@
 //! The boxes and the standard symbols of a fault tree.
 
-use plotters::style::{RGBColor, WHITE};
+use plotters::style::WHITE;
 
-use crate::report::font::{BLUE, Font, INK, LINE_HEIGHT, SMALL, STRONG};
+use crate::report::font::{BLUE, Font, INK, LINE_HEIGHT, NAME, PALE_BLUE, SMALL};
 use crate::report::svg::{Pen, Point, Svg};
 
 pub(super) const BOX_WIDTH: i32 = 122;
@@ -10,7 +10,6 @@ pub(super) const BOX_WIDTH: i32 = 122;
 pub(super) const SYMBOL_HEIGHT: i32 = 34;
 pub(super) const LINE: Pen = Pen::new(INK, 1.0);
 const OUTLINE: Pen = Pen::new(INK, 1.3).filled(WHITE);
-const NAME: Font = Font { pixels: 12.0, ..STRONG };
 const FIGURE: Font = Font { colour: BLUE, ..SMALL };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -66,7 +65,7 @@ impl Label {
     /// Draws the box below the middle of its top side.
     pub fn draw(&self, svg: &mut Svg, (x, top): Point, is_gate: bool) {
         svg.hinted(&self.hint, |svg| {
-            let fill = if is_gate { RGBColor(236, 242, 248) } else { WHITE };
+            let fill = if is_gate { PALE_BLUE } else { WHITE };
             svg.rectangle(
                 LINE.filled(fill),
                 (x - BOX_WIDTH / 2, top),

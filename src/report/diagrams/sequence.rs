@@ -4,12 +4,14 @@ use indexmap::{IndexMap, IndexSet};
 use plotters::style::{RGBColor, WHITE};
 use rustc_hash::FxHashMap;
 
-use super::part_of;
+use super::{is_region, part_of};
 use crate::analysis::results::{Step, Transition};
 use crate::expr::Action;
 use crate::model::Model;
-use crate::model::chart::{Chart, StateKind, lineage};
-use crate::report::font::{BLUE, Font, INK, LINE_HEIGHT, MUTED, RUST, SMALL, STRONG};
+use crate::model::chart::{Chart, lineage};
+use crate::report::font::{
+    BLUE, FAULT, Font, INK, LABEL, LINE_HEIGHT, MUTED, NAME, PALE_BLUE, RUST, SMALL, STRONG,
+};
 use crate::report::svg::{MARGIN, PAGE_HEIGHT, Pen, Picture, Svg, WIDTH};
 
 const MOST_LIFELINES: usize = 32;
@@ -18,10 +20,6 @@ const MOST_ROWS: usize = 120;
 const LEFT: i32 = MARGIN + 26;
 const RIGHT: i32 = WIDTH - MARGIN;
 const NOTE_WIDTH: i32 = 340;
-const NOTE: Font = Font { colour: INK, ..SMALL };
-const FAULT: Font = Font { colour: RUST, bold: true, ..SMALL };
-const HEAD: Font = Font { pixels: 12.0, ..STRONG };
-const PALE_BLUE: RGBColor = RGBColor(236, 242, 248);
 const PALE_RUST: RGBColor = RGBColor(253, 236, 224);
 const EXPLANATION: &str = "A shortest run, from the top down, with its steps numbered. Square red boxes are faults, round boxes \
                            are changes of state or data, and arrows are events.";
@@ -120,10 +118,11 @@ impl Story<'_> {
     /// The instance that a state belongs to, or else its outermost region.
     fn owner(&self, state: usize) -> Option<&str> {
         let states = &self.chart.states;
-        let is_region = |&at: &usize| {
-            states[at].parent.is_some_and(|parent| states[parent].kind == StateKind::Parallel)
+        let regions = || {
+            lineage(states, state)
+                .filter(|&at| is_region(self.chart, at))
+                .map(|at| &*states[at].name)
         };
-        let regions = || lineage(states, state).filter(is_region).map(|at| &*states[at].name);
         let is_instance = |name: &&str| {
             states[state].name.strip_prefix(name).is_some_and(|rest| rest.starts_with('.'))
         };
@@ -229,15 +228,15 @@ impl Story<'_> {
     /// The names of the lifelines, upright where they would not fit across, and the height below them.
     fn heads(&self) -> (Svg, i32) {
         let is_upright = self.pitch() < 130
-            && self.lifelines.iter().any(|name| HEAD.width(name) > self.pitch() - 14);
+            && self.lifelines.iter().any(|name| NAME.width(name) > self.pitch() - 14);
         let (room, most) = if is_upright {
             (190, ((self.pitch() - 8) / LINE_HEIGHT).max(1) as usize)
         } else {
             (self.pitch() - 14, 6)
         };
         let names: Vec<Vec<String>> =
-            self.lifelines.iter().map(|name| HEAD.lines(name, room, most)).collect();
-        let longest = names.iter().map(|lines| HEAD.widest(lines)).max().unwrap_or(0) + 10;
+            self.lifelines.iter().map(|name| NAME.lines(name, room, most)).collect();
+        let longest = names.iter().map(|lines| NAME.widest(lines)).max().unwrap_or(0) + 10;
         let tallest = LINE_HEIGHT * names.iter().map(Vec::len).max().unwrap_or(1) as i32 + 6;
         let mut svg = Svg::default();
         for (lifeline, lines) in names.iter().enumerate() {
@@ -245,7 +244,7 @@ impl Story<'_> {
             head.hinted(&self.lifelines[lifeline], |head| {
                 head.rectangle(Pen::new(INK, 1.2).filled(WHITE), (0, 0), (longest, tallest), 0);
                 head.text(
-                    HEAD.centred(),
+                    NAME.centred(),
                     lines,
                     (longest / 2, (tallest - LINE_HEIGHT * lines.len() as i32) / 2),
                 );
@@ -269,7 +268,7 @@ impl Story<'_> {
                 (lifeline, text, FAULT, Pen::new(RUST, 1.6).filled(PALE_RUST), 0)
             }
             Row::Change(lifeline, text) => {
-                (lifeline, text, NOTE, Pen::new(INK, 1.0).filled(PALE_BLUE), 8)
+                (lifeline, text, LABEL, Pen::new(INK, 1.0).filled(PALE_BLUE), 8)
             }
         };
         let (x, lines) = (self.x(*lifeline), font.lines(text, NOTE_WIDTH, 5));

@@ -5,14 +5,16 @@
 
 use std::collections::VecDeque;
 
-use plotters::style::{RGBColor, WHITE};
+use plotters::style::WHITE;
 
 use super::layers::{self, Link, Route};
-use super::part_of;
+use super::{is_region, part_of};
 use crate::export::Formulas;
 use crate::model::chart::{Chart, StateKind, lineage};
 use crate::report::arrows::{Arrow, arrows, history_mark, state_names};
-use crate::report::font::{Font, INK, LINE_HEIGHT, MUTED, RUST, SMALL, STRONG};
+use crate::report::font::{
+    FAULT, Font, INK, LABEL, LINE_HEIGHT, MUTED, PALE_BLUE, RUST, SMALL, STRONG,
+};
 use crate::report::svg::{MARGIN, PAGE_HEIGHT, Pen, Picture, Point, Svg, WIDTH};
 
 const MOST_SHEETS: usize = 60;
@@ -27,9 +29,7 @@ const LEAST_ROOM: Point = (260, 150);
 const SURROUND: Point = (110, 160);
 /// Label widths to try. At 0, a label is only its number.
 const LABEL_WIDTHS: [i32; 3] = [190, 120, 0];
-const LABEL: Font = Font { colour: INK, ..SMALL };
-const FAULT: Font = Font { colour: RUST, bold: true, ..SMALL };
-const STATE: Pen = Pen::new(INK, 1.2).filled(RGBColor(236, 242, 248));
+const STATE: Pen = Pen::new(INK, 1.2).filled(PALE_BLUE);
 const EXPLANATION: &str = "Labels read: number, trigger [guard] / action. Fault transitions are thick and red. A dot marks an initial \
     state, and dashed frames are parallel regions. A transition that stays within a state, or leaves the picture, is listed in its source.";
 
@@ -236,9 +236,7 @@ impl Painter<'_> {
         least_width: i32,
     ) -> Piece {
         let state = &self.chart.states[index];
-        let is_region = state
-            .parent
-            .is_some_and(|parent| self.chart.states[parent].kind == StateKind::Parallel);
+        let is_region = is_region(self.chart, index);
         let own = if is_region { self.leaving[index].clone() } else { Vec::new() };
         let listed = [listed, &own].concat();
         let text_width =
