@@ -71,8 +71,11 @@ pub(super) fn analyze(
     let relative_error = figures.relative_error(&model.hazards[hazard].name, warnings);
 
     let probabilities = figures.probabilities();
-    let (diagram, rankings) =
-        rank(study, &ModelBased { what_if, cut_sets: &all_cut_sets, probabilities }, warnings)?;
+    let (diagram, rankings) = rank(
+        study,
+        &ModelBased { what_if: what_if.clone(), cut_sets: &all_cut_sets, probabilities },
+        warnings,
+    )?;
     progress.finish("Importance", None);
     let mission = |(at, Rankings { faults, components }): (usize, Rankings)| MissionResults {
         best_case: figures.best_case(None, at),

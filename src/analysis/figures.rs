@@ -165,25 +165,20 @@ impl<'a> Figures<'a> {
     }
 
     pub fn rows(&self, listed: &[usize], at: usize, relative_error: f64) -> Vec<CutSetResults> {
-        let probabilities: Vec<f64> =
-            listed.iter().map(|&index| self.worst.of(Some(index))[at]).collect();
-        let naive_ranks = ranks(&self.naive[at], ROUNDING.max(2.0 * relative_error));
-        let row = |((&index, rank), &probability): ((&usize, usize), &f64)| CutSetResults {
-            events: self.study.names(&self.cut_sets[index]),
-            probability,
-            best_case: self.best_case(Some(index), at),
-            naive: self.naive[at][index],
-            ratio: Some(probability / self.naive[at][index]).filter(|ratio| ratio.is_finite()),
-            rank,
-            naive_rank: naive_ranks[index],
-            barlow_proschan: None,
+        let row = |&index: &usize| {
+            (
+                index,
+                &self.cut_sets[index],
+                self.worst.of(Some(index))[at],
+                self.best_case(Some(index), at),
+            )
         };
-        listed
-            .iter()
-            .zip(ranks(&probabilities, 2.0 * relative_error))
-            .zip(&probabilities)
-            .map(row)
-            .collect()
+        rows(
+            self.study,
+            &self.naive[at],
+            &listed.iter().map(row).collect::<Vec<_>>(),
+            relative_error,
+        )
     }
 
     pub fn curve(&self, cut_set: Option<usize>, naive: Vec<f64>) -> Curve {
@@ -195,22 +190,60 @@ impl<'a> Figures<'a> {
         }
     }
 
-    /// The precision that was asked for, or with a warning the one that was reached.
     pub fn relative_error(&self, hazard: &str, warnings: &mut Vec<Warning>) -> f64 {
-        if self.all().any(|answer| answer.underflow) {
-            warnings.push(Warning::new(format!(
-                "hazard `{hazard}` has figures below {SMALLEST_FIGURE:e}, for which the relative error does not hold"
-            )));
-        }
-        let asked = self.study.options.precision;
-        let reached = self.all().map(|answer| answer.relative_error).fold(0.0, f64::max);
-        if reached <= asked {
-            return asked;
-        }
-        let reached = crate::text::round_up(reached, 1);
-        warnings.push(Warning::new(format!(
-            "for hazard `{hazard}`, the solver could only bring the relative error down to {reached:e}"
-        )));
-        reached
+        relative_error(
+            &self.all().collect::<Vec<_>>(),
+            self.study.options.precision,
+            hazard,
+            warnings,
+        )
     }
+}
+
+/// The precision that was asked for, or with a warning the one that was reached.
+pub(super) fn relative_error(
+    answers: &[&Answer],
+    asked: f64,
+    hazard: &str,
+    warnings: &mut Vec<Warning>,
+) -> f64 {
+    if answers.iter().any(|answer| answer.underflow) {
+        warnings.push(Warning::new(format!(
+            "hazard `{hazard}` has figures below {SMALLEST_FIGURE:e}, for which the relative error does not hold"
+        )));
+    }
+    let reached = answers.iter().map(|answer| answer.relative_error).fold(0.0, f64::max);
+    if reached <= asked {
+        return asked;
+    }
+    let reached = crate::text::round_up(reached, 1);
+    warnings.push(Warning::new(format!(
+        "for hazard `{hazard}`, the solver could only bring the relative error down to {reached:e}"
+    )));
+    reached
+}
+
+/// The rows of some cut sets, from the most probable. `naive` has their products and those of all that outrank
+/// them so. Each comes with its position there, its faults, and its worst and best case.
+pub(super) fn rows(
+    study: &Study<'_>,
+    naive: &[f64],
+    listed: &[(usize, &CutSet, f64, Option<f64>)],
+    relative_error: f64,
+) -> Vec<CutSetResults> {
+    let probabilities: Vec<f64> = listed.iter().map(|row| row.2).collect();
+    let naive_ranks = ranks(naive, ROUNDING.max(2.0 * relative_error));
+    let ranked = listed.iter().zip(ranks(&probabilities, 2.0 * relative_error));
+    ranked
+        .map(|(&(index, faults, probability, best_case), rank)| CutSetResults {
+            events: study.names(faults),
+            probability,
+            best_case,
+            naive: naive[index],
+            ratio: Some(probability / naive[index]).filter(|ratio| ratio.is_finite()),
+            rank,
+            naive_rank: naive_ranks[index],
+            barlow_proschan: None,
+        })
+        .collect()
 }

@@ -7,9 +7,10 @@ use super::{Options, fits};
 use crate::diagnostic::{Error, Result};
 use crate::lts::cut_sets::minimal_cut_sets;
 use crate::lts::monitors::Covering;
-use crate::lts::{CutSet, Lts};
+use crate::lts::{self, CutSet, Lts};
 use crate::model::tree::{Argument, Connective, Tree};
 use crate::model::{Model, Structure, positions};
+use crate::semantics::dynamic::{Aim, Program, Stepper};
 
 impl Tree {
     /// Adds the union of some cut sets.
@@ -27,17 +28,45 @@ impl Model {
     pub(crate) fn process(&self, cut_set: &[String], options: &Options) -> Result<Lts> {
         options.validate(self)?;
         let (model, hazard) = (self.expanded()?, self.one_hazard(&options.hazards)?);
-        let Structure::Chart(chart) = &model.structure else {
-            return Err(Error::input("a fault tree has no process to write")
-                .help("use --to open-psa or --to yaml"));
+        let (names, max_states) =
+            (model.faults.iter().map(|fault| &fault.name), options.resources.max_states);
+        let mut faults =
+            if cut_set.is_empty() { Vec::new() } else { positions(cut_set, names, "fault")? };
+        faults.sort_unstable();
+        let lts = match &model.structure {
+            Structure::Chart(chart) => {
+                fits::refuse(chart)?;
+                let lts = of_hazard(&model, chart, hazard, options)?;
+                if faults.is_empty() {
+                    lts
+                } else {
+                    lts.watched(Covering::new(&lts, [&faults]), max_states)?
+                }
+            }
+            Structure::Tree(tree) if tree.is_dynamic() => {
+                let dft = model.dft(tree, hazard, &model.hazards[hazard].place)?;
+                dft.check_markovian()?;
+                if let Some(&absent) =
+                    faults.iter().find(|&&fault| dft.faults().all(|own| own != fault))
+                {
+                    return Err(Error::input(format!(
+                        "`{}` never fires in a run to this hazard",
+                        model.faults[absent].name
+                    ))
+                    .help("name the faults of a cut set"));
+                }
+                let program = Program::new(dft, true);
+                lts::explore(
+                    &mut Stepper::new(&program, Aim::Require, &faults),
+                    &options.resources,
+                )?
+                .0
+            }
+            Structure::Tree(_) => {
+                return Err(Error::input("a static fault tree has no process to write")
+                    .help("use --to open-psa or --to yaml"));
+            }
         };
-        fits::refuse(chart)?;
-        let (mut lts, max_states) =
-            (of_hazard(&model, chart, hazard, options)?, options.resources.max_states);
-        if !cut_set.is_empty() {
-            let faults = positions(cut_set, model.faults.iter().map(|fault| &fault.name), "fault")?;
-            lts = lts.watched(Covering::new(&lts, [&faults]), max_states)?;
-        }
         Ok(lts.without_loops(max_states)?.reduced(|_| false))
     }
 

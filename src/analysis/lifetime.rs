@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::dynamic::Parts;
 use super::ranking::ROUNDING;
 use super::{Options, add_new, fits, lint, tree};
 use crate::diagnostic::{Result, Warning};
@@ -78,6 +79,9 @@ impl Model {
         let mut warnings = lint::warnings(self);
         let of_hazard = |hazard: usize| match &model.structure {
             Structure::Chart(chart) => of_chart(model, chart, hazard, true, options, &mut warnings),
+            Structure::Tree(tree) if tree.is_dynamic() => {
+                of_dynamic_tree(model, tree, hazard, options, &mut warnings)
+            }
             Structure::Tree(tree) => of_tree(model, tree, hazard, options, &mut warnings),
         };
         let hazards = hazards.into_iter().map(of_hazard).collect::<Result<_>>()?;
@@ -109,18 +113,46 @@ fn of_tree(
         };
         return of_chart(&model, chart, hazard, false, options, warnings);
     }
-    let (mean_time, converged) = importance::mean_time(model, &diagram, INTEGRAL_PRECISION)?;
+    let top = |time: f64| diagram.evaluate(&model.at(time).chances()).top();
+    let mean_time =
+        importance::mean_time(|time| top(time).no, model.at(0.0).laws(), INTEGRAL_PRECISION)?;
+    Ok(without_choices(name, top(FOR_EVER).yes, mean_time, warnings))
+}
+
+fn of_dynamic_tree(
+    model: &Model,
+    tree: &Tree,
+    hazard: usize,
+    options: &Options,
+    warnings: &mut Vec<Warning>,
+) -> Result<HazardLifetime> {
+    let Hazard { name, place, .. } = &model.hazards[hazard];
+    model.at(0.0).check()?;
+    let parts = Parts::new(model, tree, (hazard, place), options)?;
+    if let Some((ever, mean_time)) = parts.lifetime(INTEGRAL_PRECISION) {
+        return Ok(without_choices(name, ever, mean_time, warnings));
+    }
+    let mut solver = Unbounded::new(&*parts.whole_lts()?, options.resources.max_states)?;
+    let (probability, mean_time) = (spread(solver.probability()?), spread(solver.time()?));
+    Ok(HazardLifetime { name: name.clone(), probability, mean_time, states: Vec::new() })
+}
+
+fn without_choices(
+    name: &str,
+    ever: f64,
+    (mean_time, converged): (f64, bool),
+    warnings: &mut Vec<Warning>,
+) -> HazardLifetime {
     warnings.extend((!converged).then(|| {
         Warning::new(format!("the mean time to `{name}` is an integral that did not converge"))
     }));
-    let ever = diagram.evaluate(&model.at(FOR_EVER).chances()).top().yes;
     let relative_error = if converged { INTEGRAL_PRECISION } else { 1.0 };
-    Ok(HazardLifetime {
-        name: name.clone(),
+    HazardLifetime {
+        name: name.to_owned(),
         probability: Spread { least: ever, most: ever, relative_error: ROUNDING },
         mean_time: Spread { least: mean_time, most: mean_time, relative_error },
         states: Vec::new(),
-    })
+    }
 }
 
 fn of_chart(

@@ -90,10 +90,7 @@ fn idle_events(chart: &Chart) -> Vec<Warning> {
 }
 
 fn of_tree(model: &Model, tree: &Tree) -> Vec<Warning> {
-    let (used_faults, used_gates) = tree.under(
-        &tree.hazards.iter().copied().chain(tree.substituted()).collect::<Vec<_>>(),
-        model.faults.len(),
-    );
+    let (used_faults, used_gates) = tree.under(&tree.tops(), model.faults.len());
     let faults = model
         .faults
         .iter()

@@ -6,6 +6,7 @@ mod check;
 mod classical;
 pub(crate) mod compare;
 mod curves;
+mod dynamic;
 mod exploration;
 mod figures;
 mod fits;
@@ -54,6 +55,9 @@ impl Model {
             let analyze = |&hazard: &usize| {
                 let mut results = match &model.structure {
                     Structure::Chart(chart) => chart::analyze(study, chart, hazard, &mut warnings),
+                    Structure::Tree(tree) if tree.is_dynamic() => {
+                        dynamic::analyze(study, tree, hazard, &mut warnings)
+                    }
                     Structure::Tree(tree) => tree::analyze(study, tree, hazard, &mut warnings),
                 }?;
                 results
@@ -102,6 +106,7 @@ fn subject(given: &Model, study: &Study<'_>) -> Subject {
         hazards: study.hazards.clone(),
         faults: study.factors[study.last()].clone(),
         gates: match &study.model.structure {
+            Structure::Tree(tree) if tree.is_dynamic() => vec![None; tree.gates.len()],
             Structure::Tree(tree) => tree::gate_probabilities(study, tree),
             Structure::Chart(_) => Vec::new(),
         },

@@ -15,7 +15,7 @@ use crate::markov::{Objective, Solver};
 /// The elasticity is a central difference over this step in the logarithm of the rate. Solved to
 /// this precision, it is good to six decimals.
 const STEP: f64 = 1e-3;
-const PRECISION_OF_DIFFERENCE: f64 = 1e-10;
+pub(super) const PRECISION_OF_DIFFERENCE: f64 = 1e-10;
 /// Fussell-Vesely may pair the LTS with histories up to this many states, or this factor.
 const PAIRS: usize = 200_000;
 const PAIRS_PER_STATE: usize = 16;
@@ -27,53 +27,65 @@ pub(super) struct ModelBased<'a> {
     pub probabilities: &'a [f64],
 }
 
+/// Works out each measure for each distinct group side by side. `figures` gives one for each time.
+pub(super) fn table(
+    groups: &[Vec<usize>],
+    measures: &[Measure],
+    time_count: usize,
+    figures: impl Fn(&[usize], Measure) -> Result<Vec<Figure>> + Sync,
+) -> Result<Scores> {
+    let distinct: IndexSet<&Vec<usize>> = groups.iter().collect();
+    let jobs: Vec<(&Vec<usize>, Measure)> = distinct
+        .iter()
+        .flat_map(|&group| measures.iter().map(move |&measure| (group, measure)))
+        .collect();
+    let columns: Vec<Result<Vec<Figure>>> =
+        jobs.into_par_iter().map(|(group, measure)| figures(group, measure)).collect();
+    let columns = columns.into_iter().collect::<Result<Vec<_>>>()?;
+    let row = |at: usize, group: &Vec<usize>| {
+        let first = distinct.get_index_of(group).unwrap_or_default() * measures.len();
+        columns[first..first + measures.len()].iter().map(|column| column[at]).collect()
+    };
+    Ok((0..time_count).map(|at| groups.iter().map(|group| row(at, group)).collect()).collect())
+}
+
+/// The risk reduction worth or the elasticity, from the hazard's probabilities with a factor on some faults.
+pub(super) fn by_scaling(
+    measure: Measure,
+    probabilities: &[f64],
+    scaled: impl Fn(f64) -> Result<Option<Vec<f64>>>,
+) -> Result<Vec<Figure>> {
+    let is_worth = measure == Measure::ModelRrw;
+    let sides = match is_worth {
+        true => Some(probabilities.to_vec()).zip(scaled(0.0)?),
+        false => scaled(STEP.exp())?.zip(scaled((-STEP).exp())?),
+    };
+    let figure = |(more, less): (f64, f64)| match is_worth {
+        true => Figure::of(more / less),
+        false => Figure::of(((more / less).ln() / (2.0 * STEP) * 1e6).round() / 1e6),
+    };
+    Ok(match sides {
+        Some((more, less)) => more.into_iter().zip(less).map(figure).collect(),
+        None => vec![Figure::Undefined; probabilities.len()],
+    })
+}
+
 impl ModelBased<'_> {
     pub fn scores(&self, groups: &[Vec<usize>], measures: &[Measure]) -> Result<Scores> {
-        let distinct: IndexSet<&Vec<usize>> = groups.iter().collect();
-        let jobs: Vec<(&Vec<usize>, Measure)> = distinct
-            .iter()
-            .flat_map(|&group| measures.iter().map(move |&measure| (group, measure)))
-            .collect();
-        let columns: Vec<Result<Vec<Figure>>> =
-            jobs.into_par_iter().map(|(group, measure)| self.figures(group, measure)).collect();
-        let columns = columns.into_iter().collect::<Result<Vec<_>>>()?;
-        let row = |at: usize, group: &Vec<usize>| {
-            let first = distinct.get_index_of(group).unwrap_or_default() * measures.len();
-            columns[first..first + measures.len()].iter().map(|column| column[at]).collect()
-        };
-        Ok((0..self.probabilities.len())
-            .map(|at| groups.iter().map(|group| row(at, group)).collect())
-            .collect())
+        table(groups, measures, self.probabilities.len(), |group, measure| {
+            self.figures(group, measure)
+        })
     }
 
-    fn figures(&self, group: &[usize], measure: Measure) -> Result<Vec<Figure>> {
-        let undefined = || vec![Figure::Undefined; self.probabilities.len()];
-        match measure {
-            Measure::ModelFussellVesely => self.fussell_vesely(group),
-            Measure::ModelBarlowProschan => self.barlow_proschan(group),
-            Measure::ModelRrw => {
-                Ok(self.what_if.scaled(group, 0.0)?.map_or_else(undefined, |without| {
-                    self.probabilities
-                        .iter()
-                        .zip(without)
-                        .map(|(with, without)| Figure::of(with / without))
-                        .collect()
-                }))
-            }
-            _ => {
-                let fine = WhatIf {
-                    precision: self.what_if.precision.min(PRECISION_OF_DIFFERENCE),
-                    ..self.what_if
-                };
-                let sides = fine.scaled(group, STEP.exp())?.zip(fine.scaled(group, (-STEP).exp())?);
-                let slope = |(more, less): (f64, f64)| {
-                    Figure::of(((more / less).ln() / (2.0 * STEP) * 1e6).round() / 1e6)
-                };
-                Ok(sides.map_or_else(undefined, |(more, less)| {
-                    more.into_iter().zip(less).map(slope).collect()
-                }))
-            }
-        }
+    pub fn figures(&self, group: &[usize], measure: Measure) -> Result<Vec<Figure>> {
+        let precision = match measure {
+            Measure::ModelFussellVesely => return self.fussell_vesely(group),
+            Measure::ModelBarlowProschan => return self.barlow_proschan(group),
+            Measure::ModelRrw => self.what_if.precision,
+            _ => self.what_if.precision.min(PRECISION_OF_DIFFERENCE),
+        };
+        let what_if = WhatIf { precision, ..self.what_if.clone() };
+        by_scaling(measure, self.probabilities, |factor| what_if.scaled(group, factor))
     }
 
     /// Rounding must not lift a part above the whole.

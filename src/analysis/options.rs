@@ -258,6 +258,14 @@ impl Options {
             ))
             .help("`cutrank export --to yaml --as tree` writes the fault tree of its cut sets"));
         }
+        if let Some((option, _)) =
+            for_trees.into_iter().find(|option| option.1 && model.dynamic_tree().is_some())
+        {
+            return Err(Error::input(format!(
+                "{option} is for static fault trees, but this one is dynamic"
+            ))
+            .help("leave it out; --limit and --max-order shorten the list of cut sets"));
+        }
         if let Some(cut_off) = self.cut_off.filter(|cut_off| !(0.0..=1.0).contains(cut_off)) {
             return Err(Error::input(format!("the cut-off cannot be {}", exact_number(cut_off)))
                 .help("give a probability"));

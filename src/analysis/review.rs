@@ -10,7 +10,7 @@ use crate::lts::CutSet;
 
 pub(super) const MOST_LEVERS: usize = 6;
 /// Rate sensitivity is shown with three digits.
-const LEVER_PRECISION: f64 = 1e-5;
+pub(super) const LEVER_PRECISION: f64 = 1e-5;
 /// A smaller change at a tenth of the rate would not show.
 const NOTABLE: f64 = 1e-3;
 
@@ -91,7 +91,7 @@ pub(super) fn of_chart(
     let rough = WhatIf {
         times: &study.times[study.last()..][..1],
         precision: what_if.precision.max(LEVER_PRECISION),
-        ..what_if
+        ..what_if.clone()
     };
     let scaled = |faults: &[usize], factor: f64| {
         rough.scaled(faults, factor).ok().flatten().map_or(f64::NAN, |found| found[0])

@@ -14,18 +14,28 @@ pub(super) fn scenarios<S: System>(
     system: impl Fn() -> S + Sync,
     cut_sets: Vec<&CutSet>,
 ) -> Result<Vec<Scenario>> {
+    let max_states = study.options.resources.max_states;
+    cut_sets
+        .into_par_iter()
+        .map(|cut_set| scenario(study, &mut system(), cut_set, max_states))
+        .collect()
+}
+
+pub(super) fn scenario(
+    study: &Study<'_>,
+    system: &mut impl System,
+    cut_set: &CutSet,
+    max_states: usize,
+) -> Result<Scenario> {
     let name = |fault: usize| study.model.faults[fault].name.clone();
-    let scenario = |cut_set: &CutSet| {
-        let witness = witness(&mut system(), cut_set, study.options.resources.max_states)?;
-        Ok(Scenario {
-            events: study.names(cut_set),
-            before: witness
-                .orders
-                .map(|orders| orders.into_iter().map(|(a, b)| (name(a), name(b))).collect()),
-            run: witness.run.map(|run| run.into_iter().map(step).collect()),
-        })
-    };
-    cut_sets.into_par_iter().map(scenario).collect()
+    let witness = witness(system, cut_set, max_states)?;
+    Ok(Scenario {
+        events: study.names(cut_set),
+        before: witness
+            .orders
+            .map(|orders| orders.into_iter().map(|(a, b)| (name(a), name(b))).collect()),
+        run: witness.run.map(|run| run.into_iter().map(step).collect()),
+    })
 }
 
 fn step(explanation: Explanation) -> Step {

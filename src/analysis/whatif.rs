@@ -1,4 +1,4 @@
-//! The worst case of a chart's hazard under changes that keep its state space.
+//! The worst case of a hazard under changes that keep its state space.
 
 use super::{Scheduler, Study};
 use crate::diagnostic::Result;
@@ -7,9 +7,10 @@ use crate::markov::{Knowledge, Objective, Question, Solver};
 use crate::model::chart::Chart;
 use crate::resources::Resources;
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct WhatIf<'a> {
-    pub chart: &'a Chart,
+    /// The fastest rate of each delay.
+    pub rates: Vec<f64>,
     pub lts: &'a Lts,
     pub scheduler: Scheduler,
     pub times: &'a [f64],
@@ -18,17 +19,27 @@ pub(super) struct WhatIf<'a> {
 }
 
 impl<'a> WhatIf<'a> {
-    pub fn new(study: &'a Study<'_>, chart: &'a Chart, lts: &'a Lts) -> Self {
+    pub fn new(study: &'a Study<'_>, chart: &Chart, lts: &'a Lts) -> Self {
+        Self::with_rates(
+            study,
+            chart.delays.iter().map(|delay| delay.phase_type.fastest()).collect(),
+            lts,
+        )
+    }
+
+    pub fn with_rates(study: &'a Study<'_>, rates: Vec<f64>, lts: &'a Lts) -> Self {
         let (times, options) = (&study.times[..], study.options);
         let (scheduler, precision) = (options.scheduler, options.precision);
-        Self { chart, lts, scheduler, times, precision, resources: &options.resources }
+        Self { rates, lts, scheduler, times, precision, resources: &options.resources }
     }
 
     /// What choices know once some faults are scaled. The step scheduler's rate follows theirs.
     pub fn knowledge(&self, faults: &[usize], factor: f64) -> Knowledge {
-        let rates = self.chart.delays.iter().enumerate().map(|(index, delay)| {
-            delay.phase_type.fastest() * if faults.contains(&index) { factor } else { 1.0 }
-        });
+        let rates = self
+            .rates
+            .iter()
+            .enumerate()
+            .map(|(index, rate)| rate * if faults.contains(&index) { factor } else { 1.0 });
         match self.scheduler {
             Scheduler::Timed => Knowledge::Clock,
             Scheduler::Step => Knowledge::Jumps { rate: rates.sum() },

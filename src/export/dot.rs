@@ -1,13 +1,13 @@
-//! The LTS of a statechart in Graphviz's DOT language.
+//! The LTS of a statechart or a dynamic tree in Graphviz's DOT language.
 
 use std::fmt::Write;
 
 use crate::diagnostic::{Error, Result};
 use crate::lts::SetId;
 use crate::lts::graph::{Graph, Link, LinkKind, NodeId};
-use crate::model::{Model, Structure};
+use crate::model::Model;
 use crate::semantics::System;
-use crate::semantics::chart::{Program, Stepper};
+use crate::semantics::either::Program;
 use crate::text::{exact_number, printable};
 
 const LEGEND: &str = "Solid box: time can pass. Dashed box: it cannot. Double border: the hazard. \
@@ -58,14 +58,14 @@ impl Model {
     }
 
     fn draw(&self, drawing: &Drawing) -> Result<String> {
-        let Structure::Chart(chart) = &self.structure else {
-            return Err(
-                Error::input("a fault tree has no LTS to draw").help("give a model with a `chart`")
-            );
-        };
+        if self.is_static_tree() {
+            return Err(Error::input("a static fault tree has no LTS to draw")
+                .help("give a model with a `chart`, or a dynamic tree"));
+        }
         let hazard = self.one_hazard(drawing.hazard.as_slice())?;
-        let program = Program::new(chart, self.faults.len());
-        let mut stepper = Stepper::new(&program, Some((hazard, &self.hazards[hazard].place)));
+        let program =
+            Program::new(self, hazard, (0..self.faults.len()).filter(|_| drawing.enhanced))?;
+        let mut stepper = program.stepper();
         let mut graph = Graph::new(&stepper, drawing.enhanced);
         while let Some(node) = graph.next() {
             graph

@@ -53,7 +53,7 @@ fn event_names(model: &Model, tree: &Tree, mut claim: impl FnMut(&str) -> String
 /// any other that is shared or would nest too deeply.
 fn defined_gates(tree: &Tree, fault_count: usize) -> Vec<bool> {
     const MAX_INLINE_DEPTH: usize = 20;
-    let tops: Vec<Argument> = tree.hazards.iter().copied().chain(tree.substituted()).collect();
+    let tops = tree.tops();
     let (_, is_needed) = tree.under(&tops, fault_count);
     let mut uses = vec![0; tree.gates.len()];
     for argument in tree
@@ -76,7 +76,10 @@ fn defined_gates(tree: &Tree, fault_count: usize) -> Vec<bool> {
             .iter()
             .map(|argument| if let Argument::Gate(inner) = argument { depths[*inner] } else { 0 });
         let depth = 1 + inner.max().unwrap_or(0);
-        defined[index] = gate.name.is_some() || uses[index] > 1 || depth > MAX_INLINE_DEPTH;
+        defined[index] = gate.name.is_some()
+            || gate.connective.dynamic_key().is_some()
+            || uses[index] > 1
+            || depth > MAX_INLINE_DEPTH;
         depths[index] = if defined[index] { 0 } else { depth };
     }
     defined

@@ -25,6 +25,12 @@ struct Writer<'a> {
 impl Model {
     /// The fault tree as Open-PSA XML. For a statechart, that is the tree of its minimal cut sets.
     pub fn to_open_psa(&self) -> Result<String> {
+        if self.dynamic_tree().is_some() {
+            return Err(crate::diagnostic::Error::input(
+                "Open-PSA has no dynamic gates, dependencies or restrictions",
+            )
+            .help("use --to yaml, or --to prism, jani or drn for another checker"));
+        }
         let model = &*self.as_tree()?;
         let Structure::Tree(tree) = &model.structure else { unreachable!("as_tree gives a tree") };
         let (mut names, mut of_parameters) = (UniqueNames::default(), UniqueNames::default());

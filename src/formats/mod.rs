@@ -2,6 +2,7 @@
 
 mod decode;
 mod element;
+mod galileo;
 pub(crate) mod open_psa;
 mod overrides;
 pub(crate) mod peer;
@@ -66,22 +67,55 @@ impl Loader {
     }
 
     fn read(&self, sources: &[Arc<Source>], warnings: Vec<Warning>) -> Result<Model> {
-        let is_xml = |source: &&Arc<Source>| source.text.trim_start().starts_with('<');
-        let mut model =
-            match (sources.iter().find(is_xml), sources.iter().find(|source| !is_xml(source))) {
-                (None, None) => Err(Error::input("no model file was given")),
-                (_, None) => open_psa::read(sources, &self.overrides, warnings),
-                (None, _) => yaml::read(sources, &self.overrides, warnings),
-                (Some(xml), Some(yaml)) => Err(Error::input(format!(
-                    "{} and {} cannot make one model: only one of them is Open-PSA",
-                    xml.name, yaml.name
-                ))
-                .help("convert one with `cutrank export`")),
-            }?;
+        let Some(first) = sources.first() else {
+            return Err(Error::input("no model file was given"));
+        };
+        let format = Format::of(first);
+        if let Some(other) = sources.iter().find(|source| Format::of(source) != format) {
+            let which = if Format::of(other) == Format::Yaml { format } else { Format::of(other) };
+            return Err(Error::input(format!(
+                "{} and {} cannot make one model: only one of them is {}",
+                first.name,
+                other.name,
+                which.name()
+            ))
+            .help("convert one with `cutrank export`"));
+        }
+        let mut model = match format {
+            Format::OpenPsa => open_psa::read(sources, &self.overrides, warnings),
+            Format::Galileo => galileo::read(sources, &self.overrides, warnings),
+            Format::Yaml => yaml::read(sources, &self.overrides, warnings),
+        }?;
+        model.check_dynamic_tree()?;
         self.overrides.set_frequencies(&mut model)?;
         (model.origin.given, model.origin.arguments) =
             (sources.to_vec(), self.overrides.arguments());
         Ok(model)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Yaml,
+    OpenPsa,
+    Galileo,
+}
+
+impl Format {
+    fn of(source: &Source) -> Self {
+        match () {
+            _ if source.text.trim_start().starts_with('<') => Format::OpenPsa,
+            _ if galileo::recognises(source) => Format::Galileo,
+            _ => Format::Yaml,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Format::Yaml => "YAML",
+            Format::OpenPsa => "Open-PSA",
+            Format::Galileo => "Galileo",
+        }
     }
 }
 

@@ -108,8 +108,11 @@ pub(crate) fn cut_set_completions(
 
 /// The integral of the chance that the top event has not happened, and whether it converged. None of its
 /// faults is repaired or tested.
-pub(crate) fn mean_time(model: &Model, diagram: &Diagram, precision: f64) -> Result<(f64, bool)> {
-    let surviving = |time: f64| diagram.evaluate(&model.at(time).chances()).top().no;
+pub(crate) fn mean_time(
+    surviving: impl Fn(f64) -> f64 + Sync,
+    mut laws: Vec<Law>,
+    precision: f64,
+) -> Result<(f64, bool)> {
     if surviving(FOR_EVER) > 0.0 {
         return Ok((f64::INFINITY, true));
     }
@@ -126,7 +129,6 @@ pub(crate) fn mean_time(model: &Model, diagram: &Diagram, precision: f64) -> Res
         .map(|point| point.0)
         .collect();
     let Some(&last) = times.last() else { return Ok((0.0, true)) };
-    let mut laws = model.at(0.0).laws();
     laws.retain(|law| !matches!(law, Law::Tested(_)));
     times.extend(breaks_of(laws, 4.0 * last)?);
     times.sort_by(f64::total_cmp);
@@ -134,6 +136,21 @@ pub(crate) fn mean_time(model: &Model, diagram: &Diagram, precision: f64) -> Res
     let (integrals, converged) =
         integrate(&times, precision, |time| vec![Estimate { value: surviving(time), noise: 0.0 }]);
     Ok((integrals[0].value, converged))
+}
+
+/// The integrals of some functions that change as these laws do, and whether they converged.
+pub(crate) fn integrals(
+    laws: &[Law],
+    [from, to]: [f64; 2],
+    precision: f64,
+    integrands: impl Fn(f64) -> Vec<Estimate> + Sync,
+) -> Result<(Vec<Estimate>, bool)> {
+    let inner = breaks_of(laws.to_vec(), to)?.into_iter().filter(|&time| from < time && time < to);
+    Ok(integrate(
+        &[from].into_iter().chain(inner).chain([to]).collect::<Vec<_>>(),
+        precision,
+        integrands,
+    ))
 }
 
 /// Times that widen geometrically from the fastest change on, and the laws' own landmarks.

@@ -131,6 +131,11 @@ impl Lts {
         state
     }
 
+    /// Whether some choice has outcomes that differ.
+    pub fn has_choices(&self) -> bool {
+        (0..self.choices.len() as ChoiceId).any(|choice| self.outcomes(choice).len() > 1)
+    }
+
     pub fn is_draw(&self, state: StateId) -> bool {
         self.is_draw.get(state as usize) == Some(&true)
     }

@@ -4,6 +4,7 @@
 //! state and a missing set does not depend on the cut set it came from, so all cut sets share one
 //! sparse matrix, with one vector lane for each missing set. `task` picks the method for a set of lanes.
 
+mod acyclic;
 mod chain;
 mod chebyshev;
 mod explicit;
@@ -28,6 +29,7 @@ mod unbounded;
 use crate::diagnostic::{Error, Result};
 use crate::lts::Lts;
 use crate::resources::Resources;
+pub(crate) use acyclic::{Acyclic, Series};
 use lanes::Lanes;
 use process::Process;
 pub(crate) use schedule::{Schedule, schedule};

@@ -5,6 +5,7 @@ pub(crate) mod chart;
 mod common_cause;
 mod cone;
 pub(crate) mod course;
+pub(crate) mod dynamic;
 mod expand;
 pub(crate) mod fitted;
 pub(crate) mod laws;
@@ -158,6 +159,18 @@ impl Model {
     /// The files that it was read from, imports included.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
+    }
+
+    /// Its tree, if the order of failures can matter in that.
+    pub(crate) fn dynamic_tree(&self) -> Option<&Tree> {
+        match &self.structure {
+            Structure::Tree(tree) if tree.is_dynamic() => Some(tree),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_static_tree(&self) -> bool {
+        matches!(&self.structure, Structure::Tree(tree) if !tree.is_dynamic())
     }
 
     /// The position of the hazard that is named, or that is the only one.

@@ -1,5 +1,7 @@
 //! A checked fault tree.
 
+use std::collections::BTreeMap;
+
 use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -15,6 +17,10 @@ pub(crate) struct Tree {
     pub alignments: Vec<Alignment>,
     pub substitutions: Vec<Substitution>,
     pub initiators: Vec<Initiator>,
+    pub dependencies: Vec<Dependency>,
+    pub restrictions: Vec<Restriction>,
+    /// For the faults that give one, the factor on their rate while they wait as a spare.
+    pub dormancies: BTreeMap<usize, Expr>,
     /// Every gate, each after the gates that it uses.
     pub bottom_up: Vec<usize>,
 }
@@ -36,6 +42,50 @@ pub(crate) enum Connective {
     /// True for an odd number of true arguments.
     Xor,
     AtLeast(usize),
+    /// All, from left to right. Unless it is strict, failing together keeps the order.
+    PriorityAnd {
+        is_strict: bool,
+    },
+    /// The first, before any other.
+    PriorityOr {
+        is_strict: bool,
+    },
+    /// The first is in use, and the next free one takes over when it fails.
+    Spare,
+}
+
+impl Connective {
+    /// Each gate that depends on order, with its key in YAML.
+    pub const DYNAMIC: [(Connective, &str); 5] = [
+        (Connective::PriorityAnd { is_strict: false }, "pand"),
+        (Connective::PriorityAnd { is_strict: true }, "strict_pand"),
+        (Connective::PriorityOr { is_strict: false }, "por"),
+        (Connective::PriorityOr { is_strict: true }, "strict_por"),
+        (Connective::Spare, "spare"),
+    ];
+
+    pub fn dynamic_key(self) -> Option<&'static str> {
+        Self::DYNAMIC.iter().find(|known| known.0 == self).map(|known| known.1)
+    }
+}
+
+/// When the trigger has failed, all the events fail, with one probability.
+#[derive(Debug, Clone)]
+pub(crate) struct Dependency {
+    pub name: String,
+    pub trigger: Argument,
+    pub events: Vec<usize>,
+    pub probability: Expr,
+    pub place: Place,
+}
+
+/// Its members can fail only from left to right or, if it is exclusive, only one of them can.
+#[derive(Debug, Clone)]
+pub(crate) struct Restriction {
+    pub name: String,
+    pub is_exclusive: bool,
+    pub members: Vec<Argument>,
+    pub place: Place,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -172,6 +222,33 @@ impl Tree {
         Err(place
             .error(format!("gate `{name}` depends on itself{through}{}", others.join(", ")))
             .help("a fault tree has no loops; remove one of these uses"))
+    }
+
+    /// Whether the order of failures can matter.
+    pub fn is_dynamic(&self) -> bool {
+        !self.dependencies.is_empty()
+            || !self.restrictions.is_empty()
+            || self.gates.iter().any(|gate| gate.connective.dynamic_key().is_some())
+    }
+
+    /// What can act on a hazard without lying under it: spare gates, dependencies and restrictions.
+    pub fn influences(&self) -> impl Iterator<Item = Argument> {
+        let spares =
+            (0..self.gates.len()).filter(|&gate| self.gates[gate].connective == Connective::Spare);
+        let dependent = self.dependencies.iter().flat_map(|dependency| {
+            dependency
+                .events
+                .iter()
+                .map(|&fault| Argument::Fault(fault))
+                .chain([dependency.trigger])
+        });
+        let restricted = self.restrictions.iter().flat_map(|rule| rule.members.iter().copied());
+        spares.map(Argument::Gate).chain(dependent).chain(restricted)
+    }
+
+    /// All that is used by something other than a gate.
+    pub fn tops(&self) -> Vec<Argument> {
+        self.hazards.iter().copied().chain(self.substituted()).chain(self.influences()).collect()
     }
 
     /// What the substitutions read and add.

@@ -159,6 +159,9 @@ impl Writer<'_> {
             Connective::Or => Expr::Any(parts),
             Connective::Not => Expr::Any(parts).negated(),
             Connective::AtLeast(needed) => Expr::AtLeast(needed, parts),
+            Connective::PriorityAnd { .. } | Connective::PriorityOr { .. } | Connective::Spare => {
+                return None;
+            }
             Connective::Xor if parts.len() > MAX_NESTING => return None,
             Connective::Xor => parts.into_iter().fold(Expr::Constant(0.0), |odd, part| {
                 Expr::Compare(Comparison::NotEqual, Box::new([odd, part]))

@@ -16,6 +16,7 @@ impl Tree {
     /// Checks the tree, and sorts its gates.
     pub fn validate(&mut self, faults: &[Fault]) -> Result<()> {
         self.sort()?;
+        self.validate_dynamic()?;
         CommonCause::validate_all(&self.common_causes, faults)?;
         let mut setter = FxHashMap::default();
         for alignment in &self.alignments {
@@ -59,6 +60,30 @@ impl Tree {
             }
         }
         Ok(())
+    }
+}
+
+impl Tree {
+    fn validate_dynamic(&self) -> Result<()> {
+        let groups = self.common_causes.iter().map(|group| {
+            (
+                &group.place,
+                "a common-cause group",
+                "write the common cause as a fault that triggers a dependency",
+            )
+        });
+        let alignments = self.alignments.iter().map(|alignment| {
+            (&alignment.place, "an alignment", "analyse each phase with --set on its house events")
+        });
+        let rules = self.substitutions.iter().map(|rule| {
+            (&rule.place, "a substitution", "write the rule as a restriction or a dependency")
+        });
+        match groups.chain(alignments).chain(rules).next().filter(|_| self.is_dynamic()) {
+            Some((place, noun, help)) => Err(place
+                .error(format!("a dynamic tree cannot have {noun}, which says nothing of order"))
+                .help(help)),
+            None => Ok(()),
+        }
     }
 }
 

@@ -11,7 +11,7 @@ use super::tables::{Column, Table};
 use crate::analysis::results::Results;
 use crate::analysis::results::review::{Effect, Subject};
 use crate::model::{Fault, Structure};
-use crate::text::{counted, enumerate_first};
+use crate::text::{counted, enumerate_first, significant};
 
 const MOST_HAZARDS_NAMED: usize = 4;
 const MEANING: &str = "Alone, with others: the smallest minimal cut set that holds the fault. Makes it likelier: it is in no minimal \
@@ -93,11 +93,17 @@ pub(super) fn blocks(results: &Results, subject: &Subject, most_rows: usize) -> 
         return Vec::new();
     }
     let rows = || all.iter().take(most_rows);
+    let is_dynamic = model.dynamic_tree().is_some();
     let rate = |row: &Row<'_>| match (&model.structure, &row.fault.law) {
         (Structure::Chart(chart), _) => {
             laws::of_timing(&chart.delays[row.index].timing, &model.time_unit)
         }
-        (_, Some(law)) => laws::of_expression(model, law),
+        (Structure::Tree(tree), Some(law)) => {
+            let dormancy = tree.dormancies.get(&row.index).filter(|_| is_dynamic);
+            let dormancy =
+                dormancy.map(|factor| format!(", dormancy {}", significant(factor.point_value())));
+            laws::of_expression(model, law) + &dormancy.unwrap_or_default()
+        }
         (_, None) => "not given".to_owned(),
     };
     let source = |row: &Row<'_>| {

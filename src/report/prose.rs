@@ -16,8 +16,11 @@ pub(super) fn cut_set(events: &[String]) -> String {
 /// How many cut sets there are, and what none, or an empty one, means.
 pub(super) fn census(hazard: &HazardResults) -> String {
     let (Some(count), Some(by_order)) = (&hazard.cut_set_count, &hazard.cut_sets_by_order) else {
-        return "The tree is too large for an exact diagram, so its cut sets are not counted."
-            .to_owned();
+        return match hazard.method {
+            Method::Uctmdp => "Its cut sets were not worked out.",
+            _ => "The tree is too large for an exact diagram, so its cut sets are not counted.",
+        }
+        .to_owned();
     };
     let orders: Vec<_> =
         by_order.iter().enumerate().filter(|(_, count)| count.to_u64() != Some(0)).collect();

@@ -111,6 +111,7 @@ fn assumptions(results: &Results) -> Vec<String> {
         Structure::Chart(chart) => Some(chart.rules),
         Structure::Tree(_) => None,
     });
+    let is_dynamic = results.subject.iter().any(|subject| subject.given.dynamic_tree().is_some());
     let any =
         |has: fn(&MissionResults) -> bool| results.missions().any(|(_, mission)| has(mission));
     let all = [
@@ -120,11 +121,19 @@ fn assumptions(results: &Results) -> Vec<String> {
             "Rates and probabilities are exact as given. The errors above are those of the calculation, not of the data.",
         ),
         (
-            is_chart,
+            is_dynamic,
+            "Basic events are independent, except as spare gates, dependencies and restrictions tie them. None is repaired.",
+        ),
+        (
+            is_dynamic,
+            "An event that a dependency fails is no fault of a cut set: only the fault behind its trigger is.",
+        ),
+        (
+            is_chart && !is_dynamic,
             "Faults and delays run independently, except as the statechart and its common-cause groups tie them.",
         ),
         (
-            is_chart,
+            is_chart && !is_dynamic,
             "Only faults and delays take time. The system starts in its initial states, and a run ends at its first hazard.",
         ),
         (

@@ -133,8 +133,8 @@ pub(super) fn leading(results: &Results) -> Vec<usize> {
 fn advice(results: &Results, hazard: &HazardResults) -> Vec<Block> {
     let all_clear = "The naive analysis would not have misled: it comes within 2 % of the hazard, and \
         ranks the listed cut sets alike.";
-    let naive = misleading(results, hazard)
-        .or((hazard.method == Method::Uctmdp).then(|| all_clear.to_owned()));
+    let naive =
+        misleading(results, hazard).or(hazard.longest().naive.map(|_| all_clear.to_owned()));
     let sentences = [improvement(hazard, &results.time_unit), naive];
     sentences.into_iter().flatten().map(Block::Finding).collect()
 }

@@ -5,6 +5,8 @@
 
 pub(crate) mod chart;
 pub(crate) mod completing;
+pub(crate) mod dynamic;
+pub(crate) mod either;
 
 use std::ops::Range;
 

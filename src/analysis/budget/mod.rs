@@ -7,12 +7,14 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::classical::components;
+use super::dynamic::Parts;
 use super::results::{MissionResults, Requirement};
 use super::study::Study;
 use super::whatif::WhatIf;
 use super::{Options, add_new, exploration, fits, requirement, tree};
 use crate::diagnostic::{Error, Result, Warning};
 use crate::expr::{Expr, Function};
+use crate::markov::{Objective, Question};
 use crate::model::chart::Timing;
 use crate::model::{Fault, Limit, Model, Structure};
 pub use results::{Allowance, Budgets, HazardBudget};
@@ -72,6 +74,24 @@ fn of_hazard(
             let what_if = WhatIf::new(study, chart, &lts);
             let scaled = |faults: &[usize], factor: f64| what_if.scaled(faults, factor);
             allocate(study, hazard, limit, (0..model.faults.len()).collect(), &scaled, warnings)
+        }
+        Structure::Tree(tree) if tree.is_dynamic() => {
+            let parts =
+                Parts::new(model, tree, (hazard, &model.hazards[hazard].place), study.options)?;
+            let question = Question {
+                mission_times: &study.times,
+                curve_times: &[],
+                precision: study.options.precision,
+            };
+            let solved = parts.solve(&[Objective::Worst], question)?;
+            allocate(
+                study,
+                hazard,
+                limit,
+                parts.faults(),
+                &|faults, factor| solved.scaled(faults, factor),
+                warnings,
+            )
         }
         Structure::Tree(tree) => {
             let (diagram, faults) = tree::quantified(model, tree, hazard, study.options)?;

@@ -195,7 +195,7 @@ impl Model {
             .filter_map(|entry| entry.time)
             .filter(|_| given.times.is_empty())
             .fold(options, Options::time);
-        let is_tree = matches!(self.structure, Structure::Tree(_));
+        let is_tree = self.is_static_tree();
         let has_sets =
             entries().any(|entry| entry.cut_sets.is_some() || !entry.importance.is_empty());
         options.prime_implicants |= is_tree && entries().any(|entry| entry.prime_implicants);

@@ -1,6 +1,7 @@
 //! The answers to a model's `questions`.
 
 mod chart;
+mod dynamic;
 
 use serde::Serialize;
 
@@ -89,6 +90,9 @@ fn answer(
     warnings: &mut Vec<Warning>,
 ) -> Result<Answer> {
     let (found, fits) = match &model.structure {
+        Structure::Tree(tree) if tree.is_dynamic() => {
+            (dynamic::answer(model, tree, question, options)?, Vec::new())
+        }
         Structure::Tree(tree) => match by_diagram(model, tree, question, options)? {
             Some(both) => {
                 (Extremes { least: both, most: both, relative_error: ROUNDING }, Vec::new())

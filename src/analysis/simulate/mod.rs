@@ -1,4 +1,4 @@
-//! Monte Carlo estimates for the hazards of a statechart.
+//! Monte Carlo estimates for the hazards of a statechart or a dynamic tree.
 
 mod results;
 
@@ -6,10 +6,11 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::{Options, lint};
 use crate::diagnostic::{Error, Result, Warning};
-use crate::law::PhaseType;
+use crate::law::{Law, PhaseType};
 use crate::model::chart::{Delay, Timing};
+use crate::model::course::Course;
 use crate::model::{Model, Structure};
-use crate::semantics::chart::{Program, Stepper};
+use crate::semantics::either::{Program, Stepper};
 use crate::simulation::{Bias, Clock, Experiment, Sums, Tally};
 pub use results::{Estimate, SimulatedCutSet, SimulatedHazard, SimulatedMission, Simulation};
 
@@ -77,18 +78,26 @@ impl Model {
     /// options, the times, the hazards, the limit on cut sets and the seed count.
     pub fn simulate(&self, options: &Options, sampling: &Sampling) -> Result<Simulation> {
         options.validate(self).and(sampling.validate())?;
-        let (selected, model) = (self.hazards_named(&options.hazards)?, &*self.expanded()?);
-        let Structure::Chart(chart) = &model.structure else {
-            return Err(Error::input("a fault tree has no runs to simulate")
+        let (selected, mut model) =
+            (self.hazards_named(&options.hazards)?, self.expanded()?.into_owned());
+        if model.is_static_tree() {
+            return Err(Error::input("a static fault tree has no runs to simulate")
                 .help("`cutrank analyze` gives its exact figures"));
+        }
+        let times = if model.depends_on_time() { options.times_for(&model)? } else { vec![0.0] };
+        let end = times.iter().copied().fold(0.0, f64::max);
+        let clocks: Vec<Clock> = match &mut model.structure {
+            Structure::Chart(chart) => {
+                chart.delays.iter_mut().map(|delay| clock(delay, end)).collect()
+            }
+            Structure::Tree(_) => {
+                self.faults.iter().map(|fault| clock_of_event(self.course(fault), end)).collect()
+            }
         };
-        let times = if model.depends_on_time() { options.times_for(model)? } else { vec![0.0] };
-        let (end, mut chart) = (times.iter().copied().fold(0.0, f64::max), chart.clone());
-        let clocks: Vec<Clock> = chart.delays.iter_mut().map(|delay| clock(delay, end)).collect();
-        let (program, mut warnings) =
-            (Program::new(&chart, model.faults.len()), lint::warnings(self));
+        let (model, mut warnings) = (&model, lint::warnings(self));
         let simulate = |hazard: usize| {
-            let system = || Stepper::new(&program, Some((hazard, &model.hazards[hazard].place)));
+            let program = Program::new(model, hazard, 0..model.faults.len())?;
+            let system = || program.stepper();
             let experiment = Experiment {
                 system: &system,
                 clocks: &clocks,
@@ -159,6 +168,18 @@ fn clock(delay: &mut Delay, end: f64) -> Clock {
             law: None,
             expected: delay.phase_type.fastest() * end / delay.phases() as f64,
         },
+    }
+}
+
+fn clock_of_event(course: Course, end: f64) -> Clock {
+    match course {
+        Course::Fixed(probability) => {
+            Clock { is_drawn: true, law: None, expected: 2.0 * probability }
+        }
+        Course::Lasting(Law::Erlang { phases, rate }) => {
+            Clock { is_drawn: false, law: None, expected: rate * end / f64::from(phases) }
+        }
+        _ => Clock { is_drawn: false, law: None, expected: 0.0 },
     }
 }
 

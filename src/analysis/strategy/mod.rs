@@ -12,10 +12,9 @@ use crate::diagnostic::{Error, Result, Warning};
 use crate::lts::trace::Occasion;
 use crate::lts::{self, ChoiceId, HAZARD, Lts};
 use crate::markov::{self, Objective, Schedule};
-use crate::model::chart::Chart;
-use crate::model::{Model, Structure, positions};
-use crate::semantics::chart::{Program, Stepper};
+use crate::model::{Model, positions};
 use crate::semantics::completing::{Completing, MAX_FAULTS};
+use crate::semantics::either::Program;
 use crate::semantics::{FaultId, System};
 pub use results::{Choice, Span, Strategies, Strategy};
 
@@ -52,18 +51,14 @@ impl Model {
             return Err(Error::input("only choices that know the clock can be explained")
                 .help("use the timed scheduler"));
         }
-        if matches!(self.structure, Structure::Tree(_)) {
-            return Err(Error::input("`explain` is for statecharts; a fault tree has no choices")
+        if self.is_static_tree() {
+            return Err(Error::input("`explain` is for statecharts and dynamic trees; a static fault tree has no choices")
                 .help("`cutrank analyze` gives its cut sets"));
         }
         self.study(options, |study, mut warnings| {
-            let Structure::Chart(chart) = &study.model.structure else {
-                unreachable!("a chart stays one")
-            };
             let faults = named_faults(study.model, cut_set)?;
-            let of_hazard = |&hazard: &usize| {
-                of_hazard(study, chart, (hazard, &faults), objective, &mut warnings)
-            };
+            let of_hazard =
+                |&hazard: &usize| of_hazard(study, (hazard, &faults), objective, &mut warnings);
             let hazards = study.hazards.iter().map(of_hazard).collect::<Result<_>>()?;
             Ok(Strategies {
                 format: 1,
@@ -96,17 +91,13 @@ fn named_faults(model: &Model, names: &[String]) -> Result<Vec<(FaultId, String)
 
 fn of_hazard(
     study: &Study<'_>,
-    chart: &Chart,
     (hazard, faults): (usize, &[(FaultId, String)]),
     objective: Objective,
     warnings: &mut Vec<Warning>,
 ) -> Result<Strategy> {
     let (model, options, time) = (study.model, study.options, study.times[study.last()]);
-    let program = Program::new(chart, model.faults.len());
-    let mut system = Completing::new(
-        Stepper::new(&program, Some((hazard, &model.hazards[hazard].place))),
-        faults,
-    );
+    let program = Program::new(model, hazard, faults.iter().map(|fault| fault.0))?;
+    let mut system = Completing::new(program.stepper(), faults);
     let (lts, atlas) = lts::explore(&mut system, &options.resources)?;
     add_new(warnings, lts.warnings.clone());
     let lts = lts.without_loops(options.resources.max_states)?;

@@ -50,6 +50,9 @@ pub(super) fn gate_formulas<'a>(
             Connective::Not => !arguments[0],
             Connective::Xor => arguments.into_iter().fold(Literal::FALSE, |a, b| formula.xor(a, b)),
             Connective::AtLeast(needed) => formula.at_least(needed, arguments),
+            Connective::PriorityAnd { .. } | Connective::PriorityOr { .. } | Connective::Spare => {
+                unreachable!("a dynamic tree has an analysis of its own")
+            }
         };
     }
     (formula, gates)

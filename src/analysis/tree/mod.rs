@@ -26,7 +26,7 @@ use cut_sets::CutSets;
 pub(crate) use cut_sets::Stream;
 use logic::Logic;
 pub(super) use review::gate_probabilities;
-pub(super) use sequences::end_states;
+pub(super) use sequences::{add_frequencies, end_states};
 
 pub(super) fn analyze(
     study: &Study<'_>,

@@ -6,7 +6,7 @@ use crate::analysis::results::{EndState, EndStateResults, HazardResults};
 use crate::model::Model;
 use crate::model::tree::Tree;
 
-pub(super) fn add_frequencies(
+pub(in crate::analysis) fn add_frequencies(
     model: &Model,
     tree: &Tree,
     hazard: usize,

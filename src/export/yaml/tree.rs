@@ -34,6 +34,7 @@ impl Model {
         writer.data();
         writer.logic();
         writer.rules();
+        writer.dynamic_rules();
         Ok(writer.text)
     }
 }
@@ -56,7 +57,7 @@ impl Writer<'_> {
                 .faults
                 .iter()
                 .cloned()
-                .zip(model.faults.iter().map(|fault| self.fault(fault)))
+                .zip(model.faults.iter().enumerate().map(|(index, fault)| self.fault(index, fault)))
                 .collect(),
         );
         self.section(
@@ -70,7 +71,7 @@ impl Writer<'_> {
         );
     }
 
-    fn fault(&self, fault: &Fault) -> String {
+    fn fault(&self, index: usize, fault: &Fault) -> String {
         let number = |expr: &Expr| Some(scalar(&self.expression(expr, false)));
         let has_plain_time = |arguments: &[Expr]| {
             arguments.iter().position(Expr::depends_on_time).map(|at| &arguments[at..])
@@ -87,7 +88,9 @@ impl Writer<'_> {
             Some(law) => ("probability", number(law)),
             None => ("probability", Some("unknown".to_owned())),
         };
-        map([law].into_iter().chain(notes(fault)))
+        map([law, ("dormancy", self.tree.dormancies.get(&index).and_then(number))]
+            .into_iter()
+            .chain(notes(fault)))
     }
 
     fn logic(&mut self) {
@@ -105,10 +108,15 @@ impl Writer<'_> {
                 ]),
             };
         let gates = self.events.gates.iter().enumerate().filter_map(|(index, name)| {
-            Some((
-                name.clone()?,
-                described(self.gate(index).0, tree.gates[index].description.as_ref(), ("", None)),
-            ))
+            let (name, gate) = (name.clone()?, &tree.gates[index]);
+            let text = match gate.connective.dynamic_key().filter(|_| gate.arguments.len() > 1) {
+                Some(key) => map([
+                    (key, Some(self.members(&gate.arguments))),
+                    ("description", gate.description.as_deref().map(scalar)),
+                ]),
+                None => described(self.gate(index).0, gate.description.as_ref(), ("", None)),
+            };
+            Some((name, text))
         });
         let hazard = |(hazard, &top): (&Hazard, &Argument)| {
             let own = hazard
@@ -219,6 +227,35 @@ impl Writer<'_> {
         }
     }
 
+    fn members(&self, arguments: &[Argument]) -> String {
+        list(arguments.iter().map(|&argument| self.formula(argument).0))
+    }
+
+    fn dynamic_rules(&mut self) {
+        let dependencies = self.tree.dependencies.iter().map(|rule| {
+            let probability = (rule.probability != Expr::Constant(1.0))
+                .then(|| scalar(&self.expression(&rule.probability, false)));
+            let fields = [
+                ("trigger", Some(scalar(&self.formula(rule.trigger).0))),
+                (
+                    "fails",
+                    Some(list(rule.events.iter().map(|&fault| self.events.faults[fault].clone()))),
+                ),
+                ("probability", probability),
+            ];
+            (rule.name.clone(), map(fields))
+        });
+        let restrictions = self.tree.restrictions.iter().map(|rule| {
+            let key = if rule.is_exclusive { "exclusive" } else { "sequence" };
+            (rule.name.clone(), map([(key, Some(self.members(&rule.members)))]))
+        });
+        for (key, entries) in
+            [("dependencies", dependencies.collect()), ("restrictions", restrictions.collect())]
+        {
+            self.section(key, entries);
+        }
+    }
+
     /// The text of an argument, and whether it needs brackets to be an operand.
     fn formula(&self, argument: Argument) -> (String, bool) {
         match argument {
@@ -252,6 +289,7 @@ impl Writer<'_> {
             (Connective::And, _) => (operands().join(" and "), true),
             (Connective::Or, _) => (operands().join(" or "), true),
             (Connective::Xor, _) => (parity(&operands()), true),
+            _ => unreachable!("a dynamic gate is written as a list"),
         }
     }
 

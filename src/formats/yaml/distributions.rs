@@ -34,7 +34,7 @@ pub(super) fn law(
     let given = fields.at_most_one(&DISTRIBUTIONS)?.ok_or_else(|| missing(name, place))?;
     let (key, value) = (&*given.key, &given.value);
     if !matches!(key, "rate" | "mttf" | "mean" | "fit") {
-        fields.refuse(&TREE_FAULT, "needs `rate` beside it", "give a `rate`, or remove it")?;
+        fields.refuse(&TREE_FAULT[..3], "needs `rate` beside it", "give a `rate`, or remove it")?;
     }
     let (function, mut arguments) = match key {
         "probability" if value.text("a probability")? == "unknown" => return Ok(None),

@@ -27,9 +27,20 @@ pub(super) const CHART_MODEL: [&str; 11] = [
     "instances",
     "injections",
 ];
-pub(super) const TREE_MODEL: [&str; 5] =
-    ["gates", "house_events", "alignments", "substitutions", "event_trees"];
+pub(super) const TREE_MODEL: [&str; 7] = [
+    "gates",
+    "house_events",
+    "alignments",
+    "substitutions",
+    "event_trees",
+    "dependencies",
+    "restrictions",
+];
 
+pub(super) const GATE: [&str; 7] =
+    ["when", "pand", "strict_pand", "por", "strict_por", "spare", "description"];
+pub(super) const DEPENDENCY: [&str; 3] = ["trigger", "fails", "probability"];
+pub(super) const RESTRICTION: [&str; 2] = ["sequence", "exclusive"];
 pub(super) const HAZARD: [&str; 5] =
     ["when", "settled", "description", "at_most", "at_most_per_hour"];
 pub(super) const QUESTION: [&str; 10] = [
@@ -95,7 +106,7 @@ pub(super) const DISTRIBUTIONS: [&str; 12] = [
 ];
 pub(super) const NOTES: [&str; 4] = ["component", "description", "source", "attributes"];
 pub(super) const CHART_FAULT: [&str; 5] = ["start", "break", "interrupted", "phases", "fit_from"];
-pub(super) const TREE_FAULT: [&str; 3] = ["repair_rate", "on_demand", "tested"];
+pub(super) const TREE_FAULT: [&str; 4] = ["repair_rate", "on_demand", "tested", "dormancy"];
 
 pub(super) const EFFECTS: [&str; 5] = ["stuck", "random", "noise", "omit", "delay"];
 pub(super) const INJECTION: [&str; 7] = ["at", "by", "choice", "when", "on", "lasts", "until"];

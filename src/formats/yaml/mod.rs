@@ -4,6 +4,7 @@ mod arrays;
 mod chart;
 mod distributions;
 mod document;
+mod dynamic;
 mod faults;
 mod groups;
 mod hazards;

@@ -4,6 +4,7 @@ use super::document::{Entry, Node};
 use super::groups;
 use super::names::Names;
 use super::node::Fields;
+use super::site::Site;
 use super::tree::formula;
 use super::view::Reads;
 use crate::diagnostic::{Place, Result};
@@ -26,7 +27,8 @@ pub(super) fn read(top: &Fields<'_>, names: &Names, tree: &mut Tree) -> Result<(
     for entry in top.section("substitutions")? {
         let fields = entry.value.fields("a substitution", &["when", "remove", "add"])?;
         let when = formula(fields.require("when")?, "`when`", names.top(), tree)?;
-        let removed = fields.get("remove").map_or(Ok(Vec::new()), |node| faults(node, names))?;
+        let removed =
+            fields.get("remove").map_or(Ok(Vec::new()), |node| faults(node, names.top()))?;
         let add = fields.require("add")?;
         let added = add
             .flag("`add`")
@@ -73,6 +75,11 @@ fn fault_called(name: &str, place: &Place, names: &Names) -> Result<usize> {
     }
 }
 
-fn faults(node: &Node, names: &Names) -> Result<Vec<usize>> {
-    node.one_or_many().iter().map(|node| fault(node, names)).collect()
+pub(super) fn faults(node: &Node, site: Site<'_>) -> Result<Vec<usize>> {
+    let fault = |node: &Node| {
+        let name = site
+            .reference(node.text("a fault")?, &node.place, |name| site.meaning(name).is_some())?;
+        fault_called(&name, &node.place, site.names)
+    };
+    node.one_or_many().iter().map(fault).collect()
 }

@@ -138,8 +138,16 @@ fn model(key: &str) -> Key {
         ),
         "injections" => ("Faults that are laid over the model", named(defined("injection"))),
         "gates" => (
-            "Named conditions over faults and other gates",
-            named(text_or(record(&["when", "description"]))),
+            "Named conditions over faults and other gates, or `pand`, `por` or `spare` with a list",
+            named(text_or(record(&keys::GATE))),
+        ),
+        "dependencies" => (
+            "Each with a `trigger`, the faults that it `fails`, and optionally a `probability`",
+            named(record(&keys::DEPENDENCY)),
+        ),
+        "restrictions" => (
+            "Each a `sequence` of events, or some that are `exclusive`",
+            named(record(&keys::RESTRICTION)),
         ),
         "house_events" => ("Named truth values, which --set overrides", named(text())),
         "alignments" => (
@@ -247,6 +255,7 @@ fn fault(key: &str) -> Key {
         ),
         "repair_rate" => ("In a tree, the rate of repair", text()),
         "on_demand" => ("In a tree, the chance of being failed at the start", text()),
+        "dormancy" => ("In a tree, the factor on its rate while it waits as a spare", text()),
         "tested" => ("In a tree, a periodic test", record(&TEST_KEYS)),
         _ => model(key),
     }

@@ -6,7 +6,7 @@ use super::names::Names;
 use super::node::Fields;
 use super::site::Site;
 use super::view::Reads;
-use super::{faults, keys, rules};
+use super::{dynamic, faults, keys, rules};
 use crate::diagnostic::{Place, Result};
 use crate::expr::{Atom, Comparison, Expr, Type};
 use crate::formats::overrides::Overrides;
@@ -23,16 +23,21 @@ pub(super) fn read(
     const REASON: &str = "belongs to a statechart, but this model has no `chart`";
     const HELP: &str = "add a `chart` or `instances`, or remove it";
     top.refuse(&keys::CHART_MODEL, REASON, HELP)?;
-    let mut faults = Vec::new();
+    let (mut faults, mut tree) = (Vec::new(), Tree::default());
     for declared in names.top().declared(top.section("faults")?)? {
         let fields = faults::fields(&declared, "a fault")?;
         fields.refuse(&keys::CHART_FAULT, REASON, HELP)?;
+        if let Some(node) = fields.get("dormancy") {
+            tree.dormancies.insert(
+                faults.len(),
+                names.at(&declared.context).measure(node, "`dormancy`", None, 1.0)?,
+            );
+        }
         faults.push(
             faults::read(&declared, &fields, names.at(&declared.context), "")
                 .map_err(|error| declared.context.blame(error))?,
         );
     }
-    let mut tree = Tree::default();
     for (index, fault) in faults.iter().enumerate() {
         names.declare(
             &fault.name,
@@ -69,19 +74,30 @@ pub(super) fn read(
             "a gate",
             (Expr::Atom(Atom::Gate(index)), Type::Bool),
         )?;
-        let (when, fields) = declared.value.condition_with("a gate", &["when", "description"])?;
-        let (name, description) =
-            (Some((declared.name, declared.place.clone())), fields.prose("description")?);
+        let fields = declared
+            .value
+            .is_map()
+            .then(|| declared.value.fields("a gate", &keys::GATE))
+            .transpose()?;
+        let description = fields.as_ref().map_or(Ok(None), |fields| fields.prose("description"))?;
+        let name = Some((declared.name, declared.place.clone()));
         tree.gates.push(Gate {
             name,
             description,
             connective: Connective::Or,
             arguments: Vec::new(),
         });
-        formulas.push((when, declared.context));
+        formulas.push((declared.value, fields, declared.context));
     }
-    for (index, (node, context)) in formulas.into_iter().enumerate() {
-        tree.gates[index].arguments = vec![formula(node, "a gate", names.at(&context), &mut tree)?];
+    for (index, (node, fields, context)) in formulas.into_iter().enumerate() {
+        let (site, listed) = (names.at(&context), fields.as_ref().map_or(Ok(None), dynamic::gate)?);
+        (tree.gates[index].connective, tree.gates[index].arguments) = match listed {
+            Some((connective, entry)) => (connective, dynamic::members(entry, site, &mut tree)?),
+            None => {
+                let when = fields.map_or(Ok(node), |fields| fields.require("when"))?;
+                (Connective::Or, vec![formula(when, "a gate", site, &mut tree)?])
+            }
+        };
     }
     for hazard in conditions {
         let top = formula(hazard.when, hazard.what, names.at(&hazard.context), &mut tree)?;
@@ -91,6 +107,7 @@ pub(super) fn read(
     event_trees(top, hazards, &names, &mut tree)?;
     tree.hazards.append(&mut further);
     rules::read(top, &names, &mut tree)?;
+    dynamic::read_rules(top, names.top(), &mut tree)?;
     tree.validate(&faults)?;
     Ok((faults, tree))
 }

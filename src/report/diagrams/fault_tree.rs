@@ -82,6 +82,12 @@ pub(in crate::report) fn given_tree(
             Connective::Or => (Symbol::Or, "Or"),
             Connective::Not => (Symbol::Not, "Not"),
             Connective::Xor => (Symbol::Xor, "Xor"),
+            Connective::PriorityAnd { is_strict: false } => (Symbol::PriorityAnd, "Priority-AND"),
+            Connective::PriorityAnd { .. } => (Symbol::Worded("PAND <"), "Priority-AND"),
+            Connective::PriorityOr { is_strict } => {
+                (Symbol::Worded(if is_strict { "POR <" } else { "POR" }), "Priority-OR")
+            }
+            Connective::Spare => (Symbol::Worded("SPARE"), "Spare"),
             Connective::AtLeast(needed) => (Symbol::Vote(needed, gate.arguments.len()), "Vote"),
         };
         let name = gate
@@ -127,12 +133,63 @@ pub(in crate::report) fn given_tree(
         tops.push(nodes.len());
         nodes.push(top);
     }
+    let rules = tree.dependencies.iter().map(|rule| {
+        let events = rule.events.iter().map(|&fault| Argument::Fault(fault));
+        let chance = Some(rule.probability.point_value()).filter(|&probability| probability < 1.0);
+        let word = if chance.is_some() { "PDEP" } else { "FDEP" };
+        (
+            &rule.name,
+            word,
+            figure("p =", chance),
+            [rule.trigger].into_iter().chain(events).collect(),
+        )
+    });
+    let restrictions = tree.restrictions.iter().map(|rule| {
+        (
+            &rule.name,
+            if rule.is_exclusive { "MUTEX" } else { "SEQ" },
+            Vec::new(),
+            rule.members.clone(),
+        )
+    });
+    for (name, word, figures, inputs) in restrictions.chain(rules) {
+        tops.push(nodes.len());
+        nodes.push(Node {
+            inputs: inputs.iter().map(position).collect(),
+            ..node(name, None, figures, Symbol::Worded(word))
+        });
+    }
+    if tree.is_dynamic() {
+        number_inputs(&mut nodes);
+    }
     let when = at_time(
         results.hazards.first().and_then(|hazard| hazard.longest().time),
         &results.time_unit,
     );
-    let explanation = "P is the exact probability of a gate, and q that of a basic event. A gate whose own P would cost too much shows none.";
+    let explanation = match tree.is_dynamic() {
+        true => {
+            "P is the probability of a hazard, and q that of a basic event if it were active and alone. A dependency's first input fails its others."
+        }
+        false => {
+            "P is the exact probability of a gate, and q that of a basic event. A gate whose own P would cost too much shows none."
+        }
+    };
     pictures(nodes, &tops, &format!("Fault tree{when}"), explanation)
+}
+
+/// The layout may move inputs, so a gate whose order counts spells it out.
+fn number_inputs(nodes: &mut [Node]) {
+    for at in 0..nodes.len() {
+        let names: Vec<&str> = nodes[at].inputs.iter().map(|&input| &*nodes[input].name).collect();
+        let order = match nodes[at].symbol {
+            Symbol::Worded("MUTEX") => continue,
+            Symbol::Worded("FDEP" | "PDEP") => format!("trigger: {}", names[0]),
+            Symbol::Worded(_) | Symbol::PriorityAnd => format!("order: {}", names.join(", ")),
+            _ => continue,
+        };
+        nodes[at].description =
+            Some(nodes[at].description.iter().fold(order, |order, own| format!("{order}. {own}")));
+    }
 }
 
 /// The faults of a cut set in groups, such that every run has each group before all later ones.

@@ -21,6 +21,8 @@ pub(super) enum Symbol {
     Not,
     /// So many of so many.
     Vote(usize, usize),
+    /// A dynamic gate or rule, as a box with a word in it.
+    Worded(&'static str),
     /// A plain line: the inputs belong to the gate above.
     Through,
     Basic,
@@ -104,6 +106,10 @@ impl Symbol {
             Symbol::Not => {
                 svg.path(OUTLINE, format_args!("M{x} {}l13 20h-26z", y + 8));
                 svg.circle(OUTLINE, (x, y + 4), 4);
+            }
+            Symbol::Worded(word) => {
+                svg.rectangle(OUTLINE, (x - 28, y + 4), (56, 24), 0);
+                svg.text(NAME.centred(), &[word], (x, y + 9));
             }
             Symbol::Through => {}
             Symbol::Basic => svg.circle(OUTLINE, (x, y + 12), 12),

@@ -2,6 +2,7 @@
 //! sets of states, builds the whole enhanced LTS, and integrates the Bellman equation on a grid.
 
 pub mod chart;
+pub mod dynamic;
 pub mod enhanced;
 mod generate;
 mod step;

@@ -1,0 +1,53 @@
+//! What a report adds to the analysis of a dynamic tree.
+
+use rayon::prelude::*;
+
+use super::census::Census;
+use super::parts::Parts;
+use crate::analysis::Study;
+use crate::analysis::results::review::{Effect, Review};
+use crate::analysis::review::{LEVER_PRECISION, groups, indirect_effect, levers};
+use crate::diagnostic::Result;
+use crate::markov::{Objective, Question};
+
+/// Each fault costs an exploration of its module. Beyond so many states in all, none is made.
+const MOST_STATES: usize = 10_000_000;
+
+pub(super) fn review(
+    study: &Study<'_>,
+    parts: &Parts<'_>,
+    census: Option<&Census>,
+    error: f64,
+) -> Result<Review> {
+    let question = Question {
+        mission_times: &study.times,
+        curve_times: &[],
+        precision: error.min(LEVER_PRECISION),
+    };
+    let (solved, faults) = (parts.solve(&[Objective::Worst], question)?, parts.faults());
+    let with = solved.answers().swap_remove(0).values;
+    let work = parts
+        .modules
+        .iter()
+        .map(|module| module.lts.state_count() * module.program.dft.faults().count());
+    let is_affordable = work.sum::<usize>() <= MOST_STATES;
+    let scaled = |faults: &[usize], factor: f64| {
+        is_affordable.then(|| solved.scaled(faults, factor).ok()?).flatten()
+    };
+    let effect = |fault: usize| match census.map(|census| census.least_orders[fault]) {
+        _ if faults.binary_search(&fault).is_err() => Effect::Harmless,
+        Some(Some(order)) => Effect::Causes(order),
+        Some(None) => scaled(&[fault], 0.0)
+            .map_or(Effect::Unknown, |without| indirect_effect(&with, &without, error)),
+        None => Effect::Unknown,
+    };
+    let (noun, groups) = groups(study, &faults);
+    let at_end = |faults: &[usize], factor: f64| {
+        scaled(faults, factor).map_or(f64::NAN, |found| found[study.last()])
+    };
+    Ok(Review {
+        effects: (0..study.model.faults.len()).into_par_iter().map(effect).collect(),
+        noun,
+        levers: levers(groups.into_iter().collect(), with[study.last()], at_end),
+    })
+}

@@ -1,0 +1,234 @@
+//! From a checked tree to the graph of one top event.
+
+use indexmap::IndexMap;
+
+use super::{Dft, Element, Kind, Life};
+use crate::diagnostic::{Place, Result, Warning};
+use crate::law::Law;
+use crate::model::course::Course;
+use crate::model::tree::{Argument, Connective, Tree};
+use crate::model::{Fault, Model};
+
+/// For an event that only passes a dependency on.
+const NO_FAULT: usize = usize::MAX;
+
+impl Model {
+    /// Refuses a dynamic tree that has no meaning, and adds what is doubtful in it to the warnings.
+    pub(crate) fn check_dynamic_tree(&mut self) -> Result<()> {
+        let Some(tree) = self.dynamic_tree() else { return Ok(()) };
+        let mut found = IndexMap::new();
+        for (index, hazard) in self.hazards.iter().enumerate() {
+            found.extend(
+                self.dft_with_doubts(tree, index, &hazard.place)?
+                    .1
+                    .into_iter()
+                    .map(|doubt| (doubt.to_string(), doubt)),
+            );
+        }
+        self.warnings.extend(found.into_values());
+        Ok(())
+    }
+
+    /// The graph of one of the tree's conditions, which stands at `place`.
+    pub(crate) fn dft(&self, tree: &Tree, condition: usize, place: &Place) -> Result<Dft> {
+        Ok(self.dft_with_doubts(tree, condition, place)?.0)
+    }
+
+    fn dft_with_doubts(
+        &self,
+        tree: &Tree,
+        condition: usize,
+        place: &Place,
+    ) -> Result<(Dft, Vec<Warning>)> {
+        let tops: Vec<Argument> = tree.influences().chain([tree.hazards[condition]]).collect();
+        let (has_fault, has_gate) = tree.under(&tops, self.faults.len());
+        let mut graph = Graph {
+            tree,
+            elements: Vec::new(),
+            faults: Vec::new(),
+            gates: vec![0; tree.gates.len()],
+        };
+        for value in [false, true] {
+            graph.add("", Kind::Constant(value), Vec::new(), place);
+        }
+        for (index, fault) in self.faults.iter().enumerate() {
+            let life = if has_fault[index] { self.life(fault)? } else { Life::Never };
+            let dormancy = tree.dormancies.get(&index).map_or(1.0, |factor| factor.point_value());
+            let event = graph.add(
+                &fault.name,
+                Kind::Event { fault: index, life, dormancy },
+                Vec::new(),
+                &fault.place,
+            );
+            graph.faults.push(event);
+        }
+        for &gate in tree.bottom_up.iter().filter(|&&gate| has_gate[gate]) {
+            graph.gates[gate] = graph.add_gate(gate, place)?;
+        }
+        graph.add_rules();
+        let top = graph.position(tree.hazards[condition]);
+        let mut dft =
+            Dft { elements: graph.elements, top, fault_count: self.faults.len() }.tidied();
+        let mut warnings = dft.assign_spare_modules()?;
+        warnings.extend(
+            dft.elements.iter().filter_map(|element| unstated_dormancy(element, &dft, tree)),
+        );
+        Ok((dft, warnings))
+    }
+
+    fn life(&self, fault: &Fault) -> Result<Life> {
+        Ok(match self.course(fault) {
+            Course::Fixed(0.0) | Course::Lasting(Law::Erlang { rate: 0.0, .. }) => Life::Never,
+            Course::Fixed(probability) => Life::Fixed(probability),
+            Course::Lasting(Law::Erlang { phases, rate }) => Life::Phases { count: phases, rate },
+            course if course.is_lasting() => Life::Other,
+            _ => {
+                return Err(fault
+                    .place
+                    .error(format!("in a dynamic tree, `{}` must fail once and stay so", fault.name))
+                    .help("give it a lifetime or a fixed probability; for repairs and tests, write a statechart"));
+            }
+        })
+    }
+}
+
+fn unstated_dormancy(element: &Element, dft: &Dft, tree: &Tree) -> Option<Warning> {
+    let Kind::Event { fault, life: Life::Phases { .. }, .. } = element.kind else { return None };
+    let module = element.dormant_in.filter(|_| !tree.dormancies.contains_key(&fault))?;
+    let waits = |gate: &Element| gate.kind == Kind::Spare && gate.inputs[1..].contains(&module);
+    dft.elements.iter().any(waits).then(|| {
+        let message = format!(
+            "the spare `{}` has no dormancy, so it fails at its full rate while it waits",
+            element.name
+        );
+        element.place.warning(message).help("give it one: 0 is cold, and 1 is hot")
+    })
+}
+
+struct Graph<'a> {
+    tree: &'a Tree,
+    /// The two constants come first.
+    elements: Vec<Element>,
+    faults: Vec<usize>,
+    gates: Vec<usize>,
+}
+
+impl Graph<'_> {
+    fn add(&mut self, name: &str, kind: Kind, inputs: Vec<usize>, place: &Place) -> usize {
+        self.elements.push(Element {
+            name: name.to_owned(),
+            kind,
+            inputs,
+            dormant_in: None,
+            place: place.clone(),
+        });
+        self.elements.len() - 1
+    }
+
+    fn position(&self, argument: Argument) -> usize {
+        match argument {
+            Argument::Fault(fault) => self.faults[fault],
+            Argument::Gate(gate) => self.gates[gate],
+            Argument::House(house) => usize::from(self.tree.houses[house].value),
+            Argument::Constant(value) => usize::from(value),
+        }
+    }
+
+    /// A constant that is watched gets an element of its own, so that it ties nothing together.
+    fn inputs(&mut self, arguments: &[Argument], place: &Place) -> Vec<usize> {
+        let input = |&argument: &Argument| match self.position(argument) {
+            value @ 0..2 => self.add("", Kind::Constant(value == 1), Vec::new(), place),
+            other => other,
+        };
+        arguments.iter().map(input).collect()
+    }
+
+    fn add_gate(&mut self, index: usize, hazard: &Place) -> Result<usize> {
+        let gate = &self.tree.gates[index];
+        let (name, place) = gate.name.as_ref().map_or(("", hazard), |(name, place)| (name, place));
+        let all = gate.arguments.iter().map(|&argument| self.position(argument));
+        let (constants, open): (Vec<usize>, Vec<usize>) = all.partition(|&input| input < 2);
+        let held: usize = constants.iter().sum();
+        let needed = match gate.connective {
+            Connective::And => gate.arguments.len(),
+            Connective::Or => 1,
+            Connective::AtLeast(needed) => needed,
+            Connective::Not if open.is_empty() => return Ok(1 - held),
+            Connective::Xor if open.is_empty() => return Ok(held % 2),
+            Connective::Not | Connective::Xor => {
+                return Err(self
+                    .enclosing(index)
+                    .unwrap_or(hazard)
+                    .error("a dynamic tree cannot negate an event")
+                    .help("`por` says that one event comes before others; for more, write a statechart"));
+            }
+            dynamic => {
+                let kind = match dynamic {
+                    Connective::PriorityAnd { is_strict } => Kind::PriorityAnd { is_strict },
+                    Connective::PriorityOr { is_strict } => Kind::PriorityOr { is_strict },
+                    _ => Kind::Spare,
+                };
+                let inputs = self.inputs(&gate.arguments, place);
+                return Ok(self.add(name, kind, inputs, place));
+            }
+        };
+        Ok(match (needed.saturating_sub(held), &open[..]) {
+            (0, _) => 1,
+            (needed, _) if needed > open.len() => 0,
+            (_, &[only]) => {
+                if self.elements[only].name.is_empty() {
+                    (self.elements[only].name, self.elements[only].place) =
+                        (name.to_owned(), place.clone());
+                }
+                only
+            }
+            (needed, _) => self.add(name, Kind::AtLeast(needed), open, place),
+        })
+    }
+
+    /// The place of a gate, or of the named one that it is written in.
+    fn enclosing(&self, gate: usize) -> Option<&Place> {
+        let gates = &self.tree.gates;
+        let user = |&inner: &usize| {
+            gates.iter().position(|gate| gate.arguments.contains(&Argument::Gate(inner)))
+        };
+        std::iter::successors(Some(gate), user).find_map(|gate| Some(&gates[gate].name.as_ref()?.1))
+    }
+
+    fn add_rules(&mut self) {
+        for dependency in &self.tree.dependencies {
+            let (name, place) = (&dependency.name, &dependency.place);
+            let (mut probability, mut trigger) = (
+                dependency.probability.point_value(),
+                self.inputs(&[dependency.trigger], place)[0],
+            );
+            if probability == 0.0 {
+                continue;
+            }
+            // One draw decides for all its events.
+            if probability < 1.0 && dependency.events.len() > 1 {
+                let relay = self.add(
+                    "",
+                    Kind::Event { fault: NO_FAULT, life: Life::Never, dormancy: 1.0 },
+                    Vec::new(),
+                    place,
+                );
+                self.add(name, Kind::Dependency { probability }, vec![trigger, relay], place);
+                (probability, trigger) = (1.0, relay);
+            }
+            for &fault in &dependency.events {
+                self.add(
+                    name,
+                    Kind::Dependency { probability },
+                    vec![trigger, self.faults[fault]],
+                    place,
+                );
+            }
+        }
+        for rule in &self.tree.restrictions {
+            let kind = if rule.is_exclusive { Kind::Exclusion } else { Kind::Sequence };
+            let inputs = self.inputs(&rule.members, &rule.place);
+            self.add(&rule.name, kind, inputs, &rule.place);
+        }
+    }
+}
