@@ -1,7 +1,9 @@
-"""Storm's side of `cargo bench --bench storm`. Prints JSON: the seconds taken, and the probabilities.
+"""Storm's side of the benchmarks and tests. Prints JSON: the seconds taken, and the probabilities.
 
 storm_peer.py channels MODEL.json NEEDED TIME   builds and solves one model for each cut set
 storm_peer.py drn TIME FILE...                  solves each Markov automaton; reading is not timed
+storm_peer.py check FILE...                     checks the properties of each PRISM, JANI or DRN export
+storm_peer.py dft MODE FILE...                  the worst case of each Galileo tree at time 1, or null
 """
 
 import itertools
@@ -9,10 +11,13 @@ import json
 import sys
 import tempfile
 import time
+import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import stormpy
+import stormpy.dft
 
 
 def channels_text(rates: dict[str, float], count: int, needed: int, cut: tuple[int, ...]) -> str:
@@ -70,12 +75,58 @@ def automata(mission: str, paths: list[str]) -> tuple[float, list[float]]:
     return seconds, found
 
 
+def exported(path: str) -> list[float]:
+    if path.endswith(".jani"):
+        program, formulas = stormpy.parse_jani_model(path)
+        model = stormpy.build_model(program, formulas)
+    else:
+        lines = Path(path).read_text().splitlines()
+        text = ";".join(line.split(": ", 1)[1] for line in lines if line.startswith("// Property"))
+        if path.endswith(".drn"):
+            model, formulas = stormpy.build_model_from_drn(path), stormpy.parse_properties(text)
+        else:
+            program = stormpy.parse_prism_program(path, prism_compatibility=True)
+            formulas = stormpy.parse_properties(text, program)
+            model = stormpy.build_model(program, formulas)
+    return [solve(model, formula) for formula in formulas]
+
+
+def tree(mode: str, path: str) -> float | None:
+    """`usual` has Storm's defaults, `modules` adds modularisation, and `plain` has no reduction."""
+    warnings.simplefilter("ignore")
+    settings = stormpy.dft.DftEnvironment()
+    settings.analysis_environment.use_modularisation = mode == "modules"
+    settings.model_builder_environment.use_symmetry_reduction = mode != "plain"
+    names = ["all"] if mode == "plain" else []
+    try:
+        return float(
+            stormpy.dft.analyze_dft(
+                stormpy.dft.prepare_for_analysis(stormpy.dft.load_dft_galileo_file(path)),
+                stormpy.parse_properties('Pmax=? [F<=1 "failed"]'),
+                environment=settings,
+                relevant_events=stormpy.dft.compute_relevant_events(
+                    [], additional_relevant_names=names
+                ),
+            )[0]
+        )
+    except (RuntimeError, stormpy.exceptions.StormError):
+        return None
+
+
 def main() -> None:
+    start = time.perf_counter()
+    found: Sequence[float | None]
     match sys.argv[1:]:
         case ["channels", path, needed, mission]:
             seconds, found = channels(Path(path), int(needed), mission)
         case ["drn", mission, *paths]:
             seconds, found = automata(mission, paths)
+        case ["check", *paths]:
+            found = [figure for path in paths for figure in exported(path)]
+            seconds = time.perf_counter() - start
+        case ["dft", mode, *paths]:
+            found = [tree(mode, path) for path in paths]
+            seconds = time.perf_counter() - start
         case _:
             sys.exit(__doc__)
     print(json.dumps({"seconds": seconds, "probabilities": found}))

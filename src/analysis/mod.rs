@@ -11,7 +11,7 @@ mod exploration;
 mod figures;
 mod fits;
 mod fleet;
-mod generated;
+pub(crate) mod generated;
 pub(crate) mod lifetime;
 mod lint;
 mod model_based;

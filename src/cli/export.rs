@@ -15,6 +15,7 @@ use super::{BAD_INPUT, Failure, ModelArguments};
 Examples:
   cutrank export models/odometer.yaml --to open-psa -o odometer.xml
   cutrank export models/sensor-filter.yaml --to yaml
+  cutrank export models/odometer.yaml --to prism --time 10 -o odometer.prism --properties odometer.props
   cutrank export models/heater.yaml --to dot --enhanced | dot -Tsvg -o heater.svg")]
 pub struct Export {
     #[command(flatten)]
@@ -40,7 +41,16 @@ pub struct Export {
     #[arg(long, value_name = "FAULTS")]
     cut_set: Vec<String>,
 
-    /// Stop with exit status 3 beyond this many nodes [default: 10000 for dot, 20000000 for drn]
+    /// The mission time of a property; repeatable [default: the model's]
+    #[arg(long = "time", value_name = "T", allow_hyphen_values = true)]
+    times: Vec<String>,
+    /// With --to prism, write an MDP in steps of this time: an approximation
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    time_step: Option<String>,
+    /// With --to prism or drn, also write the properties to this file
+    #[arg(long, value_name = "FILE")]
+    properties: Option<PathBuf>,
+    /// Stop with exit status 3 beyond this many nodes [default: 10000 for dot, else 20000000]
     #[arg(long, value_name = "N")]
     max_states: Option<usize>,
 
@@ -51,10 +61,14 @@ pub struct Export {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Target {
-    /// The LTS of a statechart, for Graphviz
+    /// The LTS of a statechart or a dynamic tree, for Graphviz
     Dot,
-    /// The reduced process of a statechart as a Markov automaton, for Storm
+    /// The reduced process of a hazard as a Markov automaton, for Storm
     Drn,
+    /// The same process in JANI, with its properties
+    Jani,
+    /// The same process in the PRISM language
+    Prism,
     /// The fault tree in Open-PSA XML; for a statechart, the tree of its cut sets
     OpenPsa,
     /// The same tree in YAML, or a statechart with its instances and injections expanded
@@ -72,14 +86,28 @@ enum Kind {
 impl Export {
     pub fn run(self) -> Result<(), Failure> {
         let model = self.model.load()?;
-        let (is_dot, is_drn) = (matches!(self.to, Target::Dot), matches!(self.to, Target::Drn));
+        let (is_dot, is_process) = (
+            matches!(self.to, Target::Dot),
+            matches!(self.to, Target::Drn | Target::Jani | Target::Prism),
+        );
         let misplaced = [
             (self.enhanced && !is_dot, "--enhanced goes with --to dot only"),
             (
-                (self.hazard.is_some() || self.max_states.is_some()) && !is_dot && !is_drn,
-                "--hazard and --max-states go with --to dot and --to drn only",
+                (self.hazard.is_some() || self.max_states.is_some()) && !is_dot && !is_process,
+                "--hazard and --max-states go with --to dot, drn, jani and prism only",
             ),
-            (!self.cut_set.is_empty() && !is_drn, "--cut-set goes with --to drn only"),
+            (
+                !(self.cut_set.is_empty() && self.times.is_empty() || is_process),
+                "--cut-set and --time go with --to drn, jani and prism only",
+            ),
+            (
+                self.time_step.is_some() && !matches!(self.to, Target::Prism),
+                "--time-step goes with --to prism only",
+            ),
+            (
+                self.properties.is_some() && !matches!(self.to, Target::Prism | Target::Drn),
+                "--properties goes with --to prism and drn only",
+            ),
             (
                 self.kind.is_some() && !matches!(self.to, Target::Yaml),
                 "--as goes with --to yaml only",
@@ -98,10 +126,21 @@ impl Export {
                 model.to_expanded_yaml()?
             }
             Target::Yaml => model.to_yaml()?,
-            Target::Drn => {
+            Target::Drn | Target::Jani | Target::Prism => {
                 let options = self.hazard.into_iter().fold(Options::new(), Options::hazard);
-                let options = self.max_states.into_iter().fold(options, Options::max_states);
-                model.to_drn(&fault_names(&self.cut_set), &options)?
+                let mut options = self.max_states.into_iter().fold(options, Options::max_states);
+                for time in &self.times {
+                    options = options.time(model.time(time)?);
+                }
+                let cut_set = fault_names(&self.cut_set);
+                match (self.to, &self.time_step) {
+                    (Target::Drn, _) => model.to_drn(&cut_set, &options),
+                    (Target::Jani, _) => model.to_jani(&cut_set, &options),
+                    (_, Some(step)) => {
+                        model.to_discrete_prism(&cut_set, &options, model.time(step)?)
+                    }
+                    _ => model.to_prism(&cut_set, &options),
+                }?
             }
             Target::Dot => {
                 let drawing = self
@@ -112,6 +151,21 @@ impl Export {
             }
         };
         let mut outputs = Outputs::sparing(model.files());
+        let comments = |lead: &'static str| {
+            text.lines()
+                .take_while(|line| line.starts_with("//"))
+                .filter_map(move |line| line.strip_prefix(lead))
+        };
+        if let Some(path) = &self.properties {
+            let open = comments("// Property: ")
+                .any(|property| property.contains("<=T "))
+                .then(|| "const double T;\n".to_owned());
+            let lines = open
+                .into_iter()
+                .chain(comments("// Property: ").map(|property| format!("{property};\n")));
+            outputs.add(Some(path), lines.collect::<String>())?;
+        }
+        comments("// About: ").skip(1).for_each(|note| eprintln!("note: {note}"));
         outputs.add(self.output.as_deref(), text)?;
         outputs.write()
     }

@@ -90,7 +90,7 @@ impl From<cutrank::Error> for Failure {
 
 #[derive(Args)]
 struct ModelArguments {
-    /// The files of one model: a statechart or fault tree in YAML or JSON, or Open-PSA XML
+    /// The files of one model: YAML or JSON, Open-PSA XML, Galileo, XMI or AADL
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
 

@@ -1,9 +1,9 @@
 //! Models, and results, written for other tools.
 
 mod dot;
-mod drn;
 mod open_psa;
 mod open_psa_report;
+mod process;
 mod xml;
 mod yaml;
 

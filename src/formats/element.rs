@@ -177,7 +177,24 @@ impl<'a> Element<'a> {
         }
     }
 
-    fn all_children(self) -> impl Iterator<Item = Element<'a>> + use<'a> {
+    /// The value of an attribute in any namespace but none, such as `xmi:id`.
+    pub fn qualified(self, name: &str) -> Option<&'a str> {
+        let mut all = self.node.attributes();
+        all.find(|attribute| attribute.name() == name && attribute.namespace().is_some())
+            .map(|attribute| attribute.value())
+    }
+
+    /// The attributes without a namespace, each with its value.
+    pub fn plain_attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> + use<'a> {
+        let plain = self.node.attributes().filter(|attribute| attribute.namespace().is_none());
+        plain.map(|attribute| (attribute.name(), attribute.value().trim()))
+    }
+
+    pub fn parent(self) -> Option<Self> {
+        self.node.parent_element().map(|node| Self { node, ..self })
+    }
+
+    pub fn all_children(self) -> impl Iterator<Item = Element<'a>> + use<'a> {
         self.node.children().filter(Node::is_element).map(move |node| Self { node, ..self })
     }
 

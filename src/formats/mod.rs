@@ -1,6 +1,8 @@
 //! Model files, from bytes to a checked [`Model`].
 
+mod aadl;
 mod decode;
+mod document;
 mod element;
 mod galileo;
 pub(crate) mod open_psa;
@@ -8,6 +10,7 @@ mod overrides;
 pub(crate) mod peer;
 mod points;
 mod rows;
+mod uml;
 mod yaml;
 
 use std::path::{Path, PathBuf};
@@ -96,6 +99,7 @@ impl Loader {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
+    /// With the XMI and AADL files that can join it.
     Yaml,
     OpenPsa,
     Galileo,
@@ -104,6 +108,7 @@ enum Format {
 impl Format {
     fn of(source: &Source) -> Self {
         match () {
+            _ if uml::recognises(source) || aadl::recognises(source) => Format::Yaml,
             _ if source.text.trim_start().starts_with('<') => Format::OpenPsa,
             _ if galileo::recognises(source) => Format::Galileo,
             _ => Format::Yaml,

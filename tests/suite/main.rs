@@ -1,5 +1,6 @@
 //! All integration tests, in one program so that they link once.
 
+mod aadl;
 mod bad_input;
 mod branches;
 mod browser;
@@ -28,6 +29,7 @@ mod open_psa;
 mod oracle;
 mod outputs;
 mod peers;
+mod processes;
 mod questions;
 mod random_branches;
 mod random_charts;
@@ -46,3 +48,4 @@ mod support;
 mod sweeps;
 mod tooling;
 mod trees;
+mod uml;

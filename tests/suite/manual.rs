@@ -69,6 +69,10 @@ fn commands_print_what_the_pages_show() {
         "open-psa",
         "report",
         "compare",
+        "dynamic",
+        "uml",
+        "aadl",
+        "checkers",
     ] {
         assert!(follow(&format!("docs/{page}.md")) > 0, "{page}");
     }

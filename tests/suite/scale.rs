@@ -3,7 +3,7 @@
 use cutrank::{Loader, Options, Progress};
 
 use crate::support::families::channels;
-use crate::support::{Scratch, assert_close, assert_mentions, cut_sets};
+use crate::support::{Scratch, assert_mentions, cut_sets};
 
 const COUNTERS: &str = "faults: {f: {rate: 1}}\ndelays: {a: {rate: 1}, b: {erlang: {phases: 3, rate: 1}}}
 variables: {x: {type: 0..100000, init: 0}, y: {type: 0..100000, init: 0}}
@@ -73,60 +73,4 @@ fn stats_go_to_standard_error_and_change_no_result() {
         &with_stats.err,
         &["configurations stored 54", "Minimal cut sets, 3 found", "Solver, 3 cut sets"],
     );
-}
-
-const CHOICE: &str = "faults: {a: {rate: 2}, b: {rate: 3}}\nhazards: {h: in(Lost)}
-chart: {states: [Pick, A, B, Lost], transitions: [{from: Pick, to: A}, {from: Pick, to: B}, {from: A, to: Lost, after: a}, {from: B, to: Lost, after: b}]}";
-
-#[test]
-fn the_process_is_written_as_a_markov_automaton() {
-    let run = Scratch::with("m.yaml", CHOICE).run("export m.yaml --to drn --cut-set b");
-    assert_mentions(
-        &run.out,
-        &[
-            "@nr_states 4 @nr_choices 5",
-            "state 1 !3 action 0 2 : 1e0",
-            "state 2 !1 hazard",
-            "state 3 !0 init action 0 0 : 1 action 1 1 : 1",
-        ],
-    );
-    let refused = Scratch::with_copy_of("tests/data/corners/late-switch.yaml")
-        .run("export model.yaml --to drn");
-    assert!(
-        refused.status == 2 && refused.err.contains("Markov automaton cannot say"),
-        "{}",
-        refused.err
-    );
-}
-
-#[test]
-#[ignore = "needs Python with stormpy"]
-fn storm_agrees_on_exported_processes() {
-    for (model, time) in [
-        ("etcs", "5"),
-        ("odometer-slow-repair", "100"),
-        ("train-control", "18"),
-        ("sensor-filter", "76"),
-    ] {
-        let scratch = Scratch::with_copy_of(&format!("models/{model}.yaml"));
-        let ours = scratch.json(&format!("analyze model.yaml --time {time} --limit 0"));
-        assert_eq!(scratch.run("export model.yaml --to drn -o m.drn").status, 0);
-        let mut peer = std::process::Command::new("python3");
-        peer.arg(crate::support::project("benches/storm_peer.py"))
-            .args(["drn", time])
-            .arg(scratch.0.path().join("m.drn"));
-        let output = peer.output().unwrap();
-        // Storm logs to standard output.
-        let text = String::from_utf8_lossy(&output.stdout);
-        let last_line = text.lines().last().unwrap_or_default();
-        let theirs: serde_json::Value =
-            serde_json::from_str(last_line).unwrap_or_else(|_| panic!("{output:?}"));
-        let figure = |value: &serde_json::Value| value.as_f64().unwrap();
-        assert_close(
-            figure(&ours["hazards"][0]["results"][0]["probability"]),
-            figure(&theirs["probabilities"][0]),
-            1e-5,
-            model,
-        );
-    }
 }

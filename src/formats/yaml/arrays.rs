@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::document::{Entry, Node};
 use super::site::{Context, Site};
 use super::view::Reads;
 use crate::diagnostic::{Place, Result};
 use crate::expr::{bracketed, is_identifier, parse_range, parse_whole_number};
+use crate::formats::document::{Entry, Node};
 
 /// What one node of a repeated text counts for against the limit on parts.
 const PARTS_PER_NODE: usize = 10;

@@ -1,14 +1,14 @@
 //! The distribution of a fault or delay, as its probability over time.
 
-use super::document::{Entry, Node};
 use super::keys::{DISTRIBUTIONS, TREE_FAULT};
-use super::node::Fields;
 use super::site::Site;
 use super::upkeep;
 use crate::diagnostic::{Error, Place, Result};
 use crate::expr::{
     Dimension, Expr, Function, MAX_PHASES, MAX_TABLE_PHASES, Operator, Type, one_fit,
 };
+use crate::formats::document::Fields;
+use crate::formats::document::{Entry, Node};
 use crate::text::exact_number;
 
 /// Keeps every sum of rates, and its product with a time, finite.

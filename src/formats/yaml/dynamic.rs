@@ -1,12 +1,12 @@
 //! What makes a tree dynamic: its gates with a list, `dependencies` and `restrictions`.
 
-use super::document::{Entry, Node};
-use super::node::Fields;
 use super::site::Site;
 use super::tree::formula;
 use super::{keys, rules};
 use crate::diagnostic::Result;
 use crate::expr::Expr;
+use crate::formats::document::Fields;
+use crate::formats::document::{Entry, Node};
 use crate::model::tree::{Argument, Connective, Dependency, Restriction, Tree};
 
 /// The connective of a gate that is written as a list, and the entry that holds the list.

@@ -1,11 +1,11 @@
 //! `faults`: what trees and charts share of them.
 
 use super::arrays::Declared;
-use super::document::Entry;
-use super::node::Fields;
 use super::site::Site;
 use super::{distributions, keys};
 use crate::diagnostic::Result;
+use crate::formats::document::Entry;
+use crate::formats::document::Fields;
 use crate::model::Fault;
 
 pub(super) fn fields<'a>(declared: &Declared<'a>, what: &'a str) -> Result<Fields<'a>> {

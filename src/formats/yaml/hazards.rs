@@ -1,12 +1,12 @@
 //! `hazards`, up to their conditions.
 
-use super::document::Node;
 use super::keys;
 use super::names::Names;
-use super::node::Fields;
 use super::site::{Context, Site};
 use crate::diagnostic::Result;
 use crate::expr::{Dimension, one_hour};
+use crate::formats::document::Fields;
+use crate::formats::document::Node;
 use crate::model::{Hazard, Limit};
 
 /// The condition of a hazard or a question, as it is written.

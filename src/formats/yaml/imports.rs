@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::document::{self, Entry, Node};
+use super::foreign::Foreign;
 use super::keys;
 use crate::diagnostic::{Error, Result, Source, Warning};
 use crate::expr::is_same_unit;
-use crate::formats::decode;
+use crate::formats::document::{self, Entry, Node};
+use crate::formats::overrides::Overrides;
+use crate::formats::{decode, galileo};
 
 const MAX_FILES: usize = 1000;
 const MAX_DEPTH: usize = 50;
@@ -18,6 +20,7 @@ const MAX_DEPTH: usize = 50;
 #[derive(Default)]
 pub(super) struct Files {
     roots: Vec<Node>,
+    foreign: Foreign,
     pub paths: Vec<PathBuf>,
     pub imported: Vec<Arc<Source>>,
     /// Where each really is, and whether its own imports are still being read.
@@ -30,10 +33,17 @@ impl Files {
         if self.seen.contains_key(&real(path)) {
             return Ok(());
         }
+        if self.foreign.takes(source) {
+            self.seen.insert(real(path), false);
+            return Ok(());
+        }
+        if source.text.trim_start().starts_with('<') || galileo::recognises(source) {
+            return Err(Error::input(format!("{} cannot be imported", source.name)).help("YAML imports YAML, JSON, XMI and AADL; convert a tree with `cutrank export --to yaml`"));
+        }
         let root = document::parse(source)?;
         if !root.is_map() {
             return Err(root.place.error("this is not a cutrank model").help(
-                "a model is Open-PSA XML, or a YAML or JSON map with the keys `faults` and `hazards`",
+                "a model is Open-PSA, Galileo, XMI or AADL, or a YAML or JSON map with the keys `faults` and `hazards`",
             ));
         }
         check_version(&root)?;
@@ -78,29 +88,27 @@ impl Files {
     }
 
     pub fn count(&self) -> usize {
-        self.roots.len()
+        self.seen.len()
     }
 
     /// One map with the sections of all files joined. Of two texts for people, the later counts.
-    pub fn merged(self, warnings: &mut Vec<Warning>) -> Result<Node> {
-        let mut merged = IndexMap::<&str, Entry>::new();
-        for entry in self
-            .roots
-            .iter()
-            .map(|root| root.entries("the model"))
-            .collect::<Result<Vec<_>>>()?
-            .into_iter()
-            .flatten()
-        {
-            let value = match merged.get(&*entry.key) {
-                Some(earlier) => join(earlier, entry)?,
-                None => entry.value.clone(),
-            };
-            merged.insert(&entry.key, Entry { value, ..entry.clone() });
+    pub fn merged(&mut self, overrides: &Overrides, warnings: &mut Vec<Warning>) -> Result<Node> {
+        let own = (!self.roots.is_empty()).then(|| joined(&self.roots)).transpose()?;
+        if let Some(own) = &own {
+            self.warn_of_units(own, warnings);
         }
+        let (roots, libraries) = self.foreign.translate(own, overrides, warnings)?;
+        for library in libraries {
+            self.paths.push(PathBuf::from(&library.name));
+            self.imported.push(library);
+        }
+        joined(&roots)
+    }
+
+    fn warn_of_units(&self, merged: &Node, warnings: &mut Vec<Warning>) {
         if let Some(unit) = merged
             .get("time_unit")
-            .and_then(|entry| entry.value.text("").ok())
+            .and_then(|node| node.text("").ok())
             .filter(|unit| !is_same_unit(unit, "h"))
         {
             let is_silent = |root: &&Node| {
@@ -112,8 +120,20 @@ impl Files {
                     .help(format!("add `time_unit: {unit}` if that is meant"))
             }));
         }
-        Ok(Node::map(merged.into_values().collect(), &self.roots[self.roots.len() - 1].place))
     }
+}
+
+fn joined(roots: &[Node]) -> Result<Node> {
+    let mut merged = IndexMap::<&str, Entry>::new();
+    for root in roots {
+        for entry in root.entries("the model")? {
+            let value = merged
+                .get(&*entry.key)
+                .map_or(Ok(entry.value.clone()), |earlier| join(earlier, entry))?;
+            merged.insert(&entry.key, Entry { value, ..entry.clone() });
+        }
+    }
+    Ok(Node::map(merged.into_values().collect(), &roots[roots.len() - 1].place))
 }
 
 fn real(path: &Path) -> PathBuf {

@@ -14,7 +14,7 @@ pub(super) const ANY_MODEL: [&str; 12] = [
     "questions",
     "chart",
 ];
-pub(super) const CHART_MODEL: [&str; 11] = [
+pub(super) const CHART_MODEL: [&str; 12] = [
     "delays",
     "variables",
     "inputs",
@@ -26,6 +26,7 @@ pub(super) const CHART_MODEL: [&str; 11] = [
     "components",
     "instances",
     "injections",
+    "uml",
 ];
 pub(super) const TREE_MODEL: [&str; 7] = [
     "gates",

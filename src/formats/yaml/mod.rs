@@ -3,15 +3,14 @@
 mod arrays;
 mod chart;
 mod distributions;
-mod document;
 mod dynamic;
 mod faults;
+mod foreign;
 mod groups;
 mod hazards;
 mod imports;
 mod keys;
 mod names;
-mod node;
 mod questions;
 mod rules;
 pub(super) mod schema;
@@ -22,12 +21,12 @@ mod view;
 
 use std::sync::Arc;
 
+use super::document::{Entry, Node};
 use super::overrides::Overrides;
 use crate::diagnostic::{Result, Source, Warning};
 use crate::expr::Type;
 use crate::model::origin::Origin;
 use crate::model::{Model, Parameter, Structure};
-use document::{Entry, Node};
 use imports::Files;
 use names::Names;
 use view::Reads;
@@ -39,9 +38,9 @@ pub(super) fn read(
 ) -> Result<Model> {
     let mut files = Files::default();
     sources.iter().try_for_each(|source| files.add(source, &mut warnings))?;
-    let (imported, is_split) = (std::mem::take(&mut files.paths), files.count() > 1);
-    let origin = Origin::with_further(std::mem::take(&mut files.imported));
-    let root = files.merged(&mut warnings)?;
+    let is_split = files.count() > 1;
+    let root = files.merged(overrides, &mut warnings)?;
+    let (imported, origin) = (files.paths, Origin::with_further(files.imported));
     let top = root.fields("the model", &keys::model())?;
     let mut names = Names::default();
     names.knows_time = top.get("chart").or(top.get("instances")).is_none();

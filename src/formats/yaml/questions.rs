@@ -1,12 +1,12 @@
 //! `questions`, up to their conditions.
 
-use super::document::Node;
 use super::hazards::HazardText;
 use super::keys;
 use super::names::{Names, taken};
-use super::node::Fields;
 use super::site::Site;
 use crate::diagnostic::Result;
+use crate::formats::document::Fields;
+use crate::formats::document::Node;
 use crate::model::question::{Kind, Question, Window};
 
 const VERBS: [&str; 4] = ["reach", "stay", "be", "long_run"];

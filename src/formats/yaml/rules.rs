@@ -1,14 +1,14 @@
 //! What bends a tree's logic: `common_causes`, `alignments` and `substitutions`.
 
-use super::document::{Entry, Node};
 use super::groups;
 use super::names::Names;
-use super::node::Fields;
 use super::site::Site;
 use super::tree::formula;
 use super::view::Reads;
 use crate::diagnostic::{Place, Result};
 use crate::expr::{Atom, Expr, Scope};
+use crate::formats::document::Fields;
+use crate::formats::document::{Entry, Node};
 use crate::model::tree::{Alignment, Argument, Phase, Substitution, Tree};
 
 pub(super) fn read(top: &Fields<'_>, names: &Names, tree: &mut Tree) -> Result<()> {

@@ -4,6 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::keys;
 use super::upkeep::TEST_KEYS;
+use crate::formats::uml;
 
 /// The JSON Schema of a model in YAML or JSON, for editors.
 pub fn schema() -> String {
@@ -136,6 +137,7 @@ fn model(key: &str) -> Key {
                 &["type"],
             )))),
         ),
+        "uml" => ("What the imported state machines leave open", object(&uml::KEYS, binding, &[])),
         "injections" => ("Faults that are laid over the model", named(defined("injection"))),
         "gates" => (
             "Named conditions over faults and other gates, or `pand`, `por` or `spare` with a list",
@@ -160,6 +162,25 @@ fn model(key: &str) -> Key {
             named(json!({"type": "object"})),
         ),
         _ => unreachable!("`{key}` is not described"),
+    }
+}
+
+fn binding(key: &str) -> Key {
+    match key {
+        "machines" => {
+            ("The state machines that run; by default all but the submachines", several(text()))
+        }
+        "triggers" => (
+            "For a signal, an event or a transition, the fault or delay that it waits for",
+            named(text()),
+        ),
+        "guards" => ("For a guard or a transition, its condition", named(text())),
+        "actions" => ("For a behaviour, its actions", named(or_null(several(text())))),
+        "probabilities" => (
+            "For a transition out of a choice, its probability or its fault on demand",
+            named(text()),
+        ),
+        _ => ("The unit of time events that give none", text()),
     }
 }
 

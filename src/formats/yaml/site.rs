@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use super::document::Node;
 use super::names::{Meaning, Names};
 use super::view::{Reads, View};
 use crate::diagnostic::{Error, Place, Result, suggestion};
 use crate::expr::{Action, Dimension, Expr, Type, dimension};
 use crate::expr::{parse_actions, parse_expression, parse_name, parse_whole_number};
+use crate::formats::document::Node;
 use crate::text::exact_number;
 
 #[derive(Clone, Default)]

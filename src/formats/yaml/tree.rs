@@ -1,14 +1,14 @@
 //! A fault tree: `gates` and `hazards`, from expressions to connectives.
 
-use super::document::Node;
 use super::hazards::HazardText;
 use super::names::Names;
-use super::node::Fields;
 use super::site::Site;
 use super::view::Reads;
 use super::{dynamic, faults, keys, rules};
 use crate::diagnostic::{Place, Result};
 use crate::expr::{Atom, Comparison, Expr, Type};
+use crate::formats::document::Fields;
+use crate::formats::document::Node;
 use crate::formats::overrides::Overrides;
 use crate::model::tree::{Argument, Connective, Gate, House, Initiator, Tree};
 use crate::model::{Fault, Hazard, Sequence, qualify_sequences};

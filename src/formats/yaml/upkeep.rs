@@ -1,11 +1,11 @@
 //! Repairs and periodic tests of the faults of a tree.
 
 use super::distributions::{self, MAX_RATE};
-use super::node::Fields;
 use super::site::Site;
 use super::view::Reads;
 use crate::diagnostic::Result;
 use crate::expr::{Dimension, Expr, Function};
+use crate::formats::document::Fields;
 
 pub(super) const TEST_KEYS: [&str; 8] =
     ["every", "first", "rate", "harm", "duration", "works", "coverage", "bad_restart"];

@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 pub mod chromium;
+pub mod drawing;
 pub mod families;
 pub mod jumps;
 

@@ -4,8 +4,8 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::diagnostic::{Place, Result, suggestion};
 use crate::expr::{Atom, Expr, Type, parse_range};
+use crate::formats::document::{Entry, Node};
 use crate::formats::yaml::arrays::Declared;
-use crate::formats::yaml::document::{Entry, Node};
 use crate::formats::yaml::names::Names;
 use crate::formats::yaml::site::{Context, Site};
 use crate::formats::yaml::view::Reads;

@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::diagnostic::{Error, Result};
 use crate::expr::{Expr, Function, Type, parse_expression};
-use crate::formats::yaml::document::Node;
+use crate::formats::document::Node;
 use crate::formats::yaml::names::{Names, Reading};
 use crate::formats::yaml::site::Context;
 use crate::formats::yaml::view::Reads;

@@ -4,10 +4,10 @@ use indexmap::IndexSet;
 
 use crate::diagnostic::{Place, Result, Warning, suggestion};
 use crate::expr::{Expr, Function, MAX_PHASES};
+use crate::formats::document::Fields;
+use crate::formats::document::Node;
 use crate::formats::yaml::arrays::Declared;
-use crate::formats::yaml::document::Node;
 use crate::formats::yaml::names::{Names, taken};
-use crate::formats::yaml::node::Fields;
 use crate::formats::yaml::site::Site;
 use crate::formats::yaml::{distributions, faults, keys};
 use crate::law::Law;

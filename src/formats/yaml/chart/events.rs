@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 
 use crate::diagnostic::{Place, Result};
+use crate::formats::document::Node;
 use crate::formats::yaml::arrays::Declared;
-use crate::formats::yaml::document::Node;
 use crate::formats::yaml::names::{Names, taken};
 use crate::formats::yaml::site::{Context, Site};
 

@@ -4,12 +4,12 @@ use indexmap::IndexMap;
 
 use crate::diagnostic::{Error, Place, Result, suggestion};
 use crate::expr::{Expr, Type, bracketed};
+use crate::formats::document::Fields;
+use crate::formats::document::{Entry, Node};
 use crate::formats::overrides::Overrides;
 use crate::formats::yaml::arrays::Declared;
-use crate::formats::yaml::document::{Entry, Node};
 use crate::formats::yaml::keys;
 use crate::formats::yaml::names::{Names, taken};
-use crate::formats::yaml::node::Fields;
 use crate::formats::yaml::site::Context;
 use crate::formats::yaml::view::Reads;
 

@@ -15,10 +15,10 @@ mod transitions;
 
 use super::hazards::HazardText;
 use super::names::Names;
-use super::node::Fields;
 use super::view::Reads;
 use super::{faults, keys};
 use crate::diagnostic::{Result, Warning, suggestion};
+use crate::formats::document::Fields;
 use crate::formats::overrides::Overrides;
 use crate::model::Fault;
 use crate::model::chart::{Chart, Condition, Event, Rules, StateKind, Transition};

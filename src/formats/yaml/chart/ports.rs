@@ -5,10 +5,10 @@ use super::definitions::Definitions;
 use super::events;
 use super::instances::{Frame, Frames};
 use crate::diagnostic::Result;
+use crate::formats::document::Fields;
 use crate::formats::yaml::arrays::Declared;
 use crate::formats::yaml::keys;
 use crate::formats::yaml::names::Names;
-use crate::formats::yaml::node::Fields;
 use crate::model::chart::Variable;
 
 struct Port<'a> {

@@ -1,10 +1,10 @@
 //! The hierarchy of states. The document's depth is limited, which bounds the recursion here.
 
 use crate::diagnostic::{Place, Result, suggestion};
-use crate::formats::yaml::document::Node;
+use crate::formats::document::Fields;
+use crate::formats::document::Node;
 use crate::formats::yaml::keys;
 use crate::formats::yaml::names::Names;
-use crate::formats::yaml::node::Fields;
 use crate::formats::yaml::site::Context;
 use crate::model::chart::{History, State, StateKind};
 

@@ -4,11 +4,11 @@ use super::Injection;
 use super::loom::{Loom, Selection, Thread, transitions};
 use crate::diagnostic::Result;
 use crate::expr::{Action, Atom, Comparison, Expr, Type};
+use crate::formats::document::Fields;
+use crate::formats::document::Node;
 use crate::formats::yaml::arrays::Declared;
 use crate::formats::yaml::chart::Parts;
-use crate::formats::yaml::document::Node;
 use crate::formats::yaml::names::Names;
-use crate::formats::yaml::node::Fields;
 use crate::formats::yaml::view::Reads;
 use crate::model::chart::{Branch, Domain, State, StateKind, Transition, Trigger, Variable};
 

@@ -3,9 +3,9 @@
 use super::loom::{Loom, Selection};
 use crate::diagnostic::{Error, Place, Result};
 use crate::expr::Action;
+use crate::formats::document::Node;
 use crate::formats::yaml::chart::instances::Frames;
 use crate::formats::yaml::chart::{Parts, events};
-use crate::formats::yaml::document::Node;
 use crate::formats::yaml::names::Names;
 use crate::formats::yaml::site::Site;
 use crate::model::chart::{Branch, Transition};

@@ -3,6 +3,9 @@
 //! Scalars stay text: the key above a scalar decides what it means, so a state may be called
 //! `No`, `Null` or `1`.
 
+mod build;
+mod fields;
+
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -10,13 +13,15 @@ use granit_parser::{Event, Parser, ScalarStyle, ScanError};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Error, Place, Result, Source};
+pub(super) use build::Draft;
+pub(super) use fields::Fields;
 
 /// How many nodes aliases may add to those that are written out.
 const MAX_ALIASED_NODES: usize = 2_000_000;
 const MAX_DEPTH: usize = 255;
 
 #[derive(Clone)]
-pub(super) struct Node {
+pub(in crate::formats) struct Node {
     pub value: Value,
     pub place: Place,
     /// The number of nodes here and below, with aliases expanded, and how deep they go.
@@ -25,14 +30,14 @@ pub(super) struct Node {
 }
 
 #[derive(Clone)]
-pub(super) enum Value {
+pub(in crate::formats) enum Value {
     Scalar { text: Rc<str>, quoted: bool },
     List(Rc<[Node]>),
     Map(Rc<[Entry]>),
 }
 
 #[derive(Clone)]
-pub(super) struct Entry {
+pub(in crate::formats) struct Entry {
     pub key: Rc<str>,
     pub place: Place,
     pub value: Node,
@@ -45,7 +50,7 @@ struct Open {
     items: Vec<Node>,
 }
 
-pub(super) fn parse(source: &Arc<Source>) -> Result<Node> {
+pub(in crate::formats) fn parse(source: &Arc<Source>) -> Result<Node> {
     let (mut open, mut anchors) = (Vec::<Open>::new(), FxHashMap::<usize, Node>::default());
     let (mut root, mut aliased) = (None, 0);
     for event in Parser::new_from_str(&source.text) {

@@ -1,11 +1,11 @@
 //! Reading a node as the kind of thing that its key calls for.
 
-use super::document::{Entry, Node, Value};
+use super::{Entry, Node, Value};
 use crate::diagnostic::{Error, Place, Result, suggestion};
 
 /// A map whose keys are all known.
 #[derive(Clone)]
-pub(super) struct Fields<'a> {
+pub(in crate::formats) struct Fields<'a> {
     entries: &'a [Entry],
     what: &'a str,
     pub place: &'a Place,

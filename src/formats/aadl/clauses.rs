@@ -1,0 +1,347 @@
+//! The declarations inside an error behaviour: states, events, transitions, propagations and properties.
+
+use super::behaviour::{Behaviour, Condition, EventKind, Occurrence, Outgoing, Transition};
+use super::tokens::{Cursor, Name};
+use crate::diagnostic::Result;
+
+const MAX_NESTING: usize = 50;
+
+/// The words that open a section. Longer ones come first.
+const SECTIONS: [&str; 12] = [
+    "error propagations",
+    "component error behavior",
+    "composite error behavior",
+    "connection error",
+    "propagation paths",
+    "mode mappings",
+    "propagations",
+    "flows",
+    "events",
+    "transitions",
+    "detections",
+    "properties",
+];
+
+impl Behaviour {
+    /// Reads statements up to the end of the tokens. What is wrong in them becomes the refusal.
+    pub fn read(mut cursor: Cursor<'_>) -> Behaviour {
+        let mut behaviour = Behaviour::default();
+        behaviour.refusal = behaviour.read_sections(&mut cursor).err();
+        behaviour
+    }
+
+    fn read_sections(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
+        let mut section = "states";
+        while !cursor.rest.is_empty() {
+            let place = cursor.place();
+            let is_declaration = cursor.rest.get(1).is_some_and(|next| next.text == ":");
+            if let Some(opened) = (!is_declaration)
+                .then(|| {
+                    cursor.take_any(&SECTIONS).or_else(|| cursor.take_any(&["states", "features"]))
+                })
+                .flatten()
+            {
+                section = opened;
+                match section {
+                    "composite error behavior" => {
+                        return Err(place.error("composite error behavior is not supported").help("import the parts as instances, and write their combination as a hazard"));
+                    }
+                    "flows" => self.ignored.push(("error flows", place.clone())),
+                    "detections" => self.ignored.push(("detections", place.clone())),
+                    "mode mappings" => self.ignored.push(("mode mappings", place.clone())),
+                    "connection error" | "propagation paths" => {
+                        self.ignored.push(("errors of connections and paths", place.clone()))
+                    }
+                    _ => {}
+                }
+                continue;
+            }
+            let mut statement = cursor.until(";")?;
+            match section {
+                _ if statement.take("use behavior") => self.base = Some(statement.name()?),
+                _ if statement.sees("use") || statement.sees("end") => {}
+                "states" | "features" | "events" => self.read_declaration(statement)?,
+                "transitions" => self.transitions.push(transition(statement)?),
+                "error propagations" => self.read_propagation(statement)?,
+                "propagations" => self.read_outgoing(statement)?,
+                "properties" => self.read_property(statement)?,
+                "component error behavior" => {
+                    return Err(statement.unexpected("`events`, `transitions` or `propagations`"));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn read_declaration(&mut self, mut cursor: Cursor<'_>) -> Result<()> {
+        let names = cursor.names()?;
+        cursor.expect(":")?;
+        if let Some(words) = cursor.take_any(&[
+            "initial error state",
+            "initial state",
+            "activation state",
+            "error state",
+            "state",
+        ]) {
+            if cursor.sees("{") {
+                return Err(cursor
+                    .place()
+                    .error("a state with error types is not supported")
+                    .help("declare a state for each type"));
+            }
+            self.states.extend(
+                names.into_iter().map(|name| (name, !matches!(words, "state" | "error state"))),
+            );
+            return cursor.finish();
+        }
+        let kind = match cursor.take_any(&[
+            "error event",
+            "recover event",
+            "repair event",
+            "in error propagation",
+            "out error propagation",
+        ]) {
+            Some("error event") => EventKind::Error,
+            Some("in error propagation") => EventKind::Received,
+            Some("out error propagation") => EventKind::Sent,
+            Some(_) => EventKind::Repair,
+            None => return Err(cursor.unexpected("a state or an event")),
+        };
+        if let Some(place) = ["when", "if"].iter().find_map(|word| cursor.mentions(word)) {
+            return Err(place
+                .error("an event with a condition or an initiator is not supported")
+                .help("remove it, and give the event an occurrence"));
+        }
+        let is_braced = cursor.take("{ occurrence =>");
+        if is_braced || cursor.take("occurrence") {
+            let occurrence = inline_occurrence(&mut cursor)?;
+            self.occurrences.extend(names.iter().map(|name| (name.clone(), occurrence.clone())));
+            _ = is_braced && (cursor.take("; }") || cursor.take("}"));
+        } else {
+            error_types(&mut cursor)?;
+        }
+        self.events.extend(names.into_iter().map(|name| (name, kind)));
+        cursor.finish()
+    }
+
+    fn read_propagation(&mut self, mut cursor: Cursor<'_>) -> Result<()> {
+        let point = cursor.name()?;
+        cursor.expect(":")?;
+        if cursor.take("in propagation") {
+            self.incoming.push((point, error_types(&mut cursor)?));
+        }
+        Ok(())
+    }
+
+    fn read_outgoing(&mut self, mut cursor: Cursor<'_>) -> Result<()> {
+        let (_, source, condition) = trigger(&mut cursor)?;
+        let (point, types) = (cursor.name()?, error_types(&mut cursor)?);
+        self.outgoing.push(Outgoing { source, condition, point, types });
+        cursor.finish()
+    }
+
+    fn read_property(&mut self, mut cursor: Cursor<'_>) -> Result<()> {
+        if !cursor.name()?.text.to_lowercase().ends_with("occurrencedistribution") {
+            return Ok(());
+        }
+        cursor.expect("=>")?;
+        let occurrence = match cursor.take("[") {
+            true => distribution(cursor.until("]")?).unwrap_or_else(Occurrence::Unsupported),
+            false => Occurrence::Unsupported(cursor.name()?.error(
+                "an occurrence that names a constant is not supported",
+                "write its record here",
+            )),
+        };
+        if let Some(place) = cursor.mentions("modes") {
+            return Err(place
+                .error("an occurrence that depends on modes is not supported")
+                .help("give the event one distribution"));
+        }
+        cursor.expect("applies to")?;
+        if cursor.sees("^") {
+            self.ignored.push(("occurrences for subcomponents", cursor.place().clone()));
+            return Ok(());
+        }
+        self.occurrences.extend(cursor.names()?.into_iter().map(|name| (name, occurrence.clone())));
+        cursor.finish()
+    }
+}
+
+/// `poisson 0.1 per day`, or `fixed 0.1`.
+fn inline_occurrence(cursor: &mut Cursor<'_>) -> Result<Occurrence> {
+    match cursor.take_any(&["poisson", "fixed"]) {
+        Some("fixed") => Ok(Occurrence::Probability(cursor.number()?)),
+        Some(_) => {
+            let rate = cursor.number()?;
+            let unit = if cursor.take("per") {
+                cursor.name()?.text.to_lowercase()
+            } else {
+                "h".to_owned()
+            };
+            let short = [("usec", "us"), ("msec", "ms"), ("sec", "s"), ("hr", "h")]
+                .into_iter()
+                .find(|known| known.0 == unit);
+            Ok(Occurrence::Rate(rate, short.map_or(unit, |known| known.1.to_owned())))
+        }
+        None => Err(cursor.unexpected("`poisson` or `fixed`")),
+    }
+}
+
+/// The record of an `OccurrenceDistribution`.
+fn distribution(mut record: Cursor<'_>) -> Result<Occurrence> {
+    let (place, mut kind, mut numbers) = (record.place().clone(), None, Vec::new());
+    while !record.rest.is_empty() {
+        let mut field = record.until(";")?;
+        let key = field.name()?;
+        field.expect("=>")?;
+        match key.is("Distribution") {
+            true => kind = Some(field.name()?),
+            false => numbers.push((key, field.number()?)),
+        }
+        field.finish()?;
+    }
+    let one_of = |keys: &[&str]| {
+        let mut given = numbers
+            .iter()
+            .filter(|number| keys.iter().any(|key| number.0.is(key)))
+            .map(|number| number.1.clone());
+        let only = given.next().filter(|_| given.next().is_none());
+        only.ok_or_else(|| {
+            place
+                .error(format!("this distribution needs one `{}`", keys.join("` or `")))
+                .help("give it once")
+        })
+    };
+    match kind {
+        Some(kind) if kind.is("Poisson") || kind.is("Exponential") => {
+            Ok(Occurrence::Rate(one_of(&["OccurrenceRate", "ProbabilityValue"])?, "h".to_owned()))
+        }
+        Some(kind) if kind.is("Fixed") => {
+            one_of(&["ProbabilityValue"]).map(Occurrence::Probability)
+        }
+        Some(kind) if kind.is("Weibull") => Ok(Occurrence::Weibull {
+            scale: one_of(&["ScaleParameter"])?,
+            shape: one_of(&["ShapeParameter"])?,
+        }),
+        Some(kind) => Err(kind.error(
+            format!("the distribution `{}` is not supported", kind.text),
+            "use Poisson, Exponential, Fixed or Weibull",
+        )),
+        None => Err(place
+            .error("this occurrence has no `Distribution`, so it could be a rate or a probability")
+            .help("add `Distribution => Poisson;` or `Distribution => Fixed;`")),
+    }
+}
+
+fn error_types(cursor: &mut Cursor<'_>) -> Result<Vec<Name>> {
+    if !cursor.take("{") {
+        return Ok(Vec::new());
+    }
+    let mut types = vec![cursor.name()?];
+    while let Some(sign) = cursor.take_any(&[",", "*"]) {
+        let next = cursor.name()?;
+        match types.last_mut().filter(|_| sign == "*") {
+            Some(product) => product.text = format!("{}_{}", product.text, next.text),
+            None => types.push(next),
+        }
+    }
+    cursor.expect("}").map(|()| types)
+}
+
+fn state(cursor: &mut Cursor<'_>, all: &str) -> Result<Option<Name>> {
+    let name = (!cursor.take(all)).then(|| cursor.name()).transpose()?;
+    if cursor.sees("{") {
+        return Err(cursor
+            .place()
+            .error("a state with error types is not supported")
+            .help("declare a state for each type"));
+    }
+    Ok(name)
+}
+
+/// `name: Source -[ condition ]->`.
+fn trigger(cursor: &mut Cursor<'_>) -> Result<(Option<Name>, Option<Name>, Condition)> {
+    let is_named = cursor.rest.get(1).is_some_and(|next| next.text == ":");
+    let name = is_named.then(|| cursor.until(":")?.name()).transpose()?;
+    let source = state(cursor, "all")?;
+    cursor.expect("-[")?;
+    let mut inside = cursor.until("]->")?;
+    if inside.rest.is_empty() {
+        return Ok((
+            name,
+            source,
+            Condition::Count { least: 0, most: 0, parts: Vec::new(), place: inside.end.clone() },
+        ));
+    }
+    let condition = either(&mut inside, 0)?;
+    if inside.rest.is_empty() {
+        Ok((name, source, condition))
+    } else {
+        Err(inside.unexpected("`]->`"))
+    }
+}
+
+fn transition(mut cursor: Cursor<'_>) -> Result<Transition> {
+    let place = cursor.place().through(cursor.end);
+    let (name, source, condition) = trigger(&mut cursor)?;
+    let (is_branching, mut targets) = (cursor.take("("), Vec::new());
+    while targets.is_empty() || is_branching && cursor.take(",") {
+        let target = state(&mut cursor, "same state")?;
+        let has_number = is_branching && !cursor.take("with others");
+        targets.push((
+            target,
+            has_number.then(|| cursor.expect("with").and_then(|()| cursor.number())).transpose()?,
+        ));
+    }
+    if is_branching {
+        cursor.expect(")")?;
+    }
+    cursor.finish().map(|()| Transition { name, source, condition, targets, place })
+}
+
+/// In the annex, `or` means exactly one.
+fn either(cursor: &mut Cursor<'_>, depth: usize) -> Result<Condition> {
+    let count =
+        |parts: Vec<Condition>, needed: usize, place| match <[Condition; 1]>::try_from(parts) {
+            Ok([only]) => only,
+            Err(parts) => Condition::Count { least: needed, most: needed, parts, place },
+        };
+    let (place, mut alternatives) = (cursor.place(), Vec::new());
+    while alternatives.is_empty() || cursor.take("or") {
+        let mut parts = vec![term(cursor, depth)?];
+        while cursor.take("and") {
+            parts.push(term(cursor, depth)?);
+        }
+        let all = parts.len();
+        alternatives.push(count(parts, all, place.clone()));
+    }
+    Ok(count(alternatives, 1, place.clone()))
+}
+
+fn term(cursor: &mut Cursor<'_>, depth: usize) -> Result<Condition> {
+    let place = cursor.place().clone();
+    if depth > MAX_NESTING {
+        return Err(place
+            .error(format!("this is nested more than {MAX_NESTING} deep"))
+            .help("split the transition"));
+    }
+    if cursor.take("(") {
+        let inner = either(cursor, depth + 1)?;
+        return cursor.expect(")").map(|()| inner);
+    }
+    let Some(count) = cursor.rest.first().and_then(|token| token.text.parse::<usize>().ok()) else {
+        cursor.take("in");
+        return Ok(Condition::Element(cursor.name()?, error_types(cursor)?));
+    };
+    cursor.next();
+    let word = cursor
+        .take_any(&["ormore (", "orless ("])
+        .ok_or_else(|| cursor.unexpected("`ormore` or `orless`"))?;
+    let mut parts = vec![either(cursor, depth + 1)?];
+    while cursor.take(",") {
+        parts.push(either(cursor, depth + 1)?);
+    }
+    let (least, most) = if word == "ormore (" { (count, usize::MAX) } else { (0, count) };
+    cursor.expect(")").map(|()| Condition::Count { least, most, parts, place })
+}

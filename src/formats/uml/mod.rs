@@ -1,0 +1,242 @@
+//! UML and SysML state machines in XMI, translated into the sections of a YAML model whose places lie in
+//! the XMI. `docs/uml.md` is the manual.
+
+mod bindings;
+mod graph;
+mod language;
+mod paths;
+mod sections;
+mod states;
+mod stereotypes;
+mod texts;
+mod transitions;
+mod triggers;
+mod values;
+mod xmi;
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::document::{Draft, Node};
+use super::element::{self, Element};
+use crate::diagnostic::{Error, Result, Source, Warning, suggestion};
+use bindings::Bindings;
+pub(super) use bindings::KEYS;
+use graph::Graph;
+use sections::Sections;
+use stereotypes::Stereotypes;
+use xmi::Xmi;
+
+struct Translator<'a> {
+    xmi: &'a Xmi<'a>,
+    graph: Graph<'a>,
+    stereotypes: Stereotypes<'a>,
+    bindings: Bindings<'a>,
+    values: values::Names<'a>,
+    /// The vertex that has a name within one copy of a machine, unless several have.
+    local_states: FxHashMap<(usize, &'a str), Option<usize>>,
+    sections: Sections<'a>,
+    transitions: Vec<Node>,
+    /// For each signal, the transitions that wait for it, and the fault or delay that sends it.
+    waiting: IndexMap<String, Vec<triggers::Waiting>>,
+    clocks: FxHashMap<String, Node>,
+    /// The regions that run beside the machines.
+    beside: Draft,
+    /// For each vertex, the actions that the translation adds to its own.
+    entries: Vec<Vec<Node>>,
+    exits: Vec<Vec<Node>>,
+    /// For each region, where forks can make it start, and whether a local transition lies in it.
+    starts: Vec<Vec<paths::Path>>,
+    is_wrapped: Vec<bool>,
+    /// The state in which a region decides where to start, for those that need one.
+    starting: FxHashMap<usize, String>,
+    entered_by_default: Vec<usize>,
+}
+
+/// Whether it is XML whose first element has a namespace of XMI or UML.
+pub(super) fn recognises(source: &Source) -> bool {
+    let mut rest = source.text.trim_start();
+    while let Some(end) = [("<?", "?>"), ("<!--", "-->"), ("<!", ">")]
+        .iter()
+        .find(|marks| rest.starts_with(marks.0))
+        .map(|marks| marks.1)
+    {
+        rest = rest.split_once(end).map_or("", |parts| parts.1).trim_start();
+    }
+    let tag = rest.split('>').next().filter(|tag| tag.starts_with('<')).unwrap_or_default();
+    ["xmlns:xmi", "xmlns:uml", "xmi.version", "/XMI"].iter().any(|mark| tag.contains(mark))
+}
+
+pub(super) fn without_machines(bindings: &Node) -> Error {
+    bindings
+        .place
+        .error("`uml` binds a state machine, but none is imported")
+        .help("name its XMI file under `imports`")
+}
+
+/// `own` is what was written in YAML. Its chart becomes a region beside the machines.
+pub(super) fn translate(
+    sources: &[Arc<Source>],
+    own: &Node,
+    warnings: &mut Vec<Warning>,
+) -> Result<Node> {
+    let documents = sources.iter().map(element::parse).collect::<Result<Vec<_>>>()?;
+    let roots: Vec<Element<'_>> = documents
+        .iter()
+        .zip(sources)
+        .map(|(document, source)| Element::root(document, source))
+        .collect();
+    let (xmi, bindings) = (Xmi::new(&roots)?, Bindings::new(own.get("uml"))?);
+    let machines = running(&xmi, bindings.machines, roots[0])?;
+    let mut translator =
+        Translator::new(&xmi, Graph::new(&xmi, &machines)?, bindings, own, warnings)?;
+    translator.add_transitions()?;
+    let firsts = translator.add_starts()?;
+    let mut regions = Draft::new(&machines[0].place());
+    for machine in 0..translator.graph.vertices.len() {
+        if translator.graph.vertices[machine].kind == graph::Kind::Machine {
+            let body = translator.state(machine, &firsts)?;
+            regions.set(&translator.graph.vertices[machine].name, body);
+        }
+    }
+    translator.add_triggers(&regions.clone().into())?;
+    translator.add_hazards()?;
+    translator.bindings.check_all_used()?;
+    for entry in Node::from(translator.beside).entries("")? {
+        regions.set(&entry.key, entry.value.clone());
+    }
+    own.get("chart")
+        .into_iter()
+        .for_each(|chart| regions.set(&translator.graph.claim("own chart"), chart.clone()));
+    let chart = Draft::new(&machines[0].place())
+        .with("parallel", regions)
+        .list("transitions", translator.transitions);
+    Ok(translator.sections.into_root(chart.into(), warnings))
+}
+
+/// Those that are named, or else all that are no submachine.
+fn running<'a>(xmi: &Xmi<'a>, named: &[Node], root: Element<'a>) -> Result<Vec<Element<'a>>> {
+    let is_machine = |element: &Element<'a>| {
+        xmi::class(*element).ends_with("StateMachine") && element.qualified("id").is_some()
+    };
+    let all: Vec<Element<'a>> = xmi.elements.iter().copied().filter(is_machine).collect();
+    let find = |node: &Node| {
+        let name = node.text("a machine")?;
+        match all
+            .iter()
+            .filter(|&&machine| {
+                [machine, values::context(machine)].map(xmi::name).contains(&Some(name))
+            })
+            .collect::<Vec<_>>()[..]
+        {
+            [&only] => Ok(only),
+            [] => Err(node.place.error(format!("unknown machine `{name}`")).help(suggestion(
+                name,
+                "machines",
+                all.iter().filter_map(|&machine| xmi::name(machine)),
+            ))),
+            _ => Err(node
+                .place
+                .error(format!("several machines are called `{name}`"))
+                .help("name its class instead")),
+        }
+    };
+    if !named.is_empty() {
+        return named.iter().map(find).collect();
+    }
+    let referred = |property: &'static str, tag: &'static str| {
+        let users = xmi.elements.iter().filter(move |element| element.tag() == tag);
+        users.filter_map(move |&user| Some((xmi::key(xmi.one(user, property).ok()??)?, user)))
+    };
+    let inner: Vec<_> = referred("submachine", "subvertex").map(|found| Some(found.0)).collect();
+    let outer: Vec<Element<'a>> =
+        all.iter().copied().filter(|&machine| !inner.contains(&xmi::key(machine))).collect();
+    let parts: Vec<_> = referred("type", "ownedAttribute")
+        .filter(|part| xmi::value(part.1, "aggregation") == Some("composite"))
+        .collect();
+    for class in outer.iter().map(|&machine| values::context(machine)) {
+        let mut own = parts
+            .iter()
+            .filter(|part| Some(part.0) == xmi::key(class))
+            .map(|part| part.1)
+            .enumerate();
+        if let Some((_, part)) = own.find(|&(at, part)| {
+            at > 0 || xmi::owned(part, "upperValue").any(|most| values::literal(most) != Some("1"))
+        }) {
+            return Err(part.error(
+                format!("`{}` has several instances, but its machine would run once", xmi::name(class).unwrap_or_default()),
+                "use it as a submachine for each instance, or list the machines under `uml: machines` to run each once",
+            ));
+        }
+    }
+    match (outer.is_empty(), all.first()) {
+        (false, _) => Ok(outer),
+        (_, Some(machine)) => {
+            Err(machine.error("every machine is a submachine of another", "remove the circle"))
+        }
+        (_, None) => Err(root.error(
+            "this file holds no state machine",
+            "export the model itself, not its diagrams, with a UML or SysML state machine in it",
+        )),
+    }
+}
+
+impl<'a> Translator<'a> {
+    fn new(
+        xmi: &'a Xmi<'a>,
+        graph: Graph<'a>,
+        bindings: Bindings<'a>,
+        own: &'a Node,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self> {
+        let (stereotypes, mut sections, mut local_states) =
+            (Stereotypes::new(xmi, warnings)?, Sections::new(own), FxHashMap::default());
+        let signals = xmi.elements.iter().filter(|element| xmi::class(**element) == "Signal");
+        sections.events.extend(
+            signals.filter_map(|&signal| Some((graph::tidy(xmi::name(signal)?), signal.place()))),
+        );
+        for (index, vertex) in graph.vertices.iter().enumerate() {
+            if let Some(name) = xmi::name(vertex.element) {
+                local_states
+                    .entry((vertex.copy, name))
+                    .and_modify(|known| *known = None)
+                    .or_insert(Some(index));
+            }
+            if vertex.kind == graph::Kind::Machine && vertex.regions.is_empty() {
+                return Err(vertex.element.error(
+                    "this machine has no states",
+                    "draw some, or list the others under `uml: machines`",
+                ));
+            }
+        }
+        let mut translator = Self {
+            values: values::declare(xmi, &graph, &stereotypes, &mut sections)?,
+            transitions: Vec::new(),
+            waiting: IndexMap::new(),
+            clocks: FxHashMap::default(),
+            beside: Draft::new(&own.place),
+            entries: vec![Vec::new(); graph.vertices.len()],
+            exits: vec![Vec::new(); graph.vertices.len()],
+            starts: vec![Vec::new(); graph.regions.len()],
+            is_wrapped: vec![false; graph.regions.len()],
+            starting: FxHashMap::default(),
+            entered_by_default: Vec::new(),
+            xmi,
+            graph,
+            stereotypes,
+            bindings,
+            local_states,
+            sections,
+        };
+        let local: Vec<usize> = translator
+            .graph
+            .edges
+            .iter()
+            .filter_map(|&edge| translator.local_region(edge))
+            .collect();
+        local.into_iter().for_each(|region| translator.is_wrapped[region] = true);
+        Ok(translator)
+    }
+}

@@ -1,0 +1,372 @@
+//! What transitions wait for: signals, faults and delays, times and changes.
+//!
+//! Every trigger is first a signal. One that only a fault or a delay brings about, and that only one
+//! region can take at a time, then becomes a plain `after`. Any other is sent by a region of its own.
+
+use super::graph::{Edge, tidy};
+use super::{Translator, language, values, xmi};
+use crate::diagnostic::{Place, Result};
+use crate::formats::document::{Draft, Node};
+use crate::formats::element::Element;
+
+const ENVIRONMENT: &str = "environment";
+const NO_SIGNAL: &str = "no signal";
+
+pub(super) enum Cause {
+    Completion,
+    Signal(String),
+}
+
+/// A transition that still lacks its trigger.
+pub(super) struct Waiting {
+    pub transition: Draft,
+    pub source: usize,
+    /// Whether its guard reads a choice of the environment.
+    pub is_open: bool,
+}
+
+impl<'a> Translator<'a> {
+    /// A name that is a signal's too means the signal.
+    fn bound_clock(&self, edge: Edge<'a>) -> Option<&'a Node> {
+        let name = xmi::name(edge.element).filter(|name| !self.sections.events.contains_key(*name));
+        self.bindings.triggers.get(name.into_iter().chain([&*self.graph.arrow(edge)]))
+    }
+
+    pub fn has_clock(&self, edge: Edge<'a>) -> Result<bool> {
+        Ok(self.bound_clock(edge).is_some() || self.stereotypes.clock(edge.element)?.is_some())
+    }
+
+    /// Each copy of a submachine has faults of its own.
+    pub fn stereotyped_clock(
+        &mut self,
+        application: Element<'a>,
+        base: Element<'a>,
+        edge: Edge<'a>,
+    ) -> Result<Node> {
+        let (copy, machine) = (
+            &self.graph.vertices[edge.copy],
+            self.graph.lineage(edge.copy).last().unwrap_or(edge.copy),
+        );
+        let is_copied = machine != edge.copy && xmi::class(base) == "Transition";
+        let name = match xmi::name(application).or(xmi::name(base)) {
+            Some(name) if is_copied => format!("{}.{name}", copy.name),
+            Some(name) => name.to_owned(),
+            None => self.graph.arrow(edge),
+        };
+        let owner = xmi::name(values::context(self.graph.vertices[machine].element))
+            .filter(|_| !is_copied)
+            .map_or(copy.name.clone(), tidy);
+        self.sections.clock(application, &name, &owner)
+    }
+
+    /// A signal that only this fault or delay sends.
+    fn signal_of(&mut self, clock: Node) -> Result<Cause> {
+        let name = format!("after {}", clock.text("a fault or delay")?);
+        self.clocks.insert(name.clone(), clock);
+        Ok(Cause::Signal(name))
+    }
+
+    /// A fault or a delay on the transition itself takes the place of its triggers.
+    pub fn causes(
+        &mut self,
+        edge: Edge<'a>,
+        source: usize,
+        is_guarded: bool,
+    ) -> Result<Vec<Cause>> {
+        if let Some(stated) = self.stereotypes.on(edge.element, "Probability") {
+            return Err(stated.error(
+                "«Probability» must stand on a transition out of a choice or a junction",
+                "draw one before it",
+            ));
+        }
+        let stereotyped = self
+            .stereotypes
+            .clock(edge.element)?
+            .map(|application| self.stereotyped_clock(application, edge.element, edge));
+        if let Some(clock) = self.bound_clock(edge).cloned().map(Ok).or(stereotyped) {
+            return Ok(vec![self.signal_of(clock?)?]);
+        }
+        let triggers = self.xmi.all(edge.element, "trigger")?;
+        if triggers.is_empty() {
+            return Ok(vec![Cause::Completion]);
+        }
+        triggers.into_iter().map(|trigger| self.cause(trigger, edge, source, is_guarded)).collect()
+    }
+
+    fn cause(
+        &mut self,
+        trigger: Element<'a>,
+        edge: Edge<'a>,
+        source: usize,
+        is_guarded: bool,
+    ) -> Result<Cause> {
+        if !self.xmi.all(trigger, "port")?.is_empty() {
+            self.sections.warn(
+                &trigger.place(),
+                "ports are ignored: every machine sees every signal".to_owned(),
+                "use a signal of its own for each connection",
+            );
+        }
+        let event = self.xmi.one(trigger, "event")?.unwrap_or(trigger);
+        let subject =
+            self.xmi.one(event, "signal")?.or(self.xmi.one(event, "operation")?).unwrap_or(event);
+        let clock = match self
+            .bindings
+            .triggers
+            .get([subject, event, trigger].into_iter().filter_map(xmi::name))
+        {
+            Some(bound) => Some(bound.clone()),
+            None => {
+                let applied = self
+                    .stereotypes
+                    .clock(subject)?
+                    .zip(Some(subject))
+                    .or(self.stereotypes.clock(event)?.zip(Some(event)));
+                applied
+                    .map(|(application, base)| self.stereotyped_clock(application, base, edge))
+                    .transpose()?
+            }
+        };
+        let name = match (xmi::class(event), clock) {
+            ("TimeEvent" | "ChangeEvent", Some(clock)) => return self.signal_of(clock),
+            ("TimeEvent", _) => return self.timer(event, edge, source, is_guarded),
+            ("ChangeEvent", _) => return self.change(event, edge),
+            ("AnyReceiveEvent", _) => {
+                return Err(event
+                    .error("an AnyReceiveEvent is not supported", "list the signals as triggers"));
+            }
+            (_, clock) => {
+                let name =
+                    xmi::name(subject).or(xmi::name(trigger)).map(tidy).ok_or_else(|| {
+                        trigger.error("this trigger names no signal", "give it an event")
+                    })?;
+                let namesake = || {
+                    self.sections
+                        .declares(&["faults", "delays"], &name)
+                        .then(|| Node::scalar(&name, &subject.place()))
+                };
+                self.clocks.extend(clock.or_else(namesake).map(|clock| (name.clone(), clock)));
+                name
+            }
+        };
+        self.sections.events.entry(name.clone()).or_insert_with(|| subject.place());
+        Ok(Cause::Signal(name))
+    }
+
+    /// Adds a region that runs beside the machines, and sends the event of its name. Each step has two
+    /// states, a key with its value, and whether it sends.
+    fn add_sender(
+        &mut self,
+        name: &str,
+        states: &[&str],
+        steps: &[(usize, usize, &str, Node, bool)],
+        place: &Place,
+    ) -> Cause {
+        if self.sections.events.insert(name.to_owned(), place.clone()).is_some() {
+            return Cause::Signal(name.to_owned());
+        }
+        let region = self.graph.claim(name);
+        let states: Vec<String> =
+            states.iter().map(|state| self.graph.claim(&format!("{region} {state}"))).collect();
+        for (from, to, key, value, sends) in steps {
+            let transition = Draft::new(place)
+                .text("from", &states[*from])
+                .text("to", &states[*to])
+                .with(key, value.clone());
+            self.transitions.push(
+                if *sends { transition.text("do", &format!("send `{name}`")) } else { transition }
+                    .into(),
+            );
+        }
+        self.beside.set(
+            &region,
+            Draft::new(place)
+                .list("states", states.iter().map(|state| Node::scalar(state, place)).collect()),
+        );
+        Cause::Signal(name.to_owned())
+    }
+
+    /// A timer starts when its state is entered, or for an absolute time at the start, and runs out once.
+    fn timer(
+        &mut self,
+        event: Element<'a>,
+        edge: Edge<'a>,
+        source: usize,
+        is_guarded: bool,
+    ) -> Result<Cause> {
+        let when = self.xmi.require(event, "when")?;
+        let (value, place) = (self.xmi.one(when, "expr")?.unwrap_or(when), event.place());
+        let text = values::literal(value).or(xmi::name(when)).ok_or_else(|| {
+            event.error(
+                "this time event has no time",
+                "give it one, or bind it under `uml: triggers`",
+            )
+        })?;
+        let (state, is_relative) = (
+            self.graph.vertices[source].name.clone(),
+            xmi::value(event, "isRelative") == Some("true"),
+        );
+        let own = xmi::name(event).map_or_else(|| format!("time {}", tidy(text)), tidy);
+        let time = match (text.parse::<f64>(), self.bindings.time_unit) {
+            (Ok(_), Some(unit)) => format!("{text} {unit}"),
+            (Ok(_), None) => {
+                let unit = self
+                    .sections
+                    .own
+                    .get("time_unit")
+                    .and_then(|node| node.text("").ok())
+                    .unwrap_or("h");
+                self.sections.warn(
+                    &place,
+                    format!("the time of `{own}` has no unit, and is taken as {text} {unit}"),
+                    "give one with `uml: time_unit`",
+                );
+                text.to_owned()
+            }
+            _ => text.to_owned(),
+        };
+        let name = if is_relative { format!("{state}.{own}") } else { own };
+        let (is_new, clock) = (!self.sections.has("delays", &name), Node::scalar(&name, &place));
+        self.sections.add("delays", &name, Draft::new(&value.place()).text("fixed", &time));
+        if !is_relative {
+            return Ok(self.add_sender(
+                &format!("at {name}"),
+                &["is ahead", "is past"],
+                &[(0, 1, "after", clock, true)],
+                &place,
+            ));
+        }
+        let is_left = xmi::value(edge.element, "kind").is_none_or(|kind| kind == "external");
+        let shares_event = |other: &Edge<'a>| {
+            let mut triggers = self.xmi.all(other.element, "trigger").into_iter().flatten();
+            triggers.any(|trigger| {
+                self.xmi
+                    .one(trigger, "event")
+                    .is_ok_and(|own| own.and_then(xmi::key) == xmi::key(event))
+            })
+        };
+        if is_left
+            && !is_guarded
+            && self.edges_from(edge.source).iter().filter(|other| shares_event(other)).count() == 1
+        {
+            return self.signal_of(clock);
+        }
+        let (signal, flag) = (format!("{name} ends"), format!("{name} is running"));
+        if is_new {
+            self.sections.variable(&flag, "bool", "false", &place);
+            self.sections.events.insert(signal.clone(), place.clone());
+            self.entries[source].push(Node::scalar(&format!("`{flag}` := true"), &place));
+            self.exits[source].push(Node::scalar(&format!("`{flag}` := false"), &place));
+            let ticking = Draft::new(&place)
+                .text("from", &state)
+                .text("stay", "true")
+                .with("after", clock)
+                .text("when", &format!("`{flag}`"));
+            self.transitions
+                .push(ticking.text("do", &format!("`{flag}` := false; send `{signal}`")).into());
+        }
+        Ok(Cause::Signal(signal))
+    }
+
+    /// It happens when its condition turns from false to true.
+    fn change(&mut self, event: Element<'a>, edge: Edge<'a>) -> Result<Cause> {
+        let (value, place) = (self.xmi.require(event, "changeExpression")?, event.place());
+        let condition = self.condition(value, xmi::name(event).as_slice(), edge.copy)?;
+        let key = format!("when {}", tidy(condition.text.text("a condition")?));
+        if condition.is_open {
+            self.sections.events.entry(key.clone()).or_insert(place);
+            return Ok(Cause::Signal(key));
+        }
+        let steps =
+            [(0, 1, "when", condition.negated().text, false), (1, 0, "when", condition.text, true)];
+        Ok(self.add_sender(&key, &["is spent", "is armed"], &steps, &place))
+    }
+
+    /// Gives the waiting transitions their triggers. `chart` is all that has been translated besides.
+    pub fn add_triggers(&mut self, chart: &Node) -> Result<()> {
+        let waiting = std::mem::take(&mut self.waiting);
+        let drafts = waiting.values().flatten().map(|each| each.transition.clone().into());
+        let all: Vec<Node> = drafts
+            .chain([chart.clone(), self.sections.own.clone()])
+            .chain(self.transitions.clone())
+            .collect();
+        let sent: rustc_hash::FxHashSet<&str> =
+            all.iter().flat_map(Node::texts).flat_map(language::sent).collect();
+        let (environment, mut open) = (self.graph.claim(ENVIRONMENT), Vec::new());
+        let mut senders = Vec::new();
+        for (signal, listeners) in waiting {
+            let clock = self.clocks.get(&signal).cloned();
+            let mut sources: Vec<usize> = listeners.iter().map(|each| each.source).collect();
+            sources.sort_unstable();
+            sources.dedup();
+            // In depth-first order, some two neighbours are orthogonal if any two are.
+            let is_shared =
+                sources.windows(2).any(|pair| self.graph.parting(pair[0], pair[1]).is_some());
+            let is_plain = !sent.contains(&*signal)
+                && !is_shared
+                && listeners.iter().all(|each| !each.is_open);
+            if let Some(clock) = clock.as_ref().filter(|_| is_plain) {
+                self.sections.events.shift_remove(&signal);
+                self.transitions.extend(
+                    listeners
+                        .into_iter()
+                        .map(|each| each.transition.with("after", clock.clone()).into()),
+                );
+                continue;
+            }
+            self.transitions.extend(
+                listeners.into_iter().map(|each| each.transition.text("on", &signal).into()),
+            );
+            let place = self
+                .sections
+                .events
+                .entry(signal.clone())
+                .or_insert_with(|| clock.as_ref().unwrap_or(chart).place.clone())
+                .clone();
+            let is_heard = sources
+                .iter()
+                .map(|&source| self.graph.is_active(source))
+                .collect::<Vec<_>>()
+                .join(" or ");
+            let sending = Draft::new(&place)
+                .text("from", &environment)
+                .text("stay", "true")
+                .text("do", &format!("send `{signal}`"));
+            match clock {
+                Some(clock) => senders.push(sending.with("after", clock).text("when", &is_heard)),
+                None if sent.contains(&*signal) => {}
+                None => {
+                    senders.push(sending.text("label", &format!("{signal} comes")).text(
+                        "when",
+                        &format!("`next signal` == `signal {signal}` and ({is_heard})"),
+                    ));
+                    open.push((signal, place));
+                }
+            }
+        }
+        if let Some((_, place)) = open.first() {
+            let names = [NO_SIGNAL.to_owned()]
+                .into_iter()
+                .chain(open.iter().map(|(signal, _)| format!("signal {signal}")));
+            self.sections.add(
+                "inputs",
+                "next signal",
+                Node::sequence(names.map(|name| Node::scalar(&name, place)).collect(), place),
+            );
+            let names = crate::text::enumerate_first(
+                &open.iter().map(|(signal, _)| format!("`{signal}`")).collect::<Vec<_>>(),
+                12,
+            );
+            self.sections.warn(
+                place,
+                format!("nothing sends {names}, so that is an open choice at any moment"),
+                "give each a fault or a delay under `uml: triggers`",
+            );
+        }
+        if !senders.is_empty() {
+            self.beside.set(&environment, Draft::new(&chart.place));
+        }
+        self.transitions.extend(senders.into_iter().map(Node::from));
+        Ok(())
+    }
+}
