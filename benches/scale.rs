@@ -1,8 +1,10 @@
 //! Statecharts that are too large for a peer: time, memory, threads and growth. Prints the tables of
-//! `docs/performance.md`. Arguments pick among `large`, `etcs`, `growth`, `stiff` and `kernel`.
+//! `docs/performance.md`. Arguments pick among `large`, `etcs`, `growth`, `stiff`, `kernel` and `linear`.
 
 #[path = "../tests/suite/support/families.rs"]
 mod families;
+#[path = "../tests/suite/support/long.rs"]
+mod long;
 mod timing;
 
 use std::hint::black_box;
@@ -190,12 +192,42 @@ fn kernel(_: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Default runs on long models, and on the same at a tenth of the size.
+fn linear(folder: &Path) -> Result<()> {
+    println!(
+        "| Model | Size | Seconds | MB | Times as long as a tenth of it |\n|---|--:|--:|--:|--:|"
+    );
+    let families = [
+        (
+            "A chain of `or` gates",
+            100_000,
+            (|size| long::chain(size, ["or"; 2])) as fn(usize) -> String,
+        ),
+        ("A chain of `or` and `and` in turn", 100_000, |size| long::chain(size, ["or", "and"])),
+        ("The `or` chain in Open-PSA", 100_000, long::open_psa_chain),
+        ("The `or` chain in Galileo", 100_000, long::galileo_chain),
+        ("One `or` of all faults", 100_000, long::wide_or),
+        ("A ring of states", 10_000, long::ring),
+    ];
+    for (name, size, model) in families {
+        let (small, large) =
+            (saved(folder, "small", model(size / 10))?, saved(folder, "large", model(size))?);
+        let (tenth, whole) =
+            (seconds(CUTRANK, "analyze", &small)?, seconds(CUTRANK, "analyze", &large)?);
+        let megabytes = observe(CUTRANK, "analyze", &large, DEADLINE)?.megabytes;
+        println!("| {name} | {size} | {whole:.2} | {megabytes:.0} | {:.0} |", whole / tenth);
+    }
+    Ok(())
+}
+
 fn main() -> Result<()> {
     let only: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let folder = tempfile::tempdir()?;
-    let parts = [stiff as fn(&Path) -> Result<()>, kernel, growth, etcs, large];
-    for (name, part) in ["stiff", "kernel", "growth", "etcs", "large"].into_iter().zip(parts) {
+    let parts = [stiff as fn(&Path) -> Result<()>, kernel, growth, etcs, large, linear];
+    for (name, part) in
+        ["stiff", "kernel", "growth", "etcs", "large", "linear"].into_iter().zip(parts)
+    {
         if only.is_empty() || only.iter().any(|wanted| wanted == name) {
             part(folder.path())?;
         }

@@ -208,9 +208,7 @@ pub(super) fn relative_error(
     warnings: &mut Vec<Warning>,
 ) -> f64 {
     if answers.iter().any(|answer| answer.underflow) {
-        warnings.push(Warning::new(format!(
-            "hazard `{hazard}` has figures below {SMALLEST_FIGURE:e}, for which the relative error does not hold"
-        )));
+        warnings.push(underflow(hazard));
     }
     let reached = answers.iter().map(|answer| answer.relative_error).fold(0.0, f64::max);
     if reached <= asked {
@@ -246,4 +244,10 @@ pub(super) fn rows(
             barlow_proschan: None,
         })
         .collect()
+}
+
+pub(super) fn underflow(hazard: &str) -> Warning {
+    Warning::new(format!(
+        "hazard `{hazard}` has figures below {SMALLEST_FIGURE:e}, for which the relative error does not hold"
+    ))
 }

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::results::{Count, Fit, HazardResults, Method};
 use super::{Options, fits, lint};
-use crate::diagnostic::{Result, Warning};
+use crate::diagnostic::{Error, Result, Warning};
 use crate::expr::{Expr, Function};
 use crate::law::{self, Chance};
 use crate::model::chart::Timing;
@@ -49,6 +49,7 @@ impl Model {
         }
         let depends_on_time = model.depends_on_time() || hazards.iter().any(is_hourly);
         let times = if depends_on_time { options.times_for(model)? } else { vec![0.0] };
+        times.iter().try_for_each(|&time| self.check_horizon(time))?;
         let fitted = model.fitted(&times);
         let (model, fitted) =
             fitted.as_ref().map_or((model, &[][..]), |(model, fits)| (model, fits));
@@ -71,6 +72,16 @@ impl Model {
             },
             warnings,
         )
+    }
+
+    /// Refuses a time whose product with a rate could overflow in a solver.
+    pub(super) fn check_horizon(&self, time: f64) -> Result<()> {
+        const LONGEST: f64 = 1e200;
+        if time <= LONGEST || time.is_infinite() || self.is_static_tree() {
+            return Ok(());
+        }
+        Err(Error::input(format!("a time cannot be {time:e} here"))
+            .help(format!("give one up to {LONGEST:e}; `cutrank lifetime` has no time bound")))
     }
 
     pub(super) fn is_repaired_tree(&self) -> bool {

@@ -1,17 +1,18 @@
 //! How many sets a family has of each order.
 
+use std::collections::VecDeque;
+
 use num_bigint::BigUint;
 
 use super::family::{Family, Part};
 
 /// Counts from the order `first` up.
-#[derive(Clone)]
 struct Counts<T> {
     first: usize,
-    counts: Vec<T>,
+    counts: VecDeque<T>,
 }
 
-trait Count: Clone + From<u8> {
+trait Count: Clone + PartialEq + From<u8> {
     /// Adds a product, or fails if the sum does not fit.
     fn add_product(&mut self, a: &Self, b: &Self) -> Option<()>;
 }
@@ -49,40 +50,73 @@ impl Family {
         (2..self.nodes.len())
             .for_each(|index| used_by(index).into_iter().for_each(|node| last_use[node] = index));
         last_use[self.top()] = usize::MAX;
-        let one = |first: usize| Counts { first, counts: vec![T::from(1)] };
-        let (event, unit) = (one(1), one(0));
-        let mut all = vec![Counts { first: 0, counts: Vec::new() }, one(0)];
+        let one = |first: usize| Counts { first, counts: [T::from(1)].into() };
+        let mut all = vec![Counts { first: 0, counts: VecDeque::new() }, one(0)];
         for (index, split) in self.nodes.iter().enumerate().skip(2) {
-            let part =
-                if let Part::Node(node) = self.part(split.slot) { &all[node] } else { &event };
-            let products =
-                [(part, &all[split.with as usize]), (&unit, &all[split.without as usize])];
-            let counts = Counts::sum_of_products(products)?;
+            let [part, with, without] = used_by(index);
+            // What is not needed again is changed in place, so that a long chain takes linear time.
+            let mut take = |node: usize| {
+                let is_last = last_use[node] == index
+                    && used_by(index).iter().filter(|&&used| used == node).count() == 1;
+                let own = &mut all[node];
+                Counts {
+                    first: own.first,
+                    counts: if is_last {
+                        std::mem::take(&mut own.counts)
+                    } else {
+                        own.counts.clone()
+                    },
+                }
+            };
+            let part = if let Part::Node(_) = self.part(split.slot) { take(part) } else { one(1) };
+            let counts = part.times(take(with))?.plus(take(without))?;
             all.push(counts);
             for node in used_by(index).into_iter().filter(|&node| last_use[node] == index) {
-                all[node].counts = Vec::new();
+                all[node].counts = VecDeque::new();
             }
         }
         let Counts { first, counts } = all.swap_remove(self.top());
-        Some(std::iter::repeat_n(T::from(0), first).chain(counts).collect())
+        Some(
+            std::iter::repeat_n(T::from(0), if counts.is_empty() { 0 } else { first })
+                .chain(counts)
+                .collect(),
+        )
     }
 }
 
 impl<T: Count> Counts<T> {
-    fn sum_of_products(products: [(&Self, &Self); 2]) -> Option<Self> {
-        let products =
-            || products.iter().filter(|(a, b)| !a.counts.is_empty() && !b.counts.is_empty());
-        let first = products().map(|(a, b)| a.first + b.first).min().unwrap_or(0);
-        let end =
-            products().map(|(a, b)| a.first + b.first + a.counts.len() + b.counts.len() - 1).max();
-        let mut counts = vec![T::from(0); end.unwrap_or(0) - first];
-        for (a, b) in products() {
-            for (offset, factor) in (a.first + b.first - first..).zip(&a.counts) {
-                for (sum, other) in counts[offset..].iter_mut().zip(&b.counts) {
-                    sum.add_product(factor, other)?;
+    fn times(self, other: Self) -> Option<Self> {
+        let first = self.first + other.first;
+        let is_one = |factor: &Self| factor.counts.len() == 1 && factor.counts[0] == T::from(1);
+        let counts = match (self, other) {
+            (a, b) if a.counts.is_empty() || b.counts.is_empty() => VecDeque::new(),
+            (one, same) | (same, one) if is_one(&one) => same.counts,
+            (a, b) => {
+                let mut counts = vec![T::from(0); a.counts.len() + b.counts.len() - 1];
+                for (offset, factor) in a.counts.iter().enumerate() {
+                    for (sum, other) in counts[offset..].iter_mut().zip(&b.counts) {
+                        sum.add_product(factor, other)?;
+                    }
                 }
+                counts.into()
             }
-        }
+        };
         Some(Self { first, counts })
+    }
+
+    fn plus(self, other: Self) -> Option<Self> {
+        let (mut long, short) =
+            if self.counts.len() < other.counts.len() { (other, self) } else { (self, other) };
+        if short.counts.is_empty() {
+            return Some(long);
+        }
+        (short.first..long.first).for_each(|_| long.counts.push_front(T::from(0)));
+        long.first = long.first.min(short.first);
+        let (start, one) = (short.first - long.first, T::from(1));
+        long.counts.resize(long.counts.len().max(start + short.counts.len()), T::from(0));
+        for (sum, count) in long.counts.range_mut(start..).zip(&short.counts) {
+            sum.add_product(count, &one)?;
+        }
+        Some(long)
     }
 }

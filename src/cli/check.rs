@@ -7,6 +7,10 @@ use super::{Failure, ModelArguments, show_warnings};
 
 /// Type-check a model, and warn of unreachable states and unused faults
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  cutrank check models/odometer.yaml
+  cutrank check trees/circuit.yaml --data rates.csv")]
 pub struct Check {
     #[command(flatten)]
     model: ModelArguments,

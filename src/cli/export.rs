@@ -1,5 +1,6 @@
 //! `cutrank export`.
 
+use std::io::{Write, stderr};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
@@ -7,7 +8,7 @@ use cutrank::{Drawing, Options};
 
 use super::common::fault_names;
 use super::output::Outputs;
-use super::{BAD_INPUT, Failure, ModelArguments};
+use super::{BAD_INPUT, Failure, ModelArguments, show_warnings};
 
 /// Write a model in another tool's format
 #[derive(Args)]
@@ -150,6 +151,7 @@ impl Export {
                 model.to_dot(&self.max_states.into_iter().fold(drawing, Drawing::max_states))?
             }
         };
+        show_warnings(model.warnings());
         let mut outputs = Outputs::sparing(model.files());
         let comments = |lead: &'static str| {
             text.lines()
@@ -165,7 +167,7 @@ impl Export {
                 .chain(comments("// Property: ").map(|property| format!("{property};\n")));
             outputs.add(Some(path), lines.collect::<String>())?;
         }
-        comments("// About: ").skip(1).for_each(|note| eprintln!("note: {note}"));
+        comments("// About: ").skip(1).for_each(|note| _ = writeln!(stderr(), "note: {note}"));
         outputs.add(self.output.as_deref(), text)?;
         outputs.write()
     }

@@ -6,8 +6,10 @@ mod budget;
 mod check;
 mod common;
 mod compare;
+mod completions;
 mod explain;
 mod export;
+mod interruption;
 mod lifetime;
 mod new;
 mod output;
@@ -20,7 +22,7 @@ mod watch;
 use std::io::Write;
 use std::path::PathBuf;
 
-use clap::{Args, Parser};
+use clap::{Args, CommandFactory, Parser};
 use cutrank::{ErrorKind, Loader, Model, Warning};
 
 const NOT_MET: u8 = 1;
@@ -36,8 +38,8 @@ const LIMIT_REACHED: u8 = 3;
     after_help = "\
 Examples:
   cutrank new -o model.yaml
-  cutrank analyze models/odometer.yaml --report odometer.html
-  cutrank check models/odometer.yaml
+  cutrank check model.yaml
+  cutrank analyze model.yaml --report report.html
 
 Exit status: 0 done, 1 a requirement is not met or results differ, 2 bad input or usage,
 3 a resource limit was reached."
@@ -48,6 +50,7 @@ pub enum Command {
     Budget(budget::Budget),
     Check(check::Check),
     Compare(compare::Compare),
+    Completions(completions::Completions),
     Explain(explain::Explain),
     Export(export::Export),
     Lifetime(lifetime::Lifetime),
@@ -65,6 +68,7 @@ impl Command {
             Command::Budget(budget) => budget.run(),
             Command::Check(check) => check.run(),
             Command::Compare(compare) => compare.run(),
+            Command::Completions(completions) => completions.run(Self::command()),
             Command::Explain(explain) => explain.run(),
             Command::Export(export) => export.run(),
             Command::Lifetime(lifetime) => lifetime.run(),
@@ -98,6 +102,10 @@ struct ModelArguments {
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = name_and_value)]
     overrides: Vec<(String, String)>,
 
+    /// Take the rates, probabilities, components and sources of faults from a CSV file; repeatable
+    #[arg(long, value_name = "FILE.csv")]
+    data: Vec<PathBuf>,
+
     /// Give an initiating event its frequency; repeatable
     #[arg(long = "frequency", value_name = "NAME=VALUE", value_parser = name_and_number)]
     frequencies: Vec<(String, f64)>,
@@ -109,6 +117,7 @@ impl ModelArguments {
             .overrides
             .iter()
             .fold(Loader::new(), |loader, (name, value)| loader.set(name, value));
+        let loader = self.data.iter().fold(loader, Loader::data);
         self.frequencies.iter().fold(loader, |loader, (name, value)| loader.frequency(name, *value))
     }
 

@@ -8,8 +8,9 @@ use std::fs;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::TempPath;
 
+use super::interruption::{Postponed, Watched};
 use super::{BAD_INPUT, Failure, LIMIT_REACHED};
 
 /// Writes the content of one output.
@@ -88,19 +89,16 @@ impl<'a> Outputs<'a> {
     }
 
     pub fn write(self) -> Result<(), Failure> {
-        for folder in &self.folders {
-            fs::create_dir_all(folder).map_err(|cause| io_failure(folder, &cause))?;
-        }
         let (streams, files): (Vec<_>, Vec<_>) =
             self.files.into_iter().partition(|file| is_stream(&file.0));
-        let stage = |(path, place, content): (PathBuf, PathBuf, _)| match stage(&place, content) {
-            Ok(temporary) => Ok((temporary, path, place)),
-            Err(cause) => Err(io_failure(&path, &cause)),
-        };
-        for (temporary, path, place) in
-            files.into_iter().map(stage).collect::<Result<Vec<_>, _>>()?
-        {
-            temporary.persist(place).map_err(|cause| io_failure(&path, &cause.error))?;
+        if let Some(first) = files.first().map(|file| &file.0).or(self.folders.first()) {
+            let postponed = Postponed::new().map_err(|cause| io_failure(first, &cause))?;
+            let all = self.folders.iter().flat_map(|folder| folder.ancestors());
+            let mut new: Vec<&Path> = all.filter(|folder| !folder.exists()).collect();
+            new.sort_unstable_by(|a, b| b.cmp(a));
+            // Only an empty folder can be removed so.
+            write_files(&self.folders, files, &postponed)
+                .inspect_err(|_| new.iter().for_each(|folder| _ = fs::remove_dir(folder)))?;
         }
         for (path, _, content) in streams {
             unless_reader_left(
@@ -114,6 +112,25 @@ impl<'a> Outputs<'a> {
             .try_for_each(|content| pour(content, &mut io::stdout().lock()));
         unless_reader_left(poured, Path::new("standard output"))
     }
+}
+
+fn write_files(
+    folders: &[PathBuf],
+    files: Vec<(PathBuf, PathBuf, Content<'_>)>,
+    postponed: &Postponed,
+) -> Result<(), Failure> {
+    for folder in folders {
+        fs::create_dir_all(folder).map_err(|cause| io_failure(folder, &cause))?;
+    }
+    let stage =
+        |(path, place, content): (PathBuf, PathBuf, _)| match stage(&place, content, postponed) {
+            Ok(temporary) => Ok((temporary, path, place)),
+            Err(cause) => Err(io_failure(&path, &cause)),
+        };
+    for (temporary, path, place) in files.into_iter().map(stage).collect::<Result<Vec<_>, _>>()? {
+        temporary.persist(place).map_err(|cause| io_failure(&path, &cause.error))?;
+    }
+    Ok(())
 }
 
 fn pour(content: Content<'_>, sink: &mut dyn Write) -> io::Result<()> {
@@ -138,16 +155,19 @@ pub fn resolved(path: &Path) -> PathBuf {
     path.ancestors().find_map(real).unwrap_or_else(|| path.clone())
 }
 
-fn stage(place: &Path, content: Content<'_>) -> io::Result<NamedTempFile> {
+/// The file is closed, since there may be more than can be open at once.
+fn stage(place: &Path, content: Content<'_>, postponed: &Postponed) -> io::Result<TempPath> {
     let create = |path: &Path| fs::File::create_new(path);
-    let mut file = tempfile::Builder::new()
+    let file = tempfile::Builder::new()
         .prefix(".cutrank")
         .make_in(place.parent().unwrap_or(place), create)?;
     if let Ok(existing) = fs::metadata(place) {
         file.as_file().set_permissions(existing.permissions())?;
     }
-    pour(content, &mut file)?;
-    Ok(file)
+    pour(content, &mut Watched(file.as_file(), postponed))?;
+    // Some file systems tell only now that they are full.
+    file.as_file().sync_data()?;
+    postponed.check().map(|()| file.into_temp_path())
 }
 
 fn unless_reader_left(outcome: io::Result<()>, path: &Path) -> Result<(), Failure> {
@@ -158,7 +178,10 @@ fn unless_reader_left(outcome: io::Result<()>, path: &Path) -> Result<(), Failur
 }
 
 fn io_failure(path: &Path, cause: &io::Error) -> Failure {
-    let is_full = matches!(cause.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded);
+    let is_full = matches!(
+        cause.kind(),
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge
+    );
     Failure { status: if is_full { LIMIT_REACHED } else { BAD_INPUT }, ..refusal(path, cause) }
 }
 

@@ -57,10 +57,6 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
 
 impl Sweep {
     pub fn run(self) -> Result<(), Failure> {
-        let model = self.model.load()?;
-        let options = self
-            .question
-            .apply(self.solving.options().limit(Some(self.limit.into())).measures([]), &model)?;
         let points = self.points.as_ref().map_or(Ok(Points::new()), Points::from_csv)?;
         let points = self
             .vary
@@ -70,6 +66,10 @@ impl Sweep {
             .shard
             .into_iter()
             .try_fold(points, |points, (part, parts)| points.shard(part, parts))?;
+        let model = self.model.loader().load_for_sweep(&self.model.files, &points)?;
+        let options = self
+            .question
+            .apply(self.solving.options().limit(Some(self.limit.into())).measures([]), &model)?;
         let sweep;
         let mut outputs = Outputs::sparing(&[model.files(), self.points.as_slice()].concat());
         outputs.foresee(self.destination.output.iter(), &self.pictures.folder)?;

@@ -110,10 +110,22 @@ impl Warning {
     }
 }
 
+/// A message may quote a name, and a damaged file may have one of any length.
+fn shortened(text: &str) -> String {
+    const KEPT: usize = 1000;
+    let (head, tail) = (text.char_indices().nth(KEPT), text.char_indices().nth_back(KEPT));
+    match head.zip(tail).filter(|(head, tail)| head.0 < tail.0) {
+        Some(((head, _), (tail, _))) => {
+            printable(&format!("{}…{}", &text[..head], &text[tail..])).into_owned()
+        }
+        None => printable(text).into_owned(),
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Diagnostic { message, place, notes, help } = &*self.diagnostic;
-        let mut group = Group::with_title(Level::ERROR.primary_title(printable(message)));
+        let mut group = Group::with_title(Level::ERROR.primary_title(shortened(message)));
         if let Some(place) = place {
             let excerpt = place.excerpt();
             group = group.element(
@@ -128,7 +140,7 @@ impl fmt::Display for Error {
             group = group.element(Level::NOTE.message(lines.collect::<Vec<_>>().join("\n")));
         }
         if let Some(help) = help {
-            group = group.element(Level::HELP.message(textwrap::fill(&printable(help), 86)));
+            group = group.element(Level::HELP.message(textwrap::fill(&shortened(help), 86)));
         }
         f.write_str(&Renderer::plain().term_width(100).render(&[group]))
     }

@@ -22,7 +22,13 @@ pub(crate) fn suggestion<T: AsRef<str>>(
     match nearest {
         None => format!("there are no {kinds}"),
         Some((distance, name)) if distance <= wrong.chars().count().div_ceil(3) => {
-            format!("did you mean `{name}`?")
+            let is_hidden = |c: char| matches!(c, '\u{a0}' | '\u{300}'..='\u{36f}' | '\u{200b}');
+            match wrong.contains(is_hidden) != name.contains(is_hidden) {
+                true => format!(
+                    "did you mean `{name}`? One of the two has a separate accent or an unusual space"
+                ),
+                false => format!("did you mean `{name}`?"),
+            }
         }
         Some((_, name)) if known.len() > MOST_LISTED => {
             format!("the nearest of the {} {kinds} is `{name}`", known.len())

@@ -24,6 +24,9 @@ pub(crate) use units::{
     Dimension, dimension, is_same_unit, is_unit, one_fit, one_hour, unit_ratio,
 };
 
+/// Keeps every sum of rates, and its product with a time, finite.
+pub(crate) const MAX_RATE: f64 = 1e100;
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Expr {
     Constant(f64),

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use roxmltree::{Document, Node, ParsingOptions};
 
+use super::entities;
 use crate::diagnostic::{Error, Place, Result, Source, suggestion};
 
-/// The XML parser and the readers here recurse once for each level.
+/// The readers recurse once for each level.
 const MAX_DEPTH: usize = 250;
 
 #[derive(Clone, Copy)]
@@ -17,9 +18,9 @@ pub(super) struct Element<'a> {
 
 /// Entities that the file itself declares are expanded, within limits; external ones never are.
 pub(super) fn parse(source: &Arc<Source>) -> Result<Document<'_>> {
-    check_depth(source)?;
+    entities::check_expansion(source)?;
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-    Document::parse_with_options(&source.text, options).map_err(|error| {
+    let document = Document::parse_with_options(&source.text, options).map_err(|error| {
         let line_start: usize = source
             .text
             .split_inclusive('\n')
@@ -36,31 +37,27 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<Document<'_>> {
             roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream
         );
         let at = if is_cut { source.text.len() } else { line_start + within };
-        source
-            .place(at..at + 1)
-            .error(format!("this is not valid XML: {error}"))
-            .help("look for an unclosed tag or quote, or a bare `&` or `<`")
-    })
+        let help = match error {
+            roxmltree::Error::UnknownEntityReference(..) => {
+                "write the text itself; an external entity is never read"
+            }
+            _ => "look for an unclosed tag or quote, or a bare `&` or `<`",
+        };
+        source.place(at..at + 1).error(format!("this is not valid XML: {error}")).help(help)
+    })?;
+    check_depth(&document, source).map(|()| document)
 }
 
-fn check_depth(source: &Arc<Source>) -> Result<()> {
-    let (bytes, mut depth, mut in_comment) = (source.text.as_bytes(), 0usize, false);
-    for (at, pair) in
-        bytes.windows(2).enumerate().filter(|(_, pair)| matches!(pair[0], b'<' | b'/' | b'-'))
-    {
-        match pair {
-            _ if in_comment => in_comment = !bytes[at..].starts_with(b"-->"),
-            b"</" | b"/>" => depth = depth.saturating_sub(1),
-            b"<!" | b"<?" => in_comment = bytes[at..].starts_with(b"<!--"),
-            [b'<', _] if depth == MAX_DEPTH => {
-                let message = format!("this is nested more than {MAX_DEPTH} deep");
-                return Err(source
-                    .place(at..at + 1)
-                    .error(message)
-                    .help("name some of the inner gates or branches"));
-            }
-            [b'<', _] => depth += 1,
-            _ => {}
+fn check_depth(document: &Document<'_>, source: &Arc<Source>) -> Result<()> {
+    let mut open = Vec::new();
+    for node in document.descendants().filter(Node::is_element) {
+        while open.pop_if(|around| Some(*around) != node.parent()).is_some() {}
+        open.push(node);
+        if open.len() > MAX_DEPTH {
+            return Err(source
+                .place(node.range())
+                .error(format!("this is nested more than {MAX_DEPTH} deep"))
+                .help("name some of the inner gates or branches"));
         }
     }
     Ok(())

@@ -1,9 +1,11 @@
 //! Model files, from bytes to a checked [`Model`].
 
 mod aadl;
+mod data;
 mod decode;
 mod document;
 mod element;
+mod entities;
 mod galileo;
 pub(crate) mod open_psa;
 mod overrides;
@@ -18,6 +20,7 @@ use std::sync::Arc;
 
 use crate::diagnostic::{Error, Result, Source, Warning};
 use crate::model::Model;
+use data::FailureData;
 use overrides::Overrides;
 pub use peer::OtherResults;
 pub use points::Points;
@@ -27,6 +30,7 @@ pub use yaml::schema::schema;
 #[derive(Debug, Clone, Default)]
 pub struct Loader {
     overrides: Overrides,
+    data_files: Vec<PathBuf>,
 }
 
 impl Loader {
@@ -52,6 +56,13 @@ impl Loader {
         self
     }
 
+    /// Takes the rates, probabilities, components and sources of faults from a CSV file, in place of the
+    /// model's. It may be called for several files. What is left unmatched becomes a warning.
+    pub fn data(mut self, path: impl Into<PathBuf>) -> Self {
+        self.data_files.push(path.into());
+        self
+    }
+
     /// Reads the files that make one model.
     pub fn load<P: AsRef<Path>>(&self, paths: impl IntoIterator<Item = P>) -> Result<Model> {
         let mut warnings = Vec::new();
@@ -69,7 +80,7 @@ impl Loader {
         self.read(&[Source::new(name, text.trim_start_matches('\u{feff}'))], Vec::new())
     }
 
-    fn read(&self, sources: &[Arc<Source>], warnings: Vec<Warning>) -> Result<Model> {
+    fn read(&self, sources: &[Arc<Source>], mut warnings: Vec<Warning>) -> Result<Model> {
         let Some(first) = sources.first() else {
             return Err(Error::input("no model file was given"));
         };
@@ -84,15 +95,31 @@ impl Loader {
             ))
             .help("convert one with `cutrank export`"));
         }
+        let read = |path: &PathBuf| {
+            let source = decode::read(path, &mut warnings);
+            source.map_err(|error| {
+                error.help("give the failure data as text; save a spreadsheet as CSV")
+            })
+        };
+        let sheets = self.data_files.iter().map(read).collect::<Result<Vec<_>>>()?;
+        let data = Arc::new(FailureData::read(&sheets, &mut warnings)?);
+        let overrides = Overrides { data, ..self.overrides.clone() };
         let mut model = match format {
-            Format::OpenPsa => open_psa::read(sources, &self.overrides, warnings),
-            Format::Galileo => galileo::read(sources, &self.overrides, warnings),
-            Format::Yaml => yaml::read(sources, &self.overrides, warnings),
+            Format::OpenPsa => open_psa::read(sources, &overrides, warnings),
+            Format::Galileo => galileo::read(sources, &overrides, warnings),
+            Format::Yaml => yaml::read(sources, &overrides, warnings),
         }?;
+        model.warnings.extend(overrides.data.unmatched(&model.faults));
         model.check_dynamic_tree()?;
         self.overrides.set_frequencies(&mut model)?;
         (model.origin.given, model.origin.arguments) =
             (sources.to_vec(), self.overrides.arguments());
+        for sheet in sheets {
+            let path = model.origin.relative(&sheet.name);
+            model.origin.arguments.extend(["--data".to_owned(), path]);
+            model.origin.further.push(sheet);
+        }
+        model.files.extend(self.data_files.iter().cloned());
         Ok(model)
     }
 }

@@ -1,7 +1,10 @@
 //! Values that the user gives in place of the model's.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 
+use super::data::FailureData;
 use crate::diagnostic::{Error, Result, Source, suggestion};
 use crate::expr::{Expr, Scope, Type, parse_expression};
 use crate::model::{Model, Structure};
@@ -10,6 +13,7 @@ use crate::model::{Model, Structure};
 pub(super) struct Overrides {
     pub values: IndexMap<String, String>,
     pub frequencies: IndexMap<String, f64>,
+    pub data: Arc<FailureData>,
 }
 
 impl Overrides {

@@ -1,10 +1,11 @@
 //! The parameter values of a sweep: a grid, or the rows of a CSV file.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::decode;
-use super::rows::{DELIMITERS, Row, rows};
-use crate::diagnostic::{Error, Result, Warning};
+use super::rows::{DELIMITERS, MOST_TITLE_ROWS, Row, decimal_point, rows};
+use crate::diagnostic::{Error, Result, Source, Warning};
 use crate::text::{counted, exact_number};
 
 const MAX_POINTS: usize = 1_000_000;
@@ -35,15 +36,8 @@ impl Points {
     pub fn from_csv(path: impl AsRef<Path>) -> Result<Self> {
         let mut points = Self { rows: Vec::new(), ..Self::default() };
         let source = decode::read(path.as_ref(), &mut points.warnings)?;
-        let header = source
-            .text
-            .lines()
-            .find(|line| line.contains(char::is_alphanumeric))
-            .unwrap_or_default();
-        let delimiter = DELIMITERS.into_iter().find(|&mark| header.contains(char::from(mark)));
-        // A lone column shows no delimiter, and its commas belong to its numbers.
-        for row in rows(&source, delimiter.unwrap_or(b';')) {
-            let Row { place, cells } = row?;
+        let (delimiter, rows) = from_header(&source)?;
+        for Row { place, cells } in rows {
             if points.parameters.is_empty() {
                 cells
                     .into_iter()
@@ -52,7 +46,7 @@ impl Points {
             } else if cells.len() == points.parameters.len() && !cells.contains(&String::new()) {
                 let values = cells
                     .into_iter()
-                    .map(|cell| decimal_point(cell, delimiter))
+                    .map(|cell| decimal_point(cell, delimiter.unwrap_or(b',')))
                     .collect::<Result<_>>();
                 points
                     .rows
@@ -117,27 +111,30 @@ impl Points {
     }
 }
 
-/// Semicolons go with decimal commas, so with them `1.000` may be a thousand, and otherwise `1,000`.
-fn decimal_point(cell: String, delimiter: Option<u8>) -> Result<String> {
-    let number = cell.replacen(',', ".", 1);
-    if number.parse::<f64>().is_err() {
-        return Ok(cell);
+/// The delimiter if there is one, and the rows from the header on. A title above that fills fewer
+/// columns, or in a lone column is a phrase that no value follows.
+fn from_header(source: &Arc<Source>) -> Result<(Option<u8>, Vec<Row>)> {
+    let is_value =
+        |cell: &String| cell.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
+    for delimiter in DELIMITERS {
+        let mut all = rows(source, delimiter).collect::<Result<Vec<_>>>()?;
+        let width = all.last().map_or(0, |row| row.cells.len());
+        let is_header =
+            |row: &Row| row.cells.len() >= width.max(2) && !row.cells.iter().any(is_value);
+        let header = all.iter().take(MOST_TITLE_ROWS).position(is_header);
+        let header = header.or(all.first().filter(|row| row.cells.len() > 1).map(|_| 0));
+        if let Some(at) = header
+            .filter(|&at| width > 1 || all[at..].get(1).is_none_or(|next| next.cells.len() > 1))
+        {
+            return Ok((Some(delimiter), all.split_off(at)));
+        }
     }
-    let grouping = if delimiter == Some(b';') { '.' } else { ',' };
-    let may_be_thousands = cell.split_once(grouping).is_some_and(|(whole, rest)| {
-        let whole = whole.trim_start_matches('-');
-        (1..=3).contains(&whole.len())
-            && !whole.starts_with('0')
-            && rest.len() == 3
-            && !rest.contains(['e', 'E'])
-    });
-    if may_be_thousands {
-        return Err(Error::input(format!(
-            "`{cell}` could have a decimal mark or a thousands separator"
-        ))
-        .help("write a whole number without the mark, or add a decimal place"));
-    }
-    Ok(number)
+    // A lone column shows no delimiter, and its commas belong to its numbers.
+    let mut all = rows(source, b';').collect::<Result<Vec<_>>>()?;
+    let is_title =
+        |pair: &&[Row]| pair[0].cells[0].contains([' ', ':']) && !is_value(&pair[1].cells[0]);
+    let titles = all.windows(2).take_while(is_title).count();
+    Ok((None, all.split_off(titles)))
 }
 
 fn spread(text: &str, most: usize) -> Option<Vec<String>> {

@@ -5,6 +5,10 @@ use std::sync::Arc;
 use crate::diagnostic::{Error, Place, Result, Source};
 
 pub(super) const DELIMITERS: [u8; 3] = [b'\t', b';', b','];
+/// A header is looked for so far down.
+pub(super) const MOST_TITLE_ROWS: usize = 20;
+/// What a spreadsheet or cutrank writes where there is no figure.
+pub(super) const BLANKS: [&str; 5] = ["", "-", "n/a", "N/A", "#N/A"];
 
 pub(super) struct Row {
     pub place: Place,
@@ -38,4 +42,34 @@ pub(super) fn rows(source: &Arc<Source>, delimiter: u8) -> impl Iterator<Item = 
         .into_records()
         .map(row)
         .filter(move |row| !row.as_ref().is_ok_and(is_empty))
+}
+
+/// Without the apostrophe that keeps a spreadsheet from taking a name for a formula.
+pub(super) fn unguarded(cell: &str) -> &str {
+    cell.strip_prefix('\'')
+        .filter(|rest| rest.trim_start().starts_with(['=', '+', '-', '@']))
+        .unwrap_or(cell)
+}
+
+/// Semicolons go with decimal commas, so with them `1.000` may be a thousand, and otherwise `1,000`.
+pub(super) fn decimal_point(cell: String, delimiter: u8) -> Result<String> {
+    let number = cell.replacen(',', ".", 1);
+    if number.parse::<f64>().is_err() {
+        return Ok(cell);
+    }
+    let grouping = if delimiter == b';' { '.' } else { ',' };
+    let may_be_thousands = cell.split_once(grouping).is_some_and(|(whole, rest)| {
+        let whole = whole.trim_start_matches('-');
+        (1..=3).contains(&whole.len())
+            && !whole.starts_with('0')
+            && rest.len() == 3
+            && !rest.contains(['e', 'E'])
+    });
+    if may_be_thousands {
+        return Err(Error::input(format!(
+            "`{cell}` could have a decimal mark or a thousands separator"
+        ))
+        .help("write a whole number without the mark, or add a decimal place"));
+    }
+    Ok(number)
 }

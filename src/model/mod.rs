@@ -59,6 +59,8 @@ pub(crate) struct Fault {
     pub attributes: Vec<(String, String)>,
     /// Set for the event that stands for a phase of an alignment.
     pub time_fraction: Option<f64>,
+    /// Whether failure data has replaced a parameter or a deviate in its law.
+    pub has_lost_parameter: bool,
     pub place: Place,
 }
 
@@ -72,6 +74,7 @@ impl Fault {
             description: None,
             attributes: Vec::new(),
             time_fraction: None,
+            has_lost_parameter: false,
             place,
         }
     }
@@ -159,6 +162,11 @@ impl Model {
     /// The files that it was read from, imports included.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
+    }
+
+    /// What was doubtful in its files. The results of any analysis repeat these.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// Its tree, if the order of failures can matter in that.

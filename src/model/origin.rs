@@ -27,10 +27,16 @@ impl Origin {
     /// A file's path from the folder of the first, which stays the same when the model moves.
     pub fn relative(&self, file: &str) -> String {
         let folder = self.given.first().and_then(|first| Path::new(&first.name).parent());
-        let path = Path::new(file);
-        folder
-            .and_then(|folder| path.strip_prefix(folder).ok())
-            .unwrap_or(path)
+        let (folder, path) = (folder.unwrap_or(Path::new("")), Path::new(file));
+        let from_outside = || {
+            let whole = |path: &Path| std::path::absolute(Path::new(".").join(path)).ok();
+            pathdiff::diff_paths(whole(path)?, whole(folder)?)
+        };
+        let inside =
+            path.strip_prefix(folder).ok().filter(|path| path.is_relative()).map(Path::to_owned);
+        inside
+            .or_else(|| path.is_file().then(from_outside)?)
+            .unwrap_or_else(|| path.to_owned())
             .display()
             .to_string()
     }

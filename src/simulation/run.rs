@@ -43,6 +43,14 @@ pub(super) struct Runner<'a, S> {
     run: Run,
 }
 
+/// Where the steps of one instant lead.
+enum Ending {
+    Hazard,
+    Rest,
+    /// The hazard can no longer come.
+    Safe,
+}
+
 impl<'a, S: System> Runner<'a, S> {
     pub fn new(system: S, clocks: &'a [Clock], mixture: &'a [Bias], generator: Pcg64Mcg) -> Self {
         let run = Run {
@@ -77,7 +85,12 @@ impl<'a, S: System> Runner<'a, S> {
         });
         self.factors = &followed.unwrap_or(&self.mixture[0]).factors;
         let (mut now, mut delays) = (0.0, 0);
-        while !self.step_to_rest()? {
+        loop {
+            match self.step_to_rest()? {
+                Ending::Hazard => break,
+                Ending::Safe => return Ok(&self.run),
+                Ending::Rest => {}
+            }
             delays += 1;
             if delays > MOST_DELAYS_IN_A_RUN {
                 return Err(Error::limit(format!(
@@ -106,8 +119,7 @@ impl<'a, S: System> Runner<'a, S> {
         1.0 / self.mixture.iter().zip(&self.divisors).map(likelihood).sum::<f64>()
     }
 
-    /// Tells whether the steps ended at the hazard.
-    fn step_to_rest(&mut self) -> Result<bool> {
+    fn step_to_rest(&mut self) -> Result<Ending> {
         for _ in 0..MOST_STEPS_AT_ONCE {
             let options = self.system.steps(&self.configuration, &mut self.moves)?;
             let (all, ends) =
@@ -115,8 +127,12 @@ impl<'a, S: System> Runner<'a, S> {
             let count = self.moves.alternatives(all.clone()).count();
             self.run.met_choices |= ends + count.min(1) > 1 || self.moves.differ(all.clone());
             match self.pick(ends + count).checked_sub(ends) {
+                Some(_) if count == 0 => return Ok(Ending::Safe),
                 Some(position) => self.take(all, position),
-                None => return Ok(options.hazard && (!options.rests || self.pick(2) == 0)),
+                None if options.hazard && (!options.rests || self.pick(2) == 0) => {
+                    return Ok(Ending::Hazard);
+                }
+                None => return Ok(Ending::Rest),
             }
         }
         Err(Error::input(format!(

@@ -11,7 +11,7 @@ fn chance(results: &Results, hazard: &str) -> f64 {
 }
 
 /// A device with the states Up, Odd and Down, and the events e and f at the rates 2 and 3.
-fn device(transitions: &str, properties: &str) -> String {
+pub fn device(transitions: &str, properties: &str) -> String {
     format!(
         "package p public
 annex EMV2 {{** error behavior B events e: error event; f: error event; g: error event; r: repair event;
@@ -122,6 +122,27 @@ fn what_cannot_be_honoured_is_refused_by_name_and_line() {
         ),
         ("Up -[g]-> Down;", of_g("ProbabilityValue => 0.1;"), "has no `Distribution`"),
         (
+            "Up -[g]-> Down;",
+            of_g("OccurrenceRate => 1; LocationParameter => 5; Distribution => Poisson;"),
+            "`LocationParameter` is not supported",
+        ),
+        (
+            "Up -[g]-> Down;",
+            of_g("OccurrenceRate => rates::low; Distribution => Poisson;"),
+            "property constant",
+        ),
+        (
+            "Up -[g]-> Down;",
+            of_g("").replace("Occurrence", "Occurence"),
+            "did you mean `OccurrenceDistribution`",
+        ),
+        (
+            "Up -[g]-> Down;",
+            format!("EMV2::Severity => 1 applies to Down {}", of_g("")),
+            "end that property with `;`",
+        ),
+        ("Up -[e]-> Down;", of_g("").replace("to g", "to e"), "two occurrences"),
+        (
             "Odd -[g]-> Down;",
             of_g("ProbabilityValue => 0.1; Distribution => Fixed;"),
             "does not say when",
@@ -204,4 +225,19 @@ fn the_public_error_models_are_analysed_or_refused_with_their_reason() {
             &[reason],
         );
     }
+}
+
+#[test]
+fn a_mean_or_failure_data_can_give_the_rate() {
+    let mean = "EMV2::OccurrenceDistribution => [MeanValue => 0.25; Distribution => EMV2::Exponential;] applies to g;";
+    let results = analyze(&device("Up -[g]-> Down;", mean), Options::new().time(1.0));
+    assert_close(chance(&results, "d.Down"), by(4.0, 1.0), 1e-8, "mean");
+    let scratch = Scratch::with("m.aadl", device("Up -[g]-> Down;", ""));
+    scratch.write("rates.csv", "fault,rate\nd.g,4");
+    assert_close(
+        scratch.probability("m.aadl --data rates.csv --hazard d.Down --time 1"),
+        by(4.0, 1.0),
+        1e-8,
+        "data",
+    );
 }

@@ -2,7 +2,7 @@
 
 use crate::support::{Scratch, assert_mentions};
 
-const CHART: &str = "\
+pub const CHART: &str = "\
 format: 1
 mission_times: [10]
 parameters: {wear: 0.1}
@@ -22,7 +22,7 @@ chart:
 hazards: {flood: in(Flooded)}
 ";
 
-const TREE: &str = "\
+pub const TREE: &str = "\
 parameters: {p: 0.1}
 faults: {pump: {probability: p}, main-valve: {probability: 0.2}}
 gates: {train: pump or 'main-valve'}
@@ -272,45 +272,4 @@ fn wrong_options_are_named() {
     }
     assert_eq!(scratch.files("."), ["empty.yaml", "model.yaml", "timeless.yaml"]);
     assert_eq!(scratch.read("model.yaml"), CHART);
-}
-
-#[test]
-fn runaway_input_is_refused() {
-    let aliases: String =
-        (1..40).map(|level| format!("k{level}: &a{level} [*a{0}, *a{0}]\n", level - 1)).collect();
-    for (text, part) in [
-        (format!("k0: &a0 [x]\n{aliases}"), "aliases expand"),
-        (
-            TREE.replace("top: train", &format!("top: {}train", "not ".repeat(50_000))),
-            "nested more than",
-        ),
-        (format!("name: {}", "[".repeat(50_000)), "not valid YAML"),
-    ] {
-        let run = Scratch::with("model.yaml", text).run("check model.yaml");
-        assert_eq!(run.status, 2);
-        assert_mentions(&run.err, &[part]);
-    }
-}
-
-#[test]
-fn no_damaged_model_causes_a_panic() {
-    const PIECES: [&str; 16] =
-        ["{", "}", "[", "]", ":", ", ", "\n", "'", "-", "0", "1e400", "é", "(", "&a ", "*a", "\r"];
-    let mut rng = fastrand::Rng::with_seed(1);
-    let (mut loaded, mut refused) = (0, 0);
-    for round in 0..6000 {
-        let mut text: Vec<char> =
-            [CHART, TREE, crate::open_psa::PLANT][round % 3].chars().collect();
-        for _ in 0..rng.usize(1..3) {
-            let start = rng.usize(..text.len() - 4);
-            let piece = PIECES.get(rng.usize(..PIECES.len() + 4)).unwrap_or(&"");
-            text.splice(start..start + rng.usize(..4), piece.chars());
-        }
-        let model = cutrank::Loader::new().parse("model.yaml", &text.iter().collect::<String>());
-        match model.and_then(|model| model.analyze(&cutrank::Options::new().time(1.0))) {
-            Ok(results) => loaded += usize::from(results.to_html().contains("Hazard")),
-            Err(error) => refused += usize::from(error.to_string().starts_with("error: ")),
-        }
-    }
-    assert!(loaded + refused == 6000 && loaded > 50, "{loaded} loaded, {refused} refused");
 }

@@ -98,8 +98,11 @@ fn the_shipped_models_are_clean() {
     let files = ["models", "trees"]
         .into_iter()
         .flat_map(|folder| std::fs::read_dir(project(folder)).unwrap());
-    let models: Vec<_> =
-        files.map(|file| file.unwrap().path()).filter(|path| path.is_file()).collect();
+    // The error model is a library, which `tank.yaml` imports.
+    let models: Vec<_> = files
+        .map(|file| file.unwrap().path())
+        .filter(|path| path.is_file() && !path.ends_with("sensor.aadl"))
+        .collect();
     assert!(models.len() >= 6);
     for path in models {
         assert_eq!(cutrank::Model::load(&path).unwrap().check(), [], "{path:?}");

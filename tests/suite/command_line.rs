@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Scratch, assert_close, assert_mentions, families, project};
+use crate::support::{Run, Scratch, assert_close, assert_mentions, families};
 
 fn keys(object: &Value) -> Vec<&str> {
     object.as_object().unwrap().keys().map(String::as_str).collect()
@@ -114,37 +114,6 @@ fn limits_give_exit_status_3() {
 }
 
 #[test]
-fn a_closed_pipe_is_quiet() {
-    let scratch = Scratch::with_copy_of("trees/circuit.yaml");
-    let (reader, writer) = std::io::pipe().unwrap();
-    drop(reader);
-    let output = scratch.command("analyze model.yaml").stdout(writer).output().unwrap();
-    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
-}
-
-#[test]
-fn encodings_and_line_ends_change_nothing() {
-    let text = std::fs::read_to_string(project("trees/circuit.yaml"))
-        .unwrap()
-        .replace("circuit_open", "Überdruck");
-    let utf16 = |text: String, bytes: fn(u16) -> [u8; 2]| {
-        text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
-    };
-    let hazards = |bytes: &[u8]| {
-        Scratch::with("model.yaml", bytes).json("analyze model.yaml")["hazards"].take()
-    };
-    for bytes in [
-        format!("\u{feff}{text}").into_bytes(),
-        text.replace('\n', " \r\n").into_bytes(),
-        utf16(format!("\u{feff}{text}"), u16::to_be_bytes),
-        utf16(text.clone(), u16::to_le_bytes),
-        text.chars().map(|c| c as u8).collect(),
-    ] {
-        assert_eq!(hazards(&bytes), hazards(text.as_bytes()));
-    }
-}
-
-#[test]
 fn anchors_and_merge_keys_are_followed() {
     let model = "faults: {a: &a {probability: 0.5, component: Pump}, b: *a, c: {<<: *a, probability: 0.1}}\nhazards: {top: a and b and c}";
     let mission =
@@ -153,5 +122,48 @@ fn anchors_and_merge_keys_are_followed() {
     assert_eq!(
         (&mission["probability"], &mission["components"][0]["events"]),
         (&json!(0.025), &json!(["a", "b", "c"]))
+    );
+}
+
+#[test]
+fn every_command_has_an_example_and_is_completed() {
+    let scratch = Scratch::with("unused", "");
+    let overview = scratch.run("--help").out;
+    let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let listed = listed.take_while(|line| !line.is_empty()).filter(|line| !line.starts_with("   "));
+    let commands: Vec<&str> = listed
+        .filter_map(|line| line.split_whitespace().next())
+        .filter(|name| *name != "help")
+        .collect();
+    assert!(commands.len() >= 13);
+    for command in &commands {
+        let help = scratch.run(&format!("{command} --help")).out;
+        assert_mentions(
+            help.split("Example").nth(1).expect(command),
+            &[&format!("cutrank {command}")],
+        );
+    }
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        assert_mentions(
+            &scratch.run(&format!("completions {shell}")).out,
+            &[&commands[..], &["max-order"]].concat(),
+        );
+    }
+}
+
+#[test]
+fn no_color_wins() {
+    let scratch = Scratch::with("model.yaml", "faults: 1");
+    let has_colour = |arguments: &str, no_color: &str| {
+        let run = Run::of(
+            scratch.command(arguments).env("CLICOLOR_FORCE", "1").env("NO_COLOR", no_color),
+        );
+        (run.out + &run.err).contains('\u{1b}')
+    };
+    assert!(has_colour("--help", ""));
+    assert!(
+        !["--help", "analyse", "check model.yaml"]
+            .iter()
+            .any(|arguments| has_colour(arguments, "1"))
     );
 }

@@ -216,3 +216,15 @@ fn the_shipped_tree_is_the_same_in_both_formats_and_is_drawn() {
         &["SPARE", "FDEP", "dormancy 0.1", "spare gates, dependencies and restrictions"],
     );
 }
+
+#[test]
+fn a_question_wakes_no_spare() {
+    let text = tree(
+        "gates: {g: {spare: [a, b]}}\nquestions: {both: {be: a and b, at: 1}, either: {be: a or b, at: 1}, other: {be: b and c, at: 1}}",
+    );
+    let (answers, lost) =
+        (load(&text).ask(&[], &Options::new()).unwrap().questions, both_by(2.0, 3.0, 1.0));
+    for (answer, expected) in answers.iter().zip([lost, by(2.0, 1.0), lost * by(5.0, 1.0)]) {
+        assert_close(answer.most, expected, 1e-8, &answer.name);
+    }
+}

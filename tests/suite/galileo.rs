@@ -3,7 +3,7 @@
 use cutrank::{Loader, Model, Options};
 
 use crate::support::{
-    analyze, assert_close, assert_mentions, both_by, by, data, probability, reference,
+    Scratch, analyze, assert_close, assert_mentions, both_by, by, data, probability, reference,
 };
 
 #[test]
@@ -109,4 +109,29 @@ fn the_public_trees_match_storm() {
             name,
         );
     }
+}
+
+#[test]
+fn likely_slips_warn() {
+    for (gates, warning) in [
+        ("T or S A; S seq A B;", "never fails, so `T` passes over it"),
+        ("T 2of3 A A B;", "two votes"),
+    ] {
+        let model = Loader::new()
+            .parse("t.dft", &format!("toplevel T; A lambda=1 prob=0; B lambda=1; {gates}"))
+            .unwrap();
+        assert_mentions(&model.warnings()[0].to_string(), &[warning]);
+    }
+}
+
+#[test]
+fn a_sweep_gives_a_parameter_its_values() {
+    let found =
+        Scratch::with("t.dft", "param x; toplevel A; A lambda=x;").json("sweep t.dft --vary x=1,2");
+    assert_close(
+        found["points"][1]["hazards"][0]["results"][0]["probability"].as_f64().unwrap(),
+        by(2.0, 1.0),
+        1e-12,
+        "",
+    );
 }

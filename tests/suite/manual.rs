@@ -3,7 +3,7 @@
 use crate::support::{Scratch, assert_mentions, project};
 
 /// The fenced blocks of a page, each with its language.
-fn blocks(page: &str) -> Vec<(String, String)> {
+pub fn blocks(page: &str) -> Vec<(String, String)> {
     let text = std::fs::read_to_string(project(page)).unwrap();
     let fenced = text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'));
     fenced.map(|(language, body)| (language.to_owned(), body.to_owned())).collect()
@@ -73,6 +73,7 @@ fn commands_print_what_the_pages_show() {
         "uml",
         "aadl",
         "checkers",
+        "data",
     ] {
         assert!(follow(&format!("docs/{page}.md")) > 0, "{page}");
     }
@@ -100,4 +101,38 @@ fn the_sample_reports_are_current() {
             "{name}: run reports/remake"
         );
     }
+}
+
+#[test]
+fn every_link_leads_to_a_page_and_a_heading() {
+    let pages = std::fs::read_dir(project("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let (mut links, readme) = (0, std::fs::read_to_string(project("README.md")).unwrap());
+    for page in pages.chain([project("README.md")]) {
+        let (text, name) =
+            (std::fs::read_to_string(&page).unwrap(), page.file_name().unwrap().display());
+        assert!(text == readme || readme.contains(&format!("docs/{name}")), "{name} is not listed");
+        for link in text.split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            // The package leaves the sample reports out.
+            if file.starts_with("http") || file.starts_with("reports/") {
+                continue;
+            }
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let target =
+                std::fs::read_to_string(target).unwrap_or_else(|_| panic!("{name}: {link}"));
+            let slug = |heading: &str| {
+                let kept = heading
+                    .trim_start_matches(['#', ' '])
+                    .replace(|c: char| !c.is_alphanumeric() && !" -".contains(c), "");
+                kept.to_lowercase().replace(' ', "-")
+            };
+            let mut headings = target.lines().filter(|line| line.starts_with('#'));
+            assert!(
+                anchor.is_empty() || headings.any(|heading| slug(heading) == anchor),
+                "{name}: {link}"
+            );
+            links += 1;
+        }
+    }
+    assert!(links > 100);
 }

@@ -340,7 +340,4 @@ fn mistakes_and_what_is_not_supported_are_named() {
             ),
         ],
     );
-    let deep =
-        Scratch::with("deep.xml", model(&top(&"<not>".repeat(100_000)))).run("check deep.xml");
-    assert_mentions(&deep.err, &["nested more than 250 deep"]);
 }

@@ -167,3 +167,12 @@ fn classical_measures_of_the_trees() {
         }
     }
 }
+
+/// Werner's table 6.1 prints these.
+#[test]
+fn the_airbag_tree_gives_the_figures_of_faulttree_plus() {
+    let model = cutrank::Model::load(project("trees/airbag-controller.yaml")).unwrap();
+    let missions = model.analyze(&Options::new()).unwrap().hazards.remove(0).results;
+    let found: Vec<String> = missions.iter().map(|at| format!("{:.6e}", at.probability)).collect();
+    assert_eq!(found, ["1.970200e-10", "1.440195e-6", "1.728278e-6", "2.304490e-6"]);
+}

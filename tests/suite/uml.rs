@@ -12,14 +12,14 @@ const NOTES: &str =
     "imports: [m.uml]\nmission_times: [1]\nfaults: {a: {rate: 2}, b: {rate: 3}, c: {rate: 5}}
 variables: {log: {type: 0..99999999, init: 0}, x: {type: 0..9, init: 0}}\n";
 
-fn scratch(xmi: &str, notes: &str) -> Scratch {
+pub fn scratch(xmi: &str, notes: &str) -> Scratch {
     let scratch = Scratch::with("m.uml", xmi);
     scratch.write("m.yaml", format!("{NOTES}{notes}"));
     scratch
 }
 
 /// The worst and the best case. The model written out must give the same.
-fn cases(xmi: &str, hazard: &str, notes: &str) -> [f64; 2] {
+pub fn cases(xmi: &str, hazard: &str, notes: &str) -> [f64; 2] {
     let scratch = scratch(xmi, &format!("hazards: {{h: '{hazard}'}}\n{notes}"));
     let model =
         Model::load(scratch.0.path().join("m.yaml")).unwrap_or_else(|error| panic!("{error}"));
@@ -29,13 +29,13 @@ fn cases(xmi: &str, hazard: &str, notes: &str) -> [f64; 2] {
 }
 
 #[track_caller]
-fn assert_chance(regions: &str, hazard: &str, expected: f64) {
+pub fn assert_chance(regions: &str, hazard: &str, expected: f64) {
     cases(&file(regions, "", ""), hazard, "")
         .into_iter()
         .for_each(|found| assert_close(found, expected, 1e-7, hazard));
 }
 
-fn log(digit: u8) -> String {
+pub fn log(digit: u8) -> String {
     format!("log := 10 * log + {digit}")
 }
 

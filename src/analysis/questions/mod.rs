@@ -89,6 +89,7 @@ fn answer(
     options: &Options,
     warnings: &mut Vec<Warning>,
 ) -> Result<Answer> {
+    model.check_horizon(question.kind.end()).map_err(|error| error.at(&question.place))?;
     let (found, fits) = match &model.structure {
         Structure::Tree(tree) if tree.is_dynamic() => {
             (dynamic::answer(model, tree, question, options)?, Vec::new())

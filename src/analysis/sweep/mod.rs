@@ -12,6 +12,7 @@ use super::results::{Fit, HazardResults, Results};
 use super::{Options, add_new};
 use crate::diagnostic::{Error, Result, Warning};
 use crate::formats::{Loader, Points};
+use crate::model::Model;
 use crate::text::counted;
 pub use crossings::Crossing;
 
@@ -50,6 +51,17 @@ pub struct SweepPoint {
 }
 
 impl Loader {
+    /// Reads a model for a sweep: as it stands, or at the first point if it has no values of its own.
+    pub fn load_for_sweep(&self, paths: &[impl AsRef<Path>], points: &Points) -> Result<Model> {
+        let values = points.rows.first().into_iter().flat_map(|row| &row.1);
+        let first = points
+            .parameters
+            .iter()
+            .zip(values)
+            .fold(self.clone(), |loader, (name, value)| loader.set(name, value));
+        self.load(paths).or_else(|_| first.load(paths))
+    }
+
     /// Reads and analyses a model at each point, in parallel. Points of a statechart that differ only
     /// in exponential and Erlang rates share one exploration.
     pub fn sweep(
@@ -62,7 +74,8 @@ impl Loader {
             return Err(Error::input(format!("`{name}` is both set and varied"))
                 .help("leave out one of the two"));
         }
-        let (model, mut options) = (self.load(paths)?, options.clone().curves(false));
+        let (model, mut options) =
+            (self.load_for_sweep(paths, points)?, options.clone().curves(false));
         options.shared = Some(Arc::default());
         let progress = std::mem::take(&mut options.resources.progress);
         progress.begin("analysing the points");

@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 use super::classical::{self, Classical, Rankings};
 use super::curves::{self, Grid};
+use super::figures;
 use super::ranking::ROUNDING;
 use super::results::{Curve, HazardResults, Method, MissionResults, PhaseResults};
 use super::{Options, Study, add_new};
@@ -20,6 +21,7 @@ use crate::boolean::{Diagram, Family};
 use crate::diagnostic::{Result, Warning};
 use crate::importance::Measure;
 use crate::law::Chance;
+use crate::markov::SMALLEST_FIGURE;
 use crate::model::Model;
 use crate::model::tree::Tree;
 use cut_sets::CutSets;
@@ -132,6 +134,12 @@ fn exact(
         view.rankings(study, |groups, measures| twins::scores(&view, study, groups, measures))?;
     for (at, Rankings { faults, components }) in rankings.into_iter().enumerate() {
         let probability = diagram.evaluate(&study.chances[at]).top().yes;
+        if is_quantified
+            && probability < SMALLEST_FIGURE
+            && is_possible(diagram, &study.chances[at])
+        {
+            add_new(warnings, [figures::underflow(&study.model.hazards[hazard].name)]);
+        }
         let mut mission = MissionResults {
             phases: phases(study, tree, diagram, at),
             importance: faults,
@@ -168,6 +176,13 @@ fn exact(
         .map(|faults| (study.names(faults), curve(grid.of_product(faults))));
     results.curves = grid.curves(curve(grid.of_top(diagram)), leading.collect());
     Ok(results)
+}
+
+/// Whether the top event holds when all has failed that can, which shows a 0 to be an underflow.
+fn is_possible(diagram: &Diagram, chances: &[Chance]) -> bool {
+    let rounded = |chance: &Chance| if chance.yes > 0.0 { Chance::CERTAIN } else { Chance::NEVER };
+    let holds = |chances: &[Chance]| diagram.evaluate(chances).top().yes > 0.0;
+    holds(chances) || holds(&chances.iter().map(rounded).collect::<Vec<_>>())
 }
 
 /// Every fault but those that only other hazards depend on, and those that stand for phases.

@@ -30,6 +30,9 @@ impl<'a> Parser<'a> {
                 Ok((self.numeric_call(signature.function, range)?, Type::Number))
             }
             _ if FUNCTIONS.contains(&function) => self.aggregate(function, range),
+            _ if ["pand", "por", "spare"].contains(&function) => Err(self
+                .error(range, format!("`{function}` is a kind of gate, not a function"))
+                .help(format!("give it a name under `gates`, as in both: {{{function}: [a, b]}}"))),
             _ => Err(self.error(range, format!("unknown function `{function}`")).help(suggestion(
                 function,
                 "functions",
@@ -181,10 +184,12 @@ impl<'a> Parser<'a> {
         let written = self.tokens[at + 2].1.end..self.tokens[next].1.start;
         self.check_depth()?;
         self.depth += 1;
-        for value in self.range(written.clone())? {
-            self.scope
-                .charge(end - first + 1)
-                .map_err(|error| error.at(&self.at(written.clone())))?;
+        let values = self.range(written.clone())?;
+        let parts = values.size_hint().0.saturating_mul(end - first + 1);
+        if parts > 0 {
+            self.scope.charge(parts).map_err(|error| error.at(&self.at(written)))?;
+        }
+        for value in values {
             self.indices.push((index, value));
             self.repeat(first, end, &loops[1..], arguments)?;
             self.indices.pop();

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::behaviour::Behaviour;
 use super::tokens::{Cursor, Name, tokens};
 use crate::diagnostic::{Result, Source, suggestion};
@@ -48,6 +50,8 @@ pub(super) struct Item {
 pub(super) struct Catalogue {
     pub items: Vec<Item>,
     pub packages: Vec<String>,
+    /// By whether it is in a library, its package and its name, in lower case.
+    positions: FxHashMap<(bool, String, String), usize>,
 }
 
 impl Item {
@@ -100,6 +104,8 @@ impl Catalogue {
                 "remove or rename one of them",
             ));
         }
+        let key = (item.is_library, item.package.to_lowercase(), item.name.text.to_lowercase());
+        self.positions.insert(key, self.items.len());
         self.items.push(item);
         Ok(())
     }
@@ -176,11 +182,8 @@ impl Catalogue {
     /// A name as it stands in a package.
     fn find(&self, name: &str, package: &str, is_library: bool) -> Option<&Item> {
         let (package, name) = name.rsplit_once("::").unwrap_or((package, name));
-        self.items.iter().find(|item| {
-            item.is_library == is_library
-                && item.name.text.eq_ignore_ascii_case(name)
-                && item.package.eq_ignore_ascii_case(package)
-        })
+        let key = (is_library, package.to_lowercase(), name.to_lowercase());
+        self.positions.get(&key).map(|&at| &self.items[at])
     }
 
     /// The packages that are referred to, but have not been read.

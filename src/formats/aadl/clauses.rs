@@ -1,5 +1,7 @@
 //! The declarations inside an error behaviour: states, events, transitions, propagations and properties.
 
+use std::cell::RefCell;
+
 use super::behaviour::{Behaviour, Condition, EventKind, Occurrence, Outgoing, Transition};
 use super::tokens::{Cursor, Name};
 use crate::diagnostic::Result;
@@ -142,8 +144,21 @@ impl Behaviour {
     }
 
     fn read_property(&mut self, mut cursor: Cursor<'_>) -> Result<()> {
-        if !cursor.name()?.text.to_lowercase().ends_with("occurrencedistribution") {
-            return Ok(());
+        let property = cursor.name()?;
+        let own = property.unqualified().to_lowercase();
+        if strsim::osa_distance(&own, "occurrencedistribution") <= 3 || own == "occurrence" {
+            if own != "occurrencedistribution" {
+                return Err(property.error(
+                    format!("unknown property `{}`", property.text),
+                    "did you mean `OccurrenceDistribution`?",
+                ));
+            }
+        } else {
+            return cursor.mentions("OccurrenceDistribution").map_or(Ok(()), |place| {
+                Err(place
+                    .error(format!("this stands within `{}`", property.text))
+                    .help("end that property with `;`"))
+            });
         }
         cursor.expect("=>")?;
         let occurrence = match cursor.take("[") {
@@ -163,7 +178,14 @@ impl Behaviour {
             self.ignored.push(("occurrences for subcomponents", cursor.place().clone()));
             return Ok(());
         }
-        self.occurrences.extend(cursor.names()?.into_iter().map(|name| (name, occurrence.clone())));
+        for name in cursor.names()? {
+            if self.occurrences.iter().any(|known| known.0.is(&name.text)) {
+                return Err(
+                    name.error(format!("`{}` has two occurrences here", name.text), "remove one")
+                );
+            }
+            self.occurrences.push((name, occurrence.clone()));
+        }
         cursor.finish()
     }
 }
@@ -196,12 +218,39 @@ fn distribution(mut record: Cursor<'_>) -> Result<Occurrence> {
         let key = field.name()?;
         field.expect("=>")?;
         match key.is("Distribution") {
-            true => kind = Some(field.name()?),
-            false => numbers.push((key, field.number()?)),
+            true if kind.is_some() => {
+                return Err(key.error("`Distribution` is given twice", "remove one"));
+            }
+            true => {
+                let name = field.name()?;
+                kind = Some(Name { text: name.unqualified().to_owned(), ..name });
+            }
+            false
+                if !field
+                    .rest
+                    .iter()
+                    .any(|token| token.text.starts_with(|c: char| c.is_ascii_digit())) =>
+            {
+                return Err(field
+                    .place()
+                    .error("a property constant is not supported")
+                    .help("write its number here"));
+            }
+            false => {
+                numbers.push((key, field.number()?));
+                if field.sees(",") {
+                    return Err(field
+                        .place()
+                        .error("this number has a comma")
+                        .help("write a decimal point"));
+                }
+            }
         }
         field.finish()?;
     }
-    let one_of = |keys: &[&str]| {
+    let used = RefCell::new(Vec::new());
+    let one_of = |keys: &[&'static str]| {
+        used.borrow_mut().extend_from_slice(keys);
         let mut given = numbers
             .iter()
             .filter(|number| keys.iter().any(|key| number.0.is(key)))
@@ -213,7 +262,16 @@ fn distribution(mut record: Cursor<'_>) -> Result<Occurrence> {
                 .help("give it once")
         })
     };
-    match kind {
+    let occurrence = match kind {
+        Some(kind)
+            if kind.is("Exponential") && numbers.iter().any(|number| number.0.is("MeanValue")) =>
+        {
+            let mean = one_of(&["MeanValue"])?;
+            Ok(Occurrence::Rate(
+                Name { text: "1".to_owned(), ..mean.clone() },
+                format!("{} h", mean.text),
+            ))
+        }
         Some(kind) if kind.is("Poisson") || kind.is("Exponential") => {
             Ok(Occurrence::Rate(one_of(&["OccurrenceRate", "ProbabilityValue"])?, "h".to_owned()))
         }
@@ -231,6 +289,12 @@ fn distribution(mut record: Cursor<'_>) -> Result<Occurrence> {
         None => Err(place
             .error("this occurrence has no `Distribution`, so it could be a rate or a probability")
             .help("add `Distribution => Poisson;` or `Distribution => Fixed;`")),
+    }?;
+    match numbers.iter().find(|number| !used.borrow().iter().any(|key| number.0.is(key))) {
+        Some((key, _)) => Err(
+            key.error(format!("`{}` is not supported in this distribution", key.text), "remove it")
+        ),
+        None => Ok(occurrence),
     }
 }
 

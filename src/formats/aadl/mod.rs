@@ -200,12 +200,16 @@ fn each_alone(
     let mut refusals = Vec::new();
     for item in &items {
         let is_unique = items.iter().filter(|other| other.name.is(&item.name.text)).count() == 1;
-        let name =
+        let mut name =
             if is_unique { item.name.text.clone() } else { item.full_name().replace("::", "_") }
                 .replace('.', "_");
+        while instances.has(&name) {
+            name.push('_');
+        }
         let with_rates = |automaton: Automaton| {
             let is_open = |open: &&(tokens::Name, String)| {
                 !overrides.values.contains_key(&format!("{name}.{}", open.1))
+                    && !overrides.data.has_figure(&format!("{name}.{}", open.0.text))
             };
             let open: Vec<_> = automaton.open_rates.iter().filter(is_open).collect();
             let Some((first, _)) = open.first() else { return Ok(automaton) };

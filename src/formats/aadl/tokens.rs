@@ -21,7 +21,15 @@ pub(super) struct Name {
 
 impl Name {
     pub fn is(&self, other: &str) -> bool {
-        self.text.to_lowercase() == other.to_lowercase()
+        self.text
+            .chars()
+            .flat_map(char::to_lowercase)
+            .eq(other.chars().flat_map(char::to_lowercase))
+    }
+
+    /// Without its package or property set.
+    pub fn unqualified(&self) -> &str {
+        self.text.rsplit("::").next().unwrap_or_default()
     }
 
     pub fn error(&self, message: impl Into<String>, help: impl Into<String>) -> Error {
@@ -51,7 +59,17 @@ pub(super) fn tokens(source: &Arc<Source>) -> Result<Vec<Token<'_>>> {
             _ if first.is_whitespace() => (first.len_utf8(), false),
             _ if rest.starts_with("--") => (until(&|c| matches!(c, '\n' | '\r')), false),
             _ if rest.starts_with("{**") && is_foreign() => {
-                (rest.find("**}").ok_or_else(|| unclosed("annex", "**}"))? + 3, false)
+                let length = rest.find("**}").ok_or_else(|| unclosed("annex", "**}"))? + 3;
+                let is_misspelt = |name: &&Token<'_>| {
+                    strsim::osa_distance(&name.text.to_lowercase(), "emv2") == 1
+                };
+                if let Some(name) = tokens.last().filter(is_misspelt) {
+                    return Err(name
+                        .place
+                        .error(format!("the annex `{}` is not read", name.text))
+                        .help("did you mean `EMV2`?"));
+                }
+                (length, false)
             }
             '"' => (rest[1..].find('"').ok_or_else(|| unclosed("text", "\""))? + 2, true),
             '0'..='9' => (number_length(rest), true),

@@ -78,6 +78,21 @@ impl Node {
         self.get(key).and_then(|node| node.entries("").ok()).unwrap_or_default()
     }
 
+    /// Every scalar that lies, at any depth, under one of some keys.
+    pub fn texts_under(&self, keys: &[&str]) -> Vec<&str> {
+        let (mut pending, mut texts) = (vec![self], Vec::new());
+        while let Some(node) = pending.pop() {
+            pending.extend(node.list("").unwrap_or_default());
+            for Entry { key, value, .. } in node.entries("").unwrap_or_default() {
+                match keys.contains(&&**key) && !value.is_map() {
+                    true => texts.extend(value.texts()),
+                    false => pending.push(value),
+                }
+            }
+        }
+        texts
+    }
+
     /// Every scalar here and below, apart from keys.
     pub fn texts(&self) -> impl Iterator<Item = &str> {
         let mut pending = vec![self];

@@ -18,6 +18,8 @@ pub(super) use fields::Fields;
 
 /// How many nodes aliases may add to those that are written out.
 const MAX_ALIASED_NODES: usize = 2_000_000;
+/// A long text counts as several nodes, since each repetition may copy it.
+const BYTES_PER_NODE: usize = 200;
 const MAX_DEPTH: usize = 255;
 
 #[derive(Clone)]
@@ -68,8 +70,9 @@ pub(in crate::formats) fn parse(source: &Arc<Source>) -> Result<Node> {
                 let absent = matches!(style, ScalarStyle::Plain { implicit: true, .. });
                 let quoted = !matches!(style, ScalarStyle::Plain { .. });
                 let text = if absent { "".into() } else { value.as_ref().into() };
+                let size = 1 + value.len() / BYTES_PER_NODE;
                 let value = Value::Scalar { text, quoted };
-                (Node { value, place, size: 1, depth: 0 }, anchor_id)
+                (Node { value, place, size, depth: 0 }, anchor_id)
             }
             Event::SequenceStart { anchor_id, .. } | Event::MappingStart { anchor_id, .. } => {
                 open.push(Open { start: place, anchor: anchor_id, items: Vec::new() });
@@ -194,7 +197,11 @@ fn syntax_error(source: &Arc<Source>, error: &ScanError) -> Error {
     let inner = line.find(['{', '[']).map_or("", |at| &line[at + 1..]);
     let is_index =
         |(at, _): (usize, &str)| inner[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_');
-    let help = if inner.match_indices('[').any(is_index) {
+    let help = if line.contains('\u{a0}') {
+        "this line has a no-break space; replace it with a plain one"
+    } else if line.starts_with("```") {
+        "remove the Markdown fence around the model"
+    } else if inner.match_indices('[').any(is_index) {
         "inside { } or [ ], a text with an index needs quotes, as in {to: \"Lane[k]\"}"
     } else {
         "check the indentation (spaces, not tabs) and the brackets, and quote text with `: `"

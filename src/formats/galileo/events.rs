@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::statements::Word;
 use crate::diagnostic::{Error, Place, Result, Warning, suggestion};
-use crate::expr::{Expr, Function, MAX_PHASES, Scope, Type, parse_expression};
+use crate::expr::{Expr, Function, MAX_PHASES, MAX_RATE, Scope, Type, parse_expression};
 use crate::model::Fault;
 use crate::text::exact_number;
 
@@ -12,8 +12,6 @@ pub(super) const KEYS: [&str; 13] = [
     "lambda", "prob", "phases", "dorm", "rate", "shape", "mean", "stddev", "cov", "res", "repl",
     "repair", "interval",
 ];
-/// Keeps every sum of rates, and its product with a time, finite.
-const MAX_RATE: f64 = 1e100;
 
 /// What is not modelled, the value at which it has no effect, and what to do instead.
 const UNSUPPORTED: [(&str, f64, &str); 5] = [
@@ -88,6 +86,11 @@ pub(super) fn read(
         }
     }
     let dormancy = given.shift_remove("dorm").map(|dormancy| dormancy.0);
+    if given.contains_key("lambda")
+        && given.get("prob").is_some_and(|prob| prob.0.point_value() == 0.0)
+    {
+        given.shift_remove("prob");
+    }
     let mut keys: Vec<&str> = given.keys().copied().collect();
     keys.sort_unstable();
     let value = |key: &str| given[key].0.clone();

@@ -7,6 +7,7 @@ mod statements;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 use super::overrides::Overrides;
 use crate::diagnostic::{Error, Place, Result, Source, Warning, suggestion};
@@ -25,6 +26,8 @@ const MISSION_TIME: f64 = 1.0;
 struct Reader<'a> {
     /// A dependency or a restriction has no argument, because it never fails.
     names: IndexMap<&'a str, (Option<Argument>, &'a Place)>,
+    /// Other dialects give these an output.
+    sequences: FxHashSet<&'a str>,
     parameters: Parameters,
     faults: Vec<Fault>,
     tree: Tree,
@@ -97,6 +100,7 @@ pub(super) fn read(
         }
     };
     reader.tree.hazards.push(reader.event(top)?);
+    overrides.data.apply_to_all(&mut reader.faults, "h")?;
     reader.tree.validate(&reader.faults)?;
     Ok(Model {
         name: super::file_stem(&sources[0]),
@@ -169,7 +173,19 @@ impl<'a> Reader<'a> {
                 });
                 Some(Argument::Gate(self.tree.gates.len() - 1))
             }
-            Some(_) => None,
+            Some(_) => {
+                self.sequences.extend(second.is("seq").then_some(name.text));
+                None
+            }
+            None if name.text.starts_with('#') && !name.is_quoted => {
+                return Err(name.place.error("`#` starts no comment here").help("write `//`"));
+            }
+            None if second.is("=") => {
+                return Err(name
+                    .place
+                    .error(format!("`{}` belongs to no event", name.text))
+                    .help("look for a stray `;` before it"));
+            }
             None if words.get(2).is_some_and(|sign| sign.is("=")) => {
                 let (fault, dormancy) =
                     events::read(name, &words[1..], &self.parameters, &mut self.warnings)?;
@@ -257,6 +273,7 @@ impl<'a> Reader<'a> {
                     Connective::Spare => self.check_temperature(&words[1], &arguments[1..]),
                     _ => {}
                 }
+                self.check_inputs(&name, connective, inputs);
                 if let Argument::Gate(gate) = self.event(&words[0])? {
                     (self.tree.gates[gate].connective, self.tree.gates[gate].arguments) =
                         (connective, arguments);
@@ -310,6 +327,21 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(())
+    }
+
+    fn check_inputs(&mut self, gate: &str, connective: Connective, inputs: &[Word<'_>]) {
+        let mut seen = FxHashSet::default();
+        for Word { text, place, .. } in inputs {
+            if self.sequences.contains(text) {
+                let message =
+                    format!("the sequence `{text}` never fails, so `{gate}` passes over it");
+                self.warnings
+                    .push(place.warning(message).help("for an output, name its last event here"));
+            } else if matches!(connective, Connective::AtLeast(_)) && !seen.insert(text) {
+                let message = format!("`{gate}` lists `{text}` twice, so it has two votes");
+                self.warnings.push(place.warning(message).help("remove one, unless that is meant"));
+            }
+        }
     }
 
     /// The three spare gates are one; only the dormancy counts.

@@ -69,7 +69,8 @@ pub(super) fn read(
         tree: Tree::default(),
     };
     reader.events(overrides)?;
-    reader.logic()?;
+    let time_unit = model_attribute(roots[0], "time-unit")?.unwrap_or_else(|| "h".to_owned());
+    reader.logic(|faults| overrides.data.apply_to_all(faults, &time_unit))?;
     let Reader { numbers, faults, mut hazards, tree, .. } = reader;
     if hazards.is_empty() {
         return Err(Error::input(format!(
@@ -85,7 +86,7 @@ pub(super) fn read(
             .attribute("name")
             .map_or_else(|| super::file_stem(&sources[0]), String::from),
         description: roots[0].label(),
-        time_unit: model_attribute(roots[0], "time-unit")?.unwrap_or_else(|| "h".to_owned()),
+        time_unit,
         mission_times: mission_times(roots[0])?,
         parameters: numbers.parameters,
         faults,
@@ -188,7 +189,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn logic(&mut self) -> Result<()> {
+    /// `supply` changes the faults, once groups have given their members a law.
+    fn logic(&mut self, supply: impl Fn(&mut [Fault]) -> Result<()>) -> Result<()> {
         let definitions = self.definitions;
         self.tree.gates.extend(definitions.gates.iter().map(|gate| Gate {
             name: Some((gate.name.to_string(), gate.element.place())),
@@ -224,6 +226,7 @@ impl Reader<'_> {
         definitions
             .all("define-substitution")
             .try_for_each(|(name, element)| self.substitution(name, element))?;
+        supply(&mut self.faults)?;
         // Walking an event tree follows gates, so their cycles must be found first.
         self.tree.validate(&self.faults)?;
         definitions

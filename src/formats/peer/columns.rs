@@ -2,12 +2,9 @@
 
 use super::number::Printed;
 use crate::diagnostic::Warning;
-use crate::formats::rows::Row;
+use crate::formats::rows::{MOST_TITLE_ROWS, Row};
 use crate::importance::Measure;
 use crate::text::words;
-
-/// A header is looked for so far down.
-const MOST_TITLE_ROWS: usize = 20;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {

@@ -8,13 +8,11 @@ use super::columns::{self, Columns, Role};
 use super::number::{Number, Printed};
 use super::{CutSet, Entry, FORMATS, Names, Quantity, Score};
 use crate::diagnostic::{Result, Source, Warning};
-use crate::formats::rows::{DELIMITERS, Row, rows};
+use crate::formats::rows::{BLANKS, DELIMITERS, Row, rows, unguarded};
 use crate::text::words;
 
 /// The rows that the delimiter is judged by.
 const SAMPLE: usize = 200;
-/// What a spreadsheet or cutrank writes where there is no figure.
-const BLANKS: [&str; 4] = ["", "-", "n/a", "#N/A"];
 
 pub(super) fn read(
     source: &Arc<Source>,
@@ -85,18 +83,11 @@ fn is_cut_from_a_figure(cell: &str) -> bool {
     matches!(cell.as_bytes(), [b'0', b'0'..=b'9', ..])
 }
 
-/// Without the apostrophe that keeps a spreadsheet from taking a name for a formula.
-fn name(cell: &str) -> &str {
-    cell.strip_prefix('\'')
-        .filter(|rest| rest.trim_start().starts_with(['=', '+', '-', '@']))
-        .unwrap_or(cell)
-}
-
 fn add(entry: &mut Entry, cells: &[&str], probability: Option<Number>, names: &mut Names) {
     let events = match cells {
         [] => return,
         ["(no fault)"] => Vec::new(),
-        _ => cells.iter().map(|cell| names.number(name(cell))).collect(),
+        _ => cells.iter().map(|cell| names.number(unguarded(cell))).collect(),
     };
     entry.cut_sets.get_or_insert_default().push(CutSet::new(events, probability));
 }
@@ -150,7 +141,7 @@ fn titled(columns: &Columns, rows: &[Row], names: &mut Names) -> Result<Vec<Entr
         };
         let (kind, hazard) = (
             columns.cell(row, Role::Kind).unwrap_or(usual_kind),
-            columns.cell(row, Role::Hazard).map(name),
+            columns.cell(row, Role::Hazard).map(unguarded),
         );
         if !matches!(kind, "hazard" | "cut_set" | "fault" | "component") {
             continue;
@@ -173,7 +164,7 @@ fn titled(columns: &Columns, rows: &[Row], names: &mut Names) -> Result<Vec<Entr
             ("cut_set", _) => match entry.cut_sets.iter_mut().flatten().next_back() {
                 // In a numbered list, a row without a number carries on the one above.
                 Some(above) if columns.cell(row, Role::Counter) == Some("") => {
-                    above.events.extend(cells.iter().map(|cell| names.number(name(cell))))
+                    above.events.extend(cells.iter().map(|cell| names.number(unguarded(cell))))
                 }
                 _ => add(entry, &cells, probability, names),
             },
@@ -186,7 +177,7 @@ fn titled(columns: &Columns, rows: &[Row], names: &mut Names) -> Result<Vec<Entr
                         _ => continue,
                     };
                     entry.importance.extend(number(at)?.map(|value| Score {
-                        name: names.number(name(cell)),
+                        name: names.number(unguarded(cell)),
                         is_component: kind == "component",
                         quantity,
                         value,

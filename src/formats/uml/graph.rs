@@ -45,6 +45,8 @@ pub(super) struct Vertex<'a> {
     pub regions: Vec<usize>,
     /// The machine, or the state of the submachine, that it was drawn in.
     pub copy: usize,
+    /// The machine that it is, or that it holds a copy of.
+    pub machine: Option<Element<'a>>,
     pub outgoing: Vec<usize>,
     pub incoming: Vec<usize>,
 }
@@ -54,6 +56,8 @@ pub(super) struct Region<'a> {
     pub name: String,
     pub owner: usize,
     pub vertices: Vec<usize>,
+    /// Set if its initial transition leads to its history.
+    pub history: Option<&'static str>,
 }
 
 #[derive(Clone, Copy)]
@@ -134,6 +138,7 @@ impl<'a> Graph<'a> {
             graph.add_machine(xmi, machine, vertex, Vec::new())?;
         }
         graph.name_all();
+        (0..graph.regions.len()).for_each(|region| graph.start_at_history(region));
         Ok(graph)
     }
 
@@ -153,6 +158,7 @@ impl<'a> Graph<'a> {
             region,
             regions,
             copy,
+            machine: None,
             outgoing,
             incoming,
         });
@@ -187,6 +193,7 @@ impl<'a> Graph<'a> {
                 .error("this submachine contains itself", "draw the repetition as a loop"));
         }
         within.extend(xmi::key(machine));
+        self.vertices[owner].machine = Some(machine);
         let mut copying =
             Copying { copy: owner, known: FxHashMap::default(), transitions: Vec::new(), within };
         self.add_inside(xmi, machine, owner, &mut copying)?;
@@ -218,7 +225,12 @@ impl<'a> Graph<'a> {
         owner: usize,
         copying: &mut Copying<'a>,
     ) -> Result<()> {
-        for point in xmi::owned(holder, "connectionPoint") {
+        // Some tools save the points of a state among the vertices within it.
+        let is_point = |vertex: &Element<'a>| {
+            matches!(xmi::value(*vertex, "kind"), Some("entryPoint" | "exitPoint"))
+        };
+        let inner = xmi::owned(holder, "region").flat_map(|region| xmi::owned(region, "subvertex"));
+        for point in xmi::owned(holder, "connectionPoint").chain(inner.filter(is_point)) {
             let kind = if xmi::value(point, "kind") == Some("exitPoint") {
                 Kind::ExitPoint(owner)
             } else {
@@ -230,13 +242,19 @@ impl<'a> Graph<'a> {
         for element in xmi::owned(holder, "region") {
             refuse_unsupported(element)?;
             copying.transitions.extend(xmi::owned(element, "transition"));
-            if xmi::owned(element, "subvertex").next().is_none() {
+            if xmi::owned(element, "subvertex").all(|vertex| is_point(&vertex)) {
                 continue;
             }
             let region = self.regions.len();
-            self.regions.push(Region { element, name: String::new(), owner, vertices: Vec::new() });
+            self.regions.push(Region {
+                element,
+                name: String::new(),
+                owner,
+                vertices: Vec::new(),
+                history: None,
+            });
             self.vertices[owner].regions.push(region);
-            for element in xmi::owned(element, "subvertex") {
+            for element in xmi::owned(element, "subvertex").filter(|vertex| !is_point(vertex)) {
                 let vertex =
                     self.add_vertex(element, kind(element)?, Some(region), copying.copy)?;
                 copying.known.extend(xmi::key(element).map(|key| (key, vertex)));
@@ -261,6 +279,25 @@ impl<'a> Graph<'a> {
             }
         }
         Ok(())
+    }
+
+    /// A region whose initial transition leads to its history always resumes, and first takes the default transition.
+    fn start_at_history(&mut self, region: usize) {
+        let Some(initial) = self.of_kind(region, Kind::Initial).next() else { return };
+        let [edge] = self.vertices[initial].outgoing[..] else { return };
+        let Edge { element, target, .. } = self.edges[edge];
+        let is_bare = ["effect", "guard", "trigger"].into_iter().all(|property| {
+            element.attribute(property).is_none() && xmi::owned(element, property).next().is_none()
+        });
+        if let Kind::History(kind) = self.vertices[target].kind
+            && is_bare
+            && self.vertices[target].region == Some(region)
+            && self.of_kind(region, Kind::Final).next().is_none()
+        {
+            self.regions[region].history = Some(kind);
+            self.vertices[target].incoming.retain(|&other| other != edge);
+            self.vertices[initial].outgoing = self.vertices[target].outgoing.clone();
+        }
     }
 
     /// A name that several have gets that of the state around it in front.

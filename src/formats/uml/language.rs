@@ -1,7 +1,8 @@
 //! The texts of guards and actions: cutrank's own language, and the simplest forms of C and its relatives.
 
 /// In these, and where no language is named, a text is tried as C.
-const LIKE_C: [&str; 7] = ["c", "c++", "c#", "java", "javascript", "alf", "natural language"];
+const LIKE_C: [&str; 8] =
+    ["c", "c++", "c#", "java", "javascript", "alf", "natural language", "english"];
 
 /// What a name of the drawing is called in the model, if it is a value there.
 pub(super) type Values<'a> = &'a dyn Fn(&str) -> Option<String>;
@@ -18,14 +19,32 @@ fn is_word(c: char) -> bool {
     c.is_alphanumeric() || c == '_' || c == '.'
 }
 
+/// A qualified name such as `Mode::Off` is one word.
+fn word_length(text: &str) -> usize {
+    let mut length = 0;
+    loop {
+        length += text[length..].find(|c| !is_word(c)).unwrap_or(text.len() - length);
+        if !text[length..].starts_with("::") {
+            return length;
+        }
+        length += 2;
+    }
+}
+
+/// The time in `after(5 s)`, `after 5 s` or Rhapsody's `tm(5)`.
+pub(super) fn without_after(text: &str) -> &str {
+    let bracketed =
+        |word: &str| text.strip_prefix(word)?.trim_start().strip_prefix('(')?.strip_suffix(')');
+    bracketed("after").or(bracketed("tm")).or(text.strip_prefix("after ")).unwrap_or(text).trim()
+}
+
 /// Words, texts in quotes, and signs. With the spaces, they make up the whole.
 pub(super) fn pieces(text: &str) -> impl Iterator<Item = &str> {
-    const SIGNS: [&str; 12] =
-        ["&&", "||", "==", "!=", "<=", ">=", "++", "--", "+=", "-=", ":=", "::"];
+    const SIGNS: [&str; 11] = ["&&", "||", "==", "!=", "<=", ">=", "++", "--", "+=", "-=", ":="];
     let mut rest = text;
     std::iter::from_fn(move || {
         let length = match rest.chars().next()? {
-            first if is_word(first) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
+            first if is_word(first) => word_length(rest),
             mark @ ('`' | '\'' | '"') => rest[1..].find(mark).map_or(1, |end| end + 2),
             _ if SIGNS.iter().any(|sign| rest.starts_with(sign)) => 2,
             other => other.len_utf8(),
@@ -42,7 +61,9 @@ fn tokens(text: &str) -> Vec<&str> {
 
 /// The events that a text in cutrank's language sends.
 pub(super) fn sent(text: &str) -> Vec<&str> {
-    tokens(text)
+    let mut tokens = tokens(text);
+    tokens.retain(|&token| token != "(");
+    tokens
         .windows(2)
         .filter(|pair| pair[0] == "send")
         .map(|pair| pair[1].trim_matches(['`', '\'', '"']))

@@ -4,8 +4,11 @@
 mod bindings;
 mod graph;
 mod language;
+mod machines;
 mod paths;
+mod runs;
 mod sections;
+mod signals;
 mod states;
 mod stereotypes;
 mod texts;
@@ -21,7 +24,7 @@ use rustc_hash::FxHashMap;
 
 use super::document::{Draft, Node};
 use super::element::{self, Element};
-use crate::diagnostic::{Error, Result, Source, Warning, suggestion};
+use crate::diagnostic::{Error, Result, Source, Warning};
 use bindings::Bindings;
 pub(super) use bindings::KEYS;
 use graph::Graph;
@@ -34,11 +37,15 @@ struct Translator<'a> {
     graph: Graph<'a>,
     stereotypes: Stereotypes<'a>,
     bindings: Bindings<'a>,
-    values: values::Names<'a>,
+    values: values::Names,
+    signals: signals::Signals<'a>,
     /// The vertex that has a name within one copy of a machine, unless several have.
     local_states: FxHashMap<(usize, &'a str), Option<usize>>,
     sections: Sections<'a>,
     transitions: Vec<Node>,
+    /// Those without a trigger, and the states that they must wait for, each with its region.
+    completions: Vec<runs::Completion>,
+    instants: Vec<(String, usize)>,
     /// For each signal, the transitions that wait for it, and the fault or delay that sends it.
     waiting: IndexMap<String, Vec<triggers::Waiting>>,
     clocks: FxHashMap<String, Node>,
@@ -89,7 +96,7 @@ pub(super) fn translate(
         .map(|(document, source)| Element::root(document, source))
         .collect();
     let (xmi, bindings) = (Xmi::new(&roots)?, Bindings::new(own.get("uml"))?);
-    let machines = running(&xmi, bindings.machines, roots[0])?;
+    let machines = machines::running(&xmi, bindings.machines, roots[0])?;
     let mut translator =
         Translator::new(&xmi, Graph::new(&xmi, &machines)?, bindings, own, warnings)?;
     translator.add_transitions()?;
@@ -101,6 +108,7 @@ pub(super) fn translate(
             regions.set(&translator.graph.vertices[machine].name, body);
         }
     }
+    translator.add_completions();
     translator.add_triggers(&regions.clone().into())?;
     translator.add_hazards()?;
     translator.bindings.check_all_used()?;
@@ -116,73 +124,6 @@ pub(super) fn translate(
     Ok(translator.sections.into_root(chart.into(), warnings))
 }
 
-/// Those that are named, or else all that are no submachine.
-fn running<'a>(xmi: &Xmi<'a>, named: &[Node], root: Element<'a>) -> Result<Vec<Element<'a>>> {
-    let is_machine = |element: &Element<'a>| {
-        xmi::class(*element).ends_with("StateMachine") && element.qualified("id").is_some()
-    };
-    let all: Vec<Element<'a>> = xmi.elements.iter().copied().filter(is_machine).collect();
-    let find = |node: &Node| {
-        let name = node.text("a machine")?;
-        match all
-            .iter()
-            .filter(|&&machine| {
-                [machine, values::context(machine)].map(xmi::name).contains(&Some(name))
-            })
-            .collect::<Vec<_>>()[..]
-        {
-            [&only] => Ok(only),
-            [] => Err(node.place.error(format!("unknown machine `{name}`")).help(suggestion(
-                name,
-                "machines",
-                all.iter().filter_map(|&machine| xmi::name(machine)),
-            ))),
-            _ => Err(node
-                .place
-                .error(format!("several machines are called `{name}`"))
-                .help("name its class instead")),
-        }
-    };
-    if !named.is_empty() {
-        return named.iter().map(find).collect();
-    }
-    let referred = |property: &'static str, tag: &'static str| {
-        let users = xmi.elements.iter().filter(move |element| element.tag() == tag);
-        users.filter_map(move |&user| Some((xmi::key(xmi.one(user, property).ok()??)?, user)))
-    };
-    let inner: Vec<_> = referred("submachine", "subvertex").map(|found| Some(found.0)).collect();
-    let outer: Vec<Element<'a>> =
-        all.iter().copied().filter(|&machine| !inner.contains(&xmi::key(machine))).collect();
-    let parts: Vec<_> = referred("type", "ownedAttribute")
-        .filter(|part| xmi::value(part.1, "aggregation") == Some("composite"))
-        .collect();
-    for class in outer.iter().map(|&machine| values::context(machine)) {
-        let mut own = parts
-            .iter()
-            .filter(|part| Some(part.0) == xmi::key(class))
-            .map(|part| part.1)
-            .enumerate();
-        if let Some((_, part)) = own.find(|&(at, part)| {
-            at > 0 || xmi::owned(part, "upperValue").any(|most| values::literal(most) != Some("1"))
-        }) {
-            return Err(part.error(
-                format!("`{}` has several instances, but its machine would run once", xmi::name(class).unwrap_or_default()),
-                "use it as a submachine for each instance, or list the machines under `uml: machines` to run each once",
-            ));
-        }
-    }
-    match (outer.is_empty(), all.first()) {
-        (false, _) => Ok(outer),
-        (_, Some(machine)) => {
-            Err(machine.error("every machine is a submachine of another", "remove the circle"))
-        }
-        (_, None) => Err(root.error(
-            "this file holds no state machine",
-            "export the model itself, not its diagrams, with a UML or SysML state machine in it",
-        )),
-    }
-}
-
 impl<'a> Translator<'a> {
     fn new(
         xmi: &'a Xmi<'a>,
@@ -193,10 +134,11 @@ impl<'a> Translator<'a> {
     ) -> Result<Self> {
         let (stereotypes, mut sections, mut local_states) =
             (Stereotypes::new(xmi, warnings)?, Sections::new(own), FxHashMap::default());
-        let signals = xmi.elements.iter().filter(|element| xmi::class(**element) == "Signal");
-        sections.events.extend(
-            signals.filter_map(|&signal| Some((graph::tidy(xmi::name(signal)?), signal.place()))),
-        );
+        let signals = signals::Signals::new(xmi);
+        let declared = xmi.elements.iter().filter(|element| xmi::class(**element) == "Signal");
+        sections
+            .events
+            .extend(declared.filter_map(|&signal| Some((signals.name(signal)?, signal.place()))));
         for (index, vertex) in graph.vertices.iter().enumerate() {
             if let Some(name) = xmi::name(vertex.element) {
                 local_states
@@ -214,6 +156,9 @@ impl<'a> Translator<'a> {
         let mut translator = Self {
             values: values::declare(xmi, &graph, &stereotypes, &mut sections)?,
             transitions: Vec::new(),
+            completions: Vec::new(),
+            instants: Vec::new(),
+            signals,
             waiting: IndexMap::new(),
             clocks: FxHashMap::default(),
             beside: Draft::new(&own.place),

@@ -13,6 +13,8 @@ const MAX_SEGMENTS: usize = 100;
 pub(super) struct Path {
     pub guards: Vec<Guard>,
     pub actions: Vec<Node>,
+    /// The actions that tell regions where to start.
+    pub setup: Vec<Node>,
     /// The vertex that it ends at, and the state that stands for that.
     pub end: usize,
     pub target: String,
@@ -24,7 +26,7 @@ pub(super) struct Path {
 impl Path {
     /// Adds its target and its actions to a transition or a branch.
     pub fn ending(self, map: Draft) -> Draft {
-        let map = map.text("to", &self.target).list("do", self.actions);
+        let map = map.text("to", &self.target).list("do", [self.actions, self.setup].concat());
         self.history.into_iter().fold(map, |map, kind| map.text("history", kind))
     }
 
@@ -54,6 +56,7 @@ impl<'a> Translator<'a> {
         Path {
             guards: Vec::new(),
             actions: Vec::new(),
+            setup: Vec::new(),
             end: vertex,
             target,
             history: None,
@@ -81,7 +84,8 @@ impl<'a> Translator<'a> {
                 "make one junction of the circle a choice",
             ));
         }
-        let mut paths = match self.graph.vertices[vertex].kind {
+        let kind = self.graph.vertices[vertex].kind;
+        let mut paths = match kind {
             _ if self.is_state(vertex) => vec![self.path_to(vertex)],
             Kind::EntryPoint(state) if onward.is_empty() => vec![self.path_to(state)],
             Kind::EntryPoint(_)
@@ -89,6 +93,16 @@ impl<'a> Translator<'a> {
                     && self.graph.parting(onward[0].target, onward[1].target).is_some() =>
             {
                 self.fork(&onward)?
+            }
+            Kind::EntryPoint(state) => {
+                let paths = self.branches(&onward, depth + 1)?;
+                self.after_entry(state, paths)?
+            }
+            Kind::ExitPoint(state) if !actions.is_empty() && self.acts(state, &["exit"])? => {
+                return Err(edge.element.error(
+                    "an effect on the way into an exit point is not supported if its state has an exit action",
+                    "move the effect to the transition out of the point, or into a state before it",
+                ));
             }
             Kind::History(kind) => self.history(vertex, kind, depth)?,
             Kind::Initial | Kind::Machine => {
@@ -181,12 +195,39 @@ impl<'a> Translator<'a> {
                 continue;
             }
             let onward = self.entering(&inside);
-            self.starts[region].push(onward);
-            let action =
-                format!("`{}` := {}", self.start_variable(region), self.starts[region].len());
-            path.actions.push(Node::scalar(&action, &self.graph.regions[region].element.place()));
+            path.setup.push(self.start_with(region, onward));
         }
         path
+    }
+
+    /// The action after which a region starts by taking a path.
+    fn start_with(&mut self, region: usize, path: Path) -> Node {
+        self.starts[region].push(path);
+        let action = format!("`{}` := {}", self.start_variable(region), self.starts[region].len());
+        Node::scalar(&action, &self.graph.regions[region].element.place())
+    }
+
+    /// Whether any of some behaviours of a state does something.
+    fn acts(&mut self, state: usize, properties: &[&str]) -> Result<bool> {
+        let (element, copy) = (self.graph.vertices[state].element, self.graph.vertices[state].copy);
+        properties.iter().try_fold(false, |any, property| {
+            Ok(any || !self.actions(element, property, copy)?.is_empty())
+        })
+    }
+
+    /// Paths that begin within a state, with their effects put off until its entry actions have run.
+    fn after_entry(&mut self, state: usize, mut paths: Vec<Path>) -> Result<Vec<Path>> {
+        if !self.acts(state, &["entry", "doActivity"])? {
+            return Ok(paths);
+        }
+        for path in paths.iter_mut().filter(|path| !path.actions.is_empty()) {
+            let is_own = |&region: &usize| self.graph.regions[region].owner == state;
+            let Some(region) = self.graph.regions_around(path.end).find(is_own) else { continue };
+            let rest = Path { guards: Vec::new(), setup: Vec::new(), ..path.clone() };
+            path.setup.push(self.start_with(region, rest));
+            (path.actions, path.target, path.history) = (Vec::new(), self.holder(region), None);
+        }
+        Ok(paths)
     }
 
     pub fn start_variable(&self, region: usize) -> String {
@@ -257,7 +298,10 @@ impl<'a> Translator<'a> {
                 self.entered_by_default.push(region);
                 vec![Path { history: None, ..resumed.clone() }]
             }
-            false => self.branches(&defaults, depth + 1)?,
+            false => {
+                let paths = self.branches(&defaults, depth + 1)?;
+                self.after_entry(owner, paths)?
+            }
         };
         let afresh = afresh.into_iter().map(|path| path.after(&[has_history.negated()], &[]));
         Ok(afresh.chain([resumed.after(std::slice::from_ref(&has_history), &[])]).collect())

@@ -1,7 +1,7 @@
 //! The sections of the model, as the translation fills them.
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::tidy;
 use super::{stereotypes, xmi};
@@ -16,6 +16,8 @@ pub(super) struct Sections<'a> {
     maps: IndexMap<&'static str, Draft>,
     /// The tags of each fault and delay that a stereotype has declared.
     laws: IndexMap<String, Vec<(&'static str, &'a str)>>,
+    /// The elements that have asked for each name.
+    namesakes: FxHashMap<String, Vec<Place>>,
     pub events: IndexMap<String, Place>,
     pub warnings: IndexMap<String, Warning>,
 }
@@ -34,6 +36,7 @@ impl<'a> Sections<'a> {
             declared,
             maps: IndexMap::new(),
             laws: IndexMap::new(),
+            namesakes: FxHashMap::default(),
             events: IndexMap::new(),
             warnings: IndexMap::new(),
         }
@@ -51,6 +54,16 @@ impl<'a> Sections<'a> {
 
     pub fn declares_value(&self, name: &str) -> bool {
         self.declares(&NAMED[..4], name)
+    }
+
+    /// The name that an element wants for its fault or delay, numbered if another element has it.
+    pub fn own_name(&mut self, wanted: String, element: Element<'_>) -> String {
+        let (places, place) = (self.namesakes.entry(wanted.clone()).or_default(), element.place());
+        let at = places.iter().position(|known| *known == place).unwrap_or_else(|| {
+            places.push(place);
+            places.len() - 1
+        });
+        if at == 0 { wanted } else { format!("{wanted} {}", at + 1) }
     }
 
     pub fn has(&self, section: &str, name: &str) -> bool {

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::graph::{Kind, tidy};
 use super::texts::Guard;
-use super::{Translator, stereotypes, xmi};
+use super::{Translator, stereotypes, values, xmi};
 use crate::diagnostic::Result;
 use crate::formats::document::{Draft, Node};
 use crate::formats::element::Element;
@@ -38,6 +38,11 @@ impl<'a> Translator<'a> {
             if paths.is_empty() && forked.is_empty() {
                 firsts.push(None);
                 continue;
+            }
+            if !forked.is_empty() && self.graph.regions[region].history.is_some() {
+                return Err(place
+                    .error("a region that starts at its history cannot also be entered by a fork or with an effect")
+                    .help("lead its initial transition to a state"));
             }
             if !forked.is_empty() {
                 let variable = self.start_variable(region);
@@ -137,9 +142,10 @@ impl<'a> Translator<'a> {
                 .help("draw one, or remove the region"));
         }
         let fill = |body: Draft| {
-            firsts[region]
-                .iter()
-                .fold(body.with("states", states), |body, first| body.text("initial", first))
+            let first = firsts[region].as_deref().map(|first| ("initial", first));
+            let history = self.graph.regions[region].history.map(|kind| ("history", kind));
+            let keys = first.into_iter().chain(history);
+            keys.fold(body.with("states", states), |body, (key, text)| body.text(key, text))
         };
         // A local transition starts at an extra state in between, so that its source is not left.
         Ok(match self.is_wrapped[region] {
@@ -173,24 +179,28 @@ impl<'a> Translator<'a> {
                 std::iter::successors(constraint.parent(), |holder| holder.parent())
                     .filter_map(xmi::key)
                     .collect();
-            let is_own = |vertex: &super::graph::Vertex<'a>| {
-                vertex.kind == Kind::Machine
-                    && xmi::key(super::values::context(vertex.element))
-                        .is_some_and(|key| holders.contains(&key))
+            let is_own = |&vertex: &usize| {
+                let machine = self.graph.vertices[vertex].machine;
+                let owner = machine.and_then(|machine| xmi::key(values::context(machine)));
+                owner.is_some_and(|key| holders.contains(&key))
             };
-            let machine = self.graph.vertices.iter().position(is_own).unwrap_or(0);
-            let condition = self.condition(
-                self.xmi.require(constraint, "specification")?,
-                xmi::name(constraint).as_slice(),
-                machine,
-            )?;
-            if condition.is_open {
-                return Err(constraint.error(
-                    format!("the condition of the hazard `{name}` is in a foreign language"),
-                    "bind it under `uml: guards`",
-                ));
+            // One in a submachine is tested in each copy.
+            let mut copies: Vec<usize> = (0..self.graph.vertices.len()).filter(is_own).collect();
+            let outermost = copies.iter().find(|&&copy| self.graph.parent(copy).is_none());
+            if let Some(machine) = outermost.copied().or(copies.is_empty().then_some(0)) {
+                copies = vec![machine];
             }
-            parts.entry(tidy(name)).or_default().push((application, condition));
+            for copy in copies {
+                let value = self.xmi.require(constraint, "specification")?;
+                let condition = self.condition(value, xmi::name(constraint).as_slice(), copy)?;
+                if condition.is_open {
+                    return Err(constraint.error(
+                        format!("the condition of the hazard `{name}` is in a foreign language"),
+                        "bind it under `uml: guards`",
+                    ));
+                }
+                parts.entry(tidy(name)).or_default().push((application, condition));
+            }
         }
         for (name, parts) in parts {
             let (applications, conditions): (Vec<Element<'a>>, Vec<Guard>) =

@@ -33,13 +33,17 @@ const KNOWN: [(&str, &[&str], &[&str]); 6] = [
 const BEHAVIOURAL: [&str; 6] =
     ["State", "FinalState", "Pseudostate", "Transition", "Region", "Signal"];
 
-/// The applications on each element.
-pub(super) struct Stereotypes<'a>(FxHashMap<Key<'a>, Vec<Element<'a>>>);
+pub(super) struct Stereotypes<'a> {
+    applied: FxHashMap<Key<'a>, Vec<Element<'a>>>,
+    /// How many faults and delays with tags take each name from their element.
+    inherited: FxHashMap<&'a str, usize>,
+}
 
 impl<'a> Stereotypes<'a> {
     pub fn new(xmi: &Xmi<'a>, warnings: &mut Vec<Warning>) -> Result<Self> {
         let (mut applied, mut ignored) =
             (FxHashMap::<Key<'a>, Vec<Element<'a>>>::default(), Vec::new());
+        let mut inherited = FxHashMap::default();
         for &application in &xmi.elements {
             let properties = application
                 .plain_attributes()
@@ -75,6 +79,20 @@ impl<'a> Stereotypes<'a> {
                 continue;
             };
             let base = xmi.require(application, base)?;
+            // Other profiles have stereotypes of these names for blocks and requirements.
+            if !KNOWN
+                .iter()
+                .flat_map(|known| known.1)
+                .chain(&BEHAVIOURAL)
+                .any(|&own| own == xmi::class(base))
+            {
+                if !ignored.contains(&name) {
+                    ignored.push(name);
+                    let message = format!("«{name}» on a {} is ignored", xmi::class(base));
+                    warnings.push(application.place().warning(message));
+                }
+                continue;
+            }
             if !classes.contains(&xmi::class(base)) {
                 return Err(application.error(
                     format!("«{name}» cannot stand on a {}", xmi::class(base)),
@@ -89,11 +107,28 @@ impl<'a> Stereotypes<'a> {
                     suggestion(tag, "tags", *known),
                 ));
             }
+            let is_repeated = |&(at, tag): &(usize, &&str)| {
+                tags[..at].iter().any(|other| other.eq_ignore_ascii_case(tag))
+            };
+            if let Some((_, tag)) = tags.iter().enumerate().find(is_repeated) {
+                return Err(
+                    application.error(format!("the tag `{tag}` is given twice"), "remove one")
+                );
+            }
+            if let (None, Some(name)) = (xmi::name(application), xmi::name(base)) {
+                *inherited.entry(name).or_default() += usize::from(!law(application).is_empty());
+            }
             xmi::key(base)
                 .into_iter()
                 .for_each(|key| applied.entry(key).or_default().push(application));
         }
-        Ok(Self(applied))
+        Ok(Self { applied, inherited })
+    }
+
+    /// Whether this fault or delay, and another too, has tags and an element of this name.
+    pub fn has_namesake(&self, application: Element<'a>, base: Element<'a>) -> bool {
+        let count = xmi::name(base).and_then(|name| self.inherited.get(name));
+        count.is_some_and(|&count| count > 1) && !law(application).is_empty()
     }
 
     pub fn all(
@@ -102,7 +137,7 @@ impl<'a> Stereotypes<'a> {
         name: &'static str,
     ) -> impl Iterator<Item = Element<'a>> {
         let applied =
-            xmi::key(element).and_then(|key| self.0.get(&key)).into_iter().flatten().copied();
+            xmi::key(element).and_then(|key| self.applied.get(&key)).into_iter().flatten().copied();
         applied.filter(move |application| application.tag().eq_ignore_ascii_case(name))
     }
 

@@ -45,20 +45,25 @@ impl Guard {
 }
 
 /// The language and the text of an opaque value or behaviour. Of several, that in cutrank's language counts.
-fn body(element: Element<'_>) -> (Option<&str>, Option<&str>) {
-    let mut pairs = xmi::owned(element, "language")
-        .zip(xmi::owned(element, "body"))
-        .map(|(language, body)| (Some(language.text()), Some(body.text())));
-    pairs
-        .find(|pair| language::is_own(pair.0))
-        .unwrap_or((xmi::value(element, "language"), values::literal(element)))
+fn body(element: Element<'_>) -> Result<(Option<&str>, Option<&str>)> {
+    let [languages, bodies] = ["language", "body"].map(|tag| xmi::owned(element, tag));
+    let mut pairs =
+        languages.zip(bodies).map(|(language, body)| (Some(language.text()), Some(body.text())));
+    let [languages, bodies] = ["language", "body"].map(|tag| xmi::owned(element, tag).count());
+    if bodies > languages.max(1) {
+        return Err(
+            element.error("this has several bodies without a language each", "join them into one")
+        );
+    }
+    let own = pairs.find(|pair| language::is_own(pair.0));
+    Ok(own.unwrap_or((xmi::value(element, "language"), values::literal(element))))
 }
 
 impl<'a> Translator<'a> {
     fn value_name(&self, copy: usize, name: &str) -> Option<String> {
-        let machine = self.graph.lineage(copy).last()?;
         let own = || self.sections.declares_value(name).then(|| name.to_owned());
-        self.values[&machine].get(name).cloned().or_else(own)
+        let mut around = self.graph.lineage(copy).filter_map(|copy| self.values.get(&copy));
+        around.find_map(|known| known.get(name).cloned()).or_else(own)
     }
 
     /// `None` if it is in a foreign language.
@@ -86,7 +91,7 @@ impl<'a> Translator<'a> {
 
     /// `names` are further ones by which it can be bound.
     pub fn condition(&mut self, value: Element<'a>, names: &[&str], copy: usize) -> Result<Guard> {
-        let ((language, text), place) = (body(value), value.place());
+        let ((language, text), place) = (body(value)?, value.place());
         let text = text.or(xmi::value(value, "symbol"));
         let names: Vec<&str> =
             text.into_iter().chain(xmi::name(value)).chain(names.iter().copied()).collect();
@@ -140,7 +145,20 @@ impl<'a> Translator<'a> {
         }
         let (triggers, mut others) = (self.trigger_keys(edge)?, Vec::new());
         for other in self.edges_from(edge.source) {
-            if self.trigger_keys(other)? == triggers {
+            let theirs = self.trigger_keys(other)?;
+            let shared = triggers.iter().filter(|key| theirs.contains(key)).count();
+            if (1..triggers.len()).contains(&shared) {
+                return Err(edge.element.error(
+                    format!(
+                        "this `else` shares only some of its triggers with `{}`",
+                        self.graph.arrow(other)
+                    ),
+                    "draw a transition for each trigger",
+                ));
+            }
+            if (shared > 0 || theirs == triggers)
+                && self.has_clock(other)? == self.has_clock(edge)?
+            {
                 others.push(
                     self.own_guard(other)?
                         .unwrap_or_else(|| Guard::new("true", &other.element.place())),
@@ -151,10 +169,15 @@ impl<'a> Translator<'a> {
         Ok(Guard::joined(&others, "or").map(|any| any.negated()))
     }
 
-    fn trigger_keys(&self, edge: Edge<'a>) -> Result<Vec<Option<xmi::Key<'a>>>> {
+    pub fn trigger_keys(&self, edge: Edge<'a>) -> Result<Vec<Option<xmi::Key<'a>>>> {
         let key = |trigger| {
             let event = self.xmi.one(trigger, "event")?.unwrap_or(trigger);
-            Ok(xmi::key(self.xmi.one(event, "signal")?.unwrap_or(event)))
+            Ok(xmi::key(
+                self.xmi
+                    .one(event, "signal")?
+                    .or(self.xmi.one(event, "operation")?)
+                    .unwrap_or(event),
+            ))
         };
         self.xmi.all(edge.element, "trigger")?.into_iter().map(key).collect()
     }
@@ -167,10 +190,16 @@ impl<'a> Translator<'a> {
         copy: usize,
     ) -> Result<Vec<Node>> {
         let Some(behaviour) = self.xmi.one(holder, property)? else { return Ok(Vec::new()) };
-        let ((language, text), place) = (body(behaviour), behaviour.place());
+        let ((language, text), place) = (body(behaviour)?, behaviour.place());
         let names: Vec<&str> = text.into_iter().chain(xmi::name(behaviour)).collect();
         if let Some(bound) = self.bindings.actions.get(names.iter().copied()) {
             return Ok(bound.one_or_many().to_vec());
+        }
+        if xmi::class(behaviour) == "StateMachine" {
+            return Err(behaviour.error(
+                format!("a machine as a `{property}` is not supported"),
+                "make it the submachine of the state",
+            ));
         }
         let is_action = |node: &Element<'a>| {
             !matches!(xmi::class(*node), "InitialNode" | "ActivityFinalNode" | "FlowFinalNode")
@@ -181,8 +210,9 @@ impl<'a> Translator<'a> {
             .collect();
         let understood = match nodes[..] {
             [only] if matches!(xmi::class(only), "SendSignalAction" | "BroadcastSignalAction") => {
-                xmi::name(self.xmi.require(only, "signal")?)
-                    .map(|signal| format!("send `{}`", tidy(signal)))
+                self.signals
+                    .name(self.xmi.require(only, "signal")?)
+                    .map(|signal| format!("send `{signal}`"))
             }
             _ => self.understood((language, text), copy, true),
         };

@@ -2,6 +2,7 @@
 
 use super::graph::{Edge, Kind};
 use super::paths::Path;
+use super::runs::Completion;
 use super::texts::Guard;
 use super::triggers::{Cause, Waiting};
 use super::{Translator, xmi};
@@ -67,6 +68,17 @@ impl<'a> Translator<'a> {
         }) {
             return Err(graph.vertices[outside].element.error("a transition that leaves a state through this pseudostate and enters it again is not supported", "make it a choice, or put a choice after it"));
         }
+        let left = around.iter().take_while(|&&region| Some(region) != scope);
+        let remembers = |(depth, &region): (usize, &usize)| {
+            let has = |kind| graph.of_kind(region, Kind::History(kind)).next().is_some();
+            has("deep") || depth == 0 && has("shallow")
+        };
+        if graph.vertices[source].kind != Kind::State && left.enumerate().any(remembers) {
+            return Err(graph.vertices[source].element.error(
+                "leaving a state that has a history from a choice within it is not supported",
+                "draw the choice outside that state, or make it a junction",
+            ));
+        }
         let entered: Vec<usize> =
             graph.regions_around(path.end).take_while(|&region| Some(region) != scope).collect();
         let owners = entered.iter().map(|&region| graph.regions[region].owner).chain([path.end]);
@@ -84,6 +96,7 @@ impl<'a> Translator<'a> {
     /// A state that must be left at once. If no guard holds, the loop that is added makes that an error.
     pub fn add_instant(&mut self, state: &str, vertex: usize, paths: Vec<Path>) -> Result<()> {
         let from = Draft::new(&self.graph.vertices[vertex].element.place()).text("from", state);
+        self.note_instant(state, vertex);
         let guards: Vec<Option<Guard>> =
             paths.iter().map(|path| Guard::joined(&path.guards, "and")).collect();
         for (path, guard) in paths.into_iter().zip(&guards) {
@@ -100,26 +113,59 @@ impl<'a> Translator<'a> {
         Ok(())
     }
 
+    fn note_instant(&mut self, state: &str, vertex: usize) {
+        self.instants
+            .extend(self.graph.vertices[vertex].region.map(|region| (state.to_owned(), region)));
+    }
+
+    /// Some tools mark every transition as local.
+    fn check_local(&mut self, edge: Edge<'a>) -> Result<()> {
+        let (graph, place) = (&self.graph, edge.element.place());
+        if self.local_region(edge).is_some() {
+            let (own, arrow) = (self.trigger_keys(edge)?, graph.arrow(edge));
+            let competes = |other: &Edge<'a>| {
+                self.local_region(*other).is_none()
+                    && self
+                        .trigger_keys(*other)
+                        .is_ok_and(|keys| keys.iter().any(|key| own.contains(key)))
+            };
+            if let Some(other) = self.edges_from(edge.source).into_iter().find(competes) {
+                let message = format!(
+                    "`{arrow}` is local, so it goes before `{}`, which has the same trigger",
+                    graph.arrow(other)
+                );
+                self.sections.warn(
+                    &place,
+                    message,
+                    "if both can be enabled, make it external to leave the choice open",
+                );
+            }
+            return Ok(());
+        }
+        let leads_inside = graph.vertices[edge.target].kind == Kind::EntryPoint(edge.source);
+        let is_composite = !graph.vertices[edge.target].regions.is_empty();
+        if leads_inside
+            || is_composite && graph.lineage(edge.source).any(|around| around == edge.target)
+        {
+            return Err(edge.element.error(
+                "a local transition must lead from a composite state to a vertex within it",
+                "make it external or internal",
+            ));
+        }
+        let message =
+            "transitions that are marked local, but leave their source, are taken as external";
+        self.sections.warn(&place, message.to_owned(), "change their kind in the drawing");
+        Ok(())
+    }
+
     fn add_from_state(&mut self, edge: Edge<'a>) -> Result<()> {
         let (name, place) = (self.graph.vertices[edge.source].name.clone(), edge.element.place());
         let (kind, from) = (
             xmi::value(edge.element, "kind"),
             self.local_region(edge).map_or(name, |region| self.holder(region)),
         );
-        if kind == Some("local") && self.local_region(edge).is_none() {
-            let graph = &self.graph;
-            let leads_inside = graph.vertices[edge.target].kind == Kind::EntryPoint(edge.source);
-            if leads_inside || graph.lineage(edge.source).any(|around| around == edge.target) {
-                return Err(edge.element.error(
-                    "a local transition must lead from a composite state to a vertex within it",
-                    "make it external or internal",
-                ));
-            }
-            let message = format!(
-                "`{}` is marked local, but leaves its source, so it is taken as external",
-                graph.arrow(edge)
-            );
-            self.sections.warn(&place, message, "change its kind in the drawing");
+        if kind == Some("local") {
+            self.check_local(edge)?;
         }
         let from = Draft::new(&place).text("from", &from);
         let mut ways = Vec::new();
@@ -148,22 +194,22 @@ impl<'a> Translator<'a> {
         let is_guarded = ways.iter().any(|way| !way.1.is_empty());
         for cause in self.causes(edge, sources[0], is_guarded)? {
             let completing = sources.iter().filter(|_| matches!(cause, Cause::Completion));
-            let complete: Vec<Guard> = completing
-                .filter_map(|&source| self.completion(source, edge, is_guarded))
-                .collect();
+            let complete: Vec<Guard> =
+                completing.filter_map(|&source| self.completion(source, edge)).collect();
             for (transition, guards) in &ways {
                 let guard = Guard::joined(&[&complete[..], guards].concat(), "and");
-                let (transition, is_open) = (
-                    guarded(transition.clone(), guard.as_ref()),
-                    guard.is_some_and(|guard| guard.is_open),
-                );
+                let (transition, source) = (transition.clone(), sources[0]);
                 match &cause {
-                    Cause::Completion => self.transitions.push(transition.into()),
-                    Cause::Signal(name) => self
-                        .waiting
-                        .entry(name.clone())
-                        .or_default()
-                        .push(Waiting { transition, source: sources[0], is_open }),
+                    Cause::Completion => {
+                        let (source, place) = (Some(source), edge.element.place());
+                        self.completions.push(Completion { transition, guard, source, place });
+                    }
+                    Cause::Signal(name) => {
+                        let transition = guarded(transition, guard.as_ref());
+                        let is_open = guard.is_some_and(|guard| guard.is_open);
+                        let listeners = self.waiting.entry(name.clone()).or_default();
+                        listeners.push(Waiting { transition, source, is_open });
+                    }
                 }
             }
         }
@@ -171,7 +217,7 @@ impl<'a> Translator<'a> {
     }
 
     /// That each region of a state has reached a final state.
-    fn completion(&mut self, state: usize, edge: Edge<'a>, is_guarded: bool) -> Option<Guard> {
+    fn completion(&mut self, state: usize, edge: Edge<'a>) -> Option<Guard> {
         let (graph, place) = (&self.graph, edge.element.place());
         let ended = |&region: &usize| {
             let finals: Vec<Guard> = graph
@@ -183,14 +229,14 @@ impl<'a> Translator<'a> {
         let regions: Vec<Option<Guard>> = graph.vertices[state].regions.iter().map(ended).collect();
         let (name, arrow) = (&graph.vertices[state].name, graph.arrow(edge));
         if regions.iter().all(Option::is_none) {
-            if !regions.is_empty() && !is_guarded {
+            if !regions.is_empty() {
                 let message = format!(
-                    "`{name}` has no final state, so `{arrow}` fires as soon as no inner transition can"
+                    "`{name}` has no final state, so `{arrow}` does not wait for it to end, as in Rhapsody"
                 );
                 self.sections.warn(
                     &place,
                     message,
-                    "give it a trigger or a guard, or add a final state",
+                    "give it a trigger, such as a change event, or add a final state",
                 );
             }
             return None;
@@ -313,6 +359,7 @@ impl<'a> Translator<'a> {
             self.check(vertex, &paths[0])?;
             branches.push(paths.remove(0).ending(branch).into());
         }
+        self.note_instant(&self.graph.vertices[vertex].name.clone(), vertex);
         let state = &self.graph.vertices[vertex];
         self.transitions.push(
             Draft::new(&state.element.place())

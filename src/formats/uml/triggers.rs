@@ -4,7 +4,9 @@
 //! region can take at a time, then becomes a plain `after`. Any other is sent by a region of its own.
 
 use super::graph::{Edge, tidy};
-use super::{Translator, language, values, xmi};
+use super::runs::Completion;
+use super::texts::Guard;
+use super::{Translator, language, stereotypes, values, xmi};
 use crate::diagnostic::{Place, Result};
 use crate::formats::document::{Draft, Node};
 use crate::formats::element::Element;
@@ -48,10 +50,26 @@ impl<'a> Translator<'a> {
             self.graph.lineage(edge.copy).last().unwrap_or(edge.copy),
         );
         let is_copied = machine != edge.copy && xmi::class(base) == "Transition";
-        let name = match xmi::name(application).or(xmi::name(base)) {
-            Some(name) if is_copied => format!("{}.{name}", copy.name),
-            Some(name) => name.to_owned(),
-            None => self.graph.arrow(edge),
+        let name = match (xmi::name(application), self.signals.name(base)) {
+            (Some(name), _) if is_copied => format!("{}.{name}", copy.name),
+            (Some(name), _) => name.to_owned(),
+            // Only a name that was chosen for the purpose makes two faults one.
+            (None, inherited) => {
+                let has_namesake = self.stereotypes.has_namesake(application, base);
+                let wanted = match inherited {
+                    Some(name) if has_namesake && xmi::class(base) == "Transition" => {
+                        format!("{}.{name}", self.graph.vertices[edge.source].name)
+                    }
+                    Some(name) if is_copied => format!("{}.{name}", copy.name),
+                    Some(name) => name,
+                    None => self.graph.arrow(edge),
+                };
+                if stereotypes::law(application).is_empty() {
+                    wanted
+                } else {
+                    self.sections.own_name(wanted, base)
+                }
+            }
         };
         let owner = xmi::name(values::context(self.graph.vertices[machine].element))
             .filter(|_| !is_copied)
@@ -90,12 +108,22 @@ impl<'a> Translator<'a> {
         if triggers.is_empty() {
             return Ok(vec![Cause::Completion]);
         }
-        triggers.into_iter().map(|trigger| self.cause(trigger, edge, source, is_guarded)).collect()
+        let mut causes = Vec::new();
+        for trigger in triggers {
+            let event = self.xmi.one(trigger, "event")?.unwrap_or(trigger);
+            let named = self.xmi.one(event, "signal")?.or(self.xmi.one(event, "operation")?);
+            for subject in self.signals.received_as(named.unwrap_or(event)) {
+                let is_special = named.is_some_and(|named| xmi::key(named) != xmi::key(subject));
+                let way = if is_special { [subject; 3] } else { [subject, event, trigger] };
+                causes.push(self.cause(way, edge, source, is_guarded)?);
+            }
+        }
+        Ok(causes)
     }
 
     fn cause(
         &mut self,
-        trigger: Element<'a>,
+        [subject, event, trigger]: [Element<'a>; 3],
         edge: Edge<'a>,
         source: usize,
         is_guarded: bool,
@@ -107,14 +135,9 @@ impl<'a> Translator<'a> {
                 "use a signal of its own for each connection",
             );
         }
-        let event = self.xmi.one(trigger, "event")?.unwrap_or(trigger);
-        let subject =
-            self.xmi.one(event, "signal")?.or(self.xmi.one(event, "operation")?).unwrap_or(event);
-        let clock = match self
-            .bindings
-            .triggers
-            .get([subject, event, trigger].into_iter().filter_map(xmi::name))
-        {
+        let name = self.signals.name(subject);
+        let names = [subject, event, trigger].into_iter().filter_map(xmi::name);
+        let clock = match self.bindings.triggers.get(name.as_deref().into_iter().chain(names)) {
             Some(bound) => Some(bound.clone()),
             None => {
                 let applied = self
@@ -136,16 +159,24 @@ impl<'a> Translator<'a> {
                     .error("an AnyReceiveEvent is not supported", "list the signals as triggers"));
             }
             (_, clock) => {
-                let name =
-                    xmi::name(subject).or(xmi::name(trigger)).map(tidy).ok_or_else(|| {
-                        trigger.error("this trigger names no signal", "give it an event")
-                    })?;
+                let name = name.or(xmi::name(trigger).map(tidy)).ok_or_else(|| {
+                    trigger.error("this trigger names no signal", "give it an event")
+                })?;
                 let namesake = || {
                     self.sections
                         .declares(&["faults", "delays"], &name)
                         .then(|| Node::scalar(&name, &subject.place()))
                 };
-                self.clocks.extend(clock.or_else(namesake).map(|clock| (name.clone(), clock)));
+                if let Some(clock) = clock.or_else(namesake)
+                    && let Some(other) = self.clocks.insert(name.clone(), clock.clone())
+                    && let [other, own] = [other.text("a fault")?, clock.text("a fault")?]
+                    && other != own
+                {
+                    return Err(clock
+                        .place
+                        .error(format!("both `{other}` and `{own}` send the signal `{name}`"))
+                        .help("use two signals, or put each on its transition"));
+                }
                 name
             }
         };
@@ -169,14 +200,21 @@ impl<'a> Translator<'a> {
         let states: Vec<String> =
             states.iter().map(|state| self.graph.claim(&format!("{region} {state}"))).collect();
         for (from, to, key, value, sends) in steps {
-            let transition = Draft::new(place)
-                .text("from", &states[*from])
-                .text("to", &states[*to])
-                .with(key, value.clone());
-            self.transitions.push(
-                if *sends { transition.text("do", &format!("send `{name}`")) } else { transition }
-                    .into(),
-            );
+            let transition =
+                Draft::new(place).text("from", &states[*from]).text("to", &states[*to]);
+            let transition =
+                if *sends { transition.text("do", &format!("send `{name}`")) } else { transition };
+            if *key == "when" {
+                let guard = Some(Guard { text: value.clone(), is_open: false });
+                self.completions.push(Completion {
+                    transition,
+                    guard,
+                    source: None,
+                    place: place.clone(),
+                });
+            } else {
+                self.transitions.push(transition.with(key, value.clone()).into());
+            }
         }
         self.beside.set(
             &region,
@@ -202,10 +240,17 @@ impl<'a> Translator<'a> {
                 "give it one, or bind it under `uml: triggers`",
             )
         })?;
+        let text = language::without_after(text);
         let (state, is_relative) = (
             self.graph.vertices[source].name.clone(),
             xmi::value(event, "isRelative") == Some("true"),
         );
+        if is_relative && edge.source != source {
+            return Err(edge.element.error(
+                "a relative time out of a join is not supported",
+                "lead the join to a state, and wait there",
+            ));
+        }
         let own = xmi::name(event).map_or_else(|| format!("time {}", tidy(text)), tidy);
         let time = match (text.parse::<f64>(), self.bindings.time_unit) {
             (Ok(_), Some(unit)) => format!("{text} {unit}"),
@@ -226,8 +271,11 @@ impl<'a> Translator<'a> {
             _ => text.to_owned(),
         };
         let name = if is_relative { format!("{state}.{own}") } else { own };
-        let (is_new, clock) = (!self.sections.has("delays", &name), Node::scalar(&name, &place));
-        self.sections.add("delays", &name, Draft::new(&value.place()).text("fixed", &time));
+        let name = self.sections.own_name(name, event);
+        let clock = Node::scalar(&name, &place);
+        if !self.sections.declares(&["faults", "delays"], &name) {
+            self.sections.add("delays", &name, Draft::new(&value.place()).text("fixed", &time));
+        }
         if !is_relative {
             return Ok(self.add_sender(
                 &format!("at {name}"),
@@ -252,7 +300,7 @@ impl<'a> Translator<'a> {
             return self.signal_of(clock);
         }
         let (signal, flag) = (format!("{name} ends"), format!("{name} is running"));
-        if is_new {
+        if !self.sections.has("variables", &flag) {
             self.sections.variable(&flag, "bool", "false", &place);
             self.sections.events.insert(signal.clone(), place.clone());
             self.entries[source].push(Node::scalar(&format!("`{flag}` := true"), &place));
@@ -290,8 +338,11 @@ impl<'a> Translator<'a> {
             .chain([chart.clone(), self.sections.own.clone()])
             .chain(self.transitions.clone())
             .collect();
-        let sent: rustc_hash::FxHashSet<&str> =
-            all.iter().flat_map(Node::texts).flat_map(language::sent).collect();
+        let sent: rustc_hash::FxHashSet<&str> = all
+            .iter()
+            .flat_map(|node| node.texts_under(&["do", "entry", "exit"]))
+            .flat_map(language::sent)
+            .collect();
         let (environment, mut open) = (self.graph.claim(ENVIRONMENT), Vec::new());
         let mut senders = Vec::new();
         for (signal, listeners) in waiting {

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::{Graph, Kind};
+use super::graph::{Graph, Kind, tidy};
 use super::sections::Sections;
 use super::stereotypes::Stereotypes;
 use super::xmi::{self, Key, Xmi};
@@ -11,8 +11,8 @@ use crate::expr::is_identifier;
 use crate::formats::document::{Draft, Node};
 use crate::formats::element::Element;
 
-/// For each machine that runs, what its attributes and their literals are called in the model.
-pub(super) type Names<'a> = FxHashMap<usize, FxHashMap<&'a str, String>>;
+/// For each machine and each copy of a submachine, what its attributes and their literals are called in the model.
+pub(super) type Names = FxHashMap<usize, FxHashMap<String, String>>;
 
 /// The class whose behaviour a machine is, or else the machine.
 pub(super) fn context(machine: Element<'_>) -> Element<'_> {
@@ -27,34 +27,40 @@ pub(super) fn declare<'a>(
     graph: &Graph<'a>,
     stereotypes: &Stereotypes<'a>,
     sections: &mut Sections<'a>,
-) -> Result<Names<'a>> {
-    let machines =
-        || graph.vertices.iter().enumerate().filter(|(_, vertex)| vertex.kind == Kind::Machine);
-    let attributes = |machine: Element<'a>| {
-        [context(machine), machine]
-            .into_iter()
-            .flat_map(|holder| xmi::owned(holder, "ownedAttribute"))
+) -> Result<Names> {
+    let machines = || {
+        let all = graph.vertices.iter().enumerate();
+        all.filter_map(|(index, vertex)| Some((index, vertex, vertex.machine?)))
+    };
+    // A submachine works on the attributes of the class that uses it, and on its own.
+    let attributes = |kind: Kind, machine: Element<'a>| {
+        let holders =
+            [context(machine), machine].into_iter().skip(usize::from(kind != Kind::Machine));
+        let holders = holders.flat_map(|holder| xmi.with_generals(holder).into_iter().rev());
+        holders.flat_map(|holder| xmi::owned(holder, "ownedAttribute"))
     };
     let mut holders = FxHashMap::<&str, FxHashSet<Option<Key<'_>>>>::default();
-    for attribute in machines().flat_map(|(_, machine)| attributes(machine.element)) {
-        xmi::name(attribute)
-            .into_iter()
-            .for_each(|name| _ = holders.entry(name).or_default().insert(xmi::key(attribute)));
+    for (_, vertex, machine) in machines().filter(|found| found.1.kind == Kind::Machine) {
+        for attribute in attributes(vertex.kind, machine) {
+            let Some(name) = xmi::name(attribute) else { continue };
+            holders.entry(name).or_default().insert(xmi::key(holder_of(attribute, machine)));
+        }
     }
     let mut names = Names::default();
-    for (index, machine) in machines() {
+    for (index, vertex, machine) in machines() {
         let known = names.entry(index).or_default();
-        for attribute in attributes(machine.element) {
+        for attribute in attributes(vertex.kind, machine) {
             let Some(own) = xmi::name(attribute).filter(|name| is_identifier(name)) else {
                 continue;
             };
-            let holder = attribute.parent().and_then(xmi::name).filter(|_| holders[own].len() > 1);
-            let name = holder
-                .map_or(own.to_owned(), |holder| format!("{}.{own}", super::graph::tidy(holder)));
-            let literals: Vec<&str> = xmi
-                .one(attribute, "type")
-                .ok()
-                .flatten()
+            let holder = match vertex.kind {
+                Kind::Machine if holders[own].len() == 1 => None,
+                Kind::Machine => xmi::name(holder_of(attribute, machine)).map(tidy),
+                _ => Some(vertex.name.clone()),
+            };
+            let name = holder.map_or(own.to_owned(), |holder| format!("{holder}.{own}"));
+            let kind = xmi.one(attribute, "type").ok().flatten();
+            let literals: Vec<&str> = kind
                 .into_iter()
                 .flat_map(|kind| xmi::owned(kind, "ownedLiteral"))
                 .filter_map(xmi::name)
@@ -62,17 +68,33 @@ pub(super) fn declare<'a>(
             if sections.declares_value(&name)
                 || declare_one(xmi, attribute, (&name, &literals), stereotypes, sections)?
             {
-                known.insert(own, if is_identifier(&name) { name } else { format!("`{name}`") });
-                known.extend(
-                    literals
-                        .into_iter()
-                        .filter(|literal| is_identifier(literal))
-                        .map(|literal| (literal, literal.to_owned())),
+                known.insert(
+                    own.to_owned(),
+                    if is_identifier(&name) { name } else { format!("`{name}`") },
                 );
+                let kind = kind.and_then(xmi::name).unwrap_or_default();
+                for literal in literals.into_iter().filter(|literal| is_identifier(literal)) {
+                    let spellings = [
+                        literal.to_owned(),
+                        format!("{kind}::{literal}"),
+                        format!("{kind}.{literal}"),
+                    ];
+                    known.extend(spellings.map(|spelling| (spelling, literal.to_owned())));
+                }
             }
         }
     }
     Ok(names)
+}
+
+/// The machine or its class. An attribute that two classes inherit is one of each.
+fn holder_of<'a>(attribute: Element<'a>, machine: Element<'a>) -> Element<'a> {
+    let is_own = attribute.parent().and_then(xmi::key) == xmi::key(machine);
+    if is_own { machine } else { context(machine) }
+}
+
+pub(super) fn is_collection(attribute: Element<'_>) -> bool {
+    xmi::owned(attribute, "upperValue").any(|most| literal(most) != Some("1"))
 }
 
 /// False if it has no finite type.
@@ -89,20 +111,23 @@ fn declare_one<'a>(
         Some(value) if xmi::class(value) == "InstanceValue" => {
             xmi.one(value, "instance")?.and_then(xmi::name)
         }
-        Some(value) => literal(value),
+        Some(value) => literal(value).or(xmi::value(value, "symbol")),
         None => None,
     };
     let type_names = xmi::owned(attribute, "type")
         .filter_map(|kind| kind.attribute("href").or(kind.qualified("idref")));
-    let mut type_names =
-        type_names.chain(xmi.one(attribute, "type").ok().flatten().and_then(xmi::name));
+    let paths = xmi::owned(attribute, "type")
+        .flat_map(|kind| xmi::owned(kind, "Extension"))
+        .flat_map(Element::all_children)
+        .filter_map(|reference| reference.attribute("referentPath"));
+    let mut type_names = type_names
+        .chain(paths)
+        .chain(xmi.one(attribute, "type").ok().flatten().and_then(xmi::name));
     let is_bool = type_names
         .any(|name| ["boolean", "bool"].iter().any(|word| name.to_lowercase().ends_with(word)));
     let bound = |range: Element<'a>, tag: &str| xmi::value(range, tag).unwrap_or("0");
     let (kind, usual) = match (stereotypes.on(attribute, "Range"), first) {
-        _ if xmi::owned(attribute, "upperValue").any(|most| literal(most) != Some("1")) => {
-            return Ok(false);
-        }
+        _ if is_collection(attribute) => return Ok(false),
         (Some(range), _) => (
             Node::scalar(
                 &format!("{}..{}", bound(range, "min"), bound(range, "max")),
@@ -124,6 +149,12 @@ fn declare_one<'a>(
         }
         _ => return Ok(false),
     };
+    if let Some(value) = default.filter(|&value| {
+        first.is_none() && !matches!(xmi::class(value), "LiteralString" | "LiteralNull")
+    }) {
+        return Err(value
+            .error(format!("the default value of `{name}` cannot be read"), "make it a literal"));
+    }
     match stereotypes.on(attribute, "Input") {
         Some(_) => sections.add("inputs", name, kind),
         None => sections.add(

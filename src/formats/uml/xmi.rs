@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
+use percent_encoding::percent_decode_str;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Result;
 use crate::formats::element::Element;
@@ -11,6 +12,7 @@ pub(super) struct Xmi<'a> {
     /// In the order of the files, without what tools keep for themselves.
     pub elements: Vec<Element<'a>>,
     by_id: FxHashMap<(&'a str, &'a str), Element<'a>>,
+    files: Vec<&'a str>,
 }
 
 /// The same for two handles on one element, and for no others.
@@ -24,9 +26,17 @@ pub(super) fn key(element: Element<'_>) -> Option<Key<'_>> {
     Some((file_name(&element.source.name), element.qualified("id")?))
 }
 
-/// Its metaclass, such as `State`.
+/// Its metaclass, such as `State`. XMI may leave out one that follows from the tag.
 pub(super) fn class(element: Element<'_>) -> &str {
-    element.qualified("type").map_or(element.tag(), |name| name.rsplit(':').next().unwrap_or(name))
+    match (element.qualified("type"), element.tag()) {
+        (Some(name), _) => name.rsplit(':').next().unwrap_or(name),
+        (_, "transition") => "Transition",
+        (_, "region") => "Region",
+        (_, "ownedAttribute") => "Property",
+        (_, "ownedOperation") => "Operation",
+        (_, "guard" | "ownedRule" | "stateInvariant") => "Constraint",
+        (_, tag) => tag,
+    }
 }
 
 pub(super) fn owned<'a>(
@@ -57,8 +67,9 @@ pub(super) fn name(element: Element<'_>) -> Option<&str> {
 
 impl<'a> Xmi<'a> {
     pub fn new(roots: &[Element<'a>]) -> Result<Self> {
+        let files = roots.iter().map(|root| file_name(&root.source.name)).collect();
         let (mut xmi, mut pending) = (
-            Self { elements: Vec::new(), by_id: FxHashMap::default() },
+            Self { elements: Vec::new(), by_id: FxHashMap::default(), files },
             Vec::from_iter(roots.iter().rev().copied()),
         );
         while let Some(element) = pending.pop() {
@@ -88,8 +99,10 @@ impl<'a> Xmi<'a> {
         let find = |reference: &'a str| {
             let (file, id) = reference.split_once('#').unwrap_or(("", reference));
             let file = file_name(if file.is_empty() { &element.source.name } else { file });
+            let decoded = percent_decode_str(file).decode_utf8_lossy();
+            let file = self.files.iter().find(|&&known| known == decoded).unwrap_or(&file);
             self.by_id.get(&(file, id)).copied().ok_or_else(|| {
-                match file == file_name(&element.source.name) {
+                match *file == file_name(&element.source.name) {
                     true => element.error(
                         format!("its `{property}` refers to `{id}`, which is not in the file"),
                         "export the whole model again",
@@ -114,6 +127,19 @@ impl<'a> Xmi<'a> {
 
     pub fn one(&self, element: Element<'a>, property: &str) -> Result<Option<Element<'a>>> {
         Ok(self.all(element, property)?.first().copied())
+    }
+
+    /// A classifier, and then all that it specialises within the files.
+    pub fn with_generals(&self, classifier: Element<'a>) -> Vec<Element<'a>> {
+        let (mut all, mut next) = (vec![classifier], 0);
+        let mut seen = FxHashSet::from_iter([key(classifier)]);
+        while let Some(&special) = all.get(next) {
+            next += 1;
+            let generals = owned(special, "generalization")
+                .filter_map(|link| self.one(link, "general").ok()?);
+            all.extend(generals.filter(|&general| seen.insert(key(general))));
+        }
+        all
     }
 
     pub fn require(&self, element: Element<'a>, property: &str) -> Result<Element<'a>> {

@@ -5,14 +5,12 @@ use super::site::Site;
 use super::upkeep;
 use crate::diagnostic::{Error, Place, Result};
 use crate::expr::{
-    Dimension, Expr, Function, MAX_PHASES, MAX_TABLE_PHASES, Operator, Type, one_fit,
+    Dimension, Expr, Function, MAX_PHASES, MAX_RATE, MAX_TABLE_PHASES, Operator, Type, one_fit,
 };
 use crate::formats::document::Fields;
 use crate::formats::document::{Entry, Node};
 use crate::text::exact_number;
 
-/// Keeps every sum of rates, and its product with a time, finite.
-pub(super) const MAX_RATE: f64 = 1e100;
 /// The standard normal quantile at 95 %, by which an error factor is defined.
 const QUANTILE_95: f64 = 1.6448536269514722;
 /// Numbers that should add up may miss by this share, for rounding.
@@ -21,7 +19,24 @@ pub(super) const SUM_TOLERANCE: f64 = 1e-9;
 pub(super) fn missing(name: &str, place: &Place) -> Error {
     place
         .error(format!("`{name}` has no distribution"))
-        .help("write {rate: 1e-4}, {mean: 2 h}, {probability: 0.01} or another one from the manual")
+        .help("write {rate: 1e-4}, {mean: 2 h}, {probability: 0.01} or another one from the manual, or pass --data")
+}
+
+/// The law of a fault that has its figure from the failure data alone. `None` if that is a probability.
+pub(super) fn supplied(name: &str, fields: &Fields<'_>, site: Site<'_>) -> Result<Option<Expr>> {
+    let Some(rate) = site.names.data.rate(name, &site.names.time_unit)? else {
+        return refuse_upkeep(fields).map(|()| None);
+    };
+    let (function, mut arguments) = upkeep::law(rate, fields, site)?;
+    arguments.push(Expr::Time);
+    let law = Expr::Call(function, arguments);
+    law.objection().map_or(Ok(Some(law)), |objection| {
+        Err(fields.place.error(objection).help("check the numbers of this distribution"))
+    })
+}
+
+fn refuse_upkeep(fields: &Fields<'_>) -> Result<()> {
+    fields.refuse(&TREE_FAULT[..3], "needs `rate` beside it", "give a `rate`, or remove it")
 }
 
 /// `None` for a probability that is `unknown`.
@@ -34,7 +49,7 @@ pub(super) fn law(
     let given = fields.at_most_one(&DISTRIBUTIONS)?.ok_or_else(|| missing(name, place))?;
     let (key, value) = (&*given.key, &given.value);
     if !matches!(key, "rate" | "mttf" | "mean" | "fit") {
-        fields.refuse(&TREE_FAULT[..3], "needs `rate` beside it", "give a `rate`, or remove it")?;
+        refuse_upkeep(fields)?;
     }
     let (function, mut arguments) = match key {
         "probability" if value.text("a probability")? == "unknown" => return Ok(None),

@@ -3,10 +3,11 @@
 use super::site::Site;
 use super::tree::formula;
 use super::{keys, rules};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Result, Warning};
 use crate::expr::Expr;
 use crate::formats::document::Fields;
 use crate::formats::document::{Entry, Node};
+use crate::model::Fault;
 use crate::model::tree::{Argument, Connective, Dependency, Restriction, Tree};
 
 /// The connective of a gate that is written as a list, and the entry that holds the list.
@@ -80,4 +81,14 @@ pub(super) fn read_rules(top: &Fields<'_>, site: Site<'_>, tree: &mut Tree) -> R
         });
     }
     Ok(())
+}
+
+/// A warning if a fault has a dormancy although nothing is a spare.
+pub(super) fn idle_dormancy(tree: &Tree, faults: &[Fault]) -> Option<Warning> {
+    let fault = &faults[*tree.dormancies.keys().min()?];
+    tree.gates.iter().all(|gate| gate.connective != Connective::Spare).then(|| {
+        let message =
+            format!("the `dormancy` of `{}` has no effect: there is no `spare` gate", fault.name);
+        fault.place.warning(message).help("add one, or scale the rate")
+    })
 }

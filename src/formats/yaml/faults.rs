@@ -9,7 +9,7 @@ use crate::formats::document::Fields;
 use crate::model::Fault;
 
 pub(super) fn fields<'a>(declared: &Declared<'a>, what: &'a str) -> Result<Fields<'a>> {
-    if !declared.value.is_map() {
+    if !declared.value.is_map() && !declared.value.is_null() {
         return Err(distributions::missing(&declared.local, declared.place));
     }
     declared.value.fields(what, &keys::fault())
@@ -31,7 +31,17 @@ pub(super) fn read(
         (Some(text), _) => Some(site.context.path(&text)),
         (None, _) => (!owner.is_empty()).then(|| owner.to_owned()),
     };
-    let law = distributions::law(&declared.local, declared.place, fields, site)?;
+    let data = &site.names.data;
+    let law = match fields.at_most_one(&keys::DISTRIBUTIONS)? {
+        None if data.has_figure(&declared.name) => {
+            distributions::supplied(&declared.name, fields, site)?
+        }
+        Some(given) if !site.names.knows_time => {
+            data.check_kind(&declared.name, &*given.key == "probability")?;
+            distributions::law(&declared.local, declared.place, fields, site)?
+        }
+        _ => distributions::law(&declared.local, declared.place, fields, site)?,
+    };
     let mut attributes: Vec<(String, String)> =
         fields.section("attributes")?.iter().map(attribute).collect::<Result<_>>()?;
     if let Some(source) = fields.prose("source")? {
@@ -43,10 +53,11 @@ pub(super) fn read(
         }
         attributes.insert(0, ("source".to_owned(), source));
     }
-    Ok(Fault {
+    let mut fault = Fault {
         component,
         description: fields.prose("description")?,
         attributes,
         ..Fault::new(&declared.name, law, declared.place)
-    })
+    };
+    data.apply(&mut fault, &site.names.time_unit).map(|()| fault)
 }

@@ -43,6 +43,7 @@ pub(super) fn read(
     let (imported, origin) = (files.paths, Origin::with_further(files.imported));
     let top = root.fields("the model", &keys::model())?;
     let mut names = Names::default();
+    names.data = Arc::clone(&overrides.data);
     names.knows_time = top.get("chart").or(top.get("instances")).is_none();
     names.time_unit = top.prose("time_unit")?.unwrap_or_else(|| "h".to_owned());
     if top.get("instances").or(top.get("injections")).is_none() {
@@ -59,6 +60,7 @@ pub(super) fn read(
     conditions.append(&mut asked);
     let (faults, structure) = if names.knows_time {
         let (faults, tree) = tree::read(&top, (&mut hazards, &conditions), names, overrides)?;
+        warnings.extend(dynamic::idle_dormancy(&tree, &faults));
         (faults, Structure::Tree(tree))
     } else {
         let (faults, mut chart) = chart::read(&top, &conditions, names, overrides, &mut warnings)?;

@@ -1,6 +1,7 @@
 //! The names that a model declares. Those within an instance are kept under their whole path.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -8,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::site::{Context, Site};
 use crate::diagnostic::{Error, Place, Result};
 use crate::expr::{Atom, Dimension, Expr, Type};
+use crate::formats::data::FailureData;
 use crate::model::chart::Domain;
 
 /// How much arrays, instances and named conditions may add to a model, in parts of expressions.
@@ -25,6 +27,7 @@ pub(super) struct Names {
     /// A chart's faults and delays, which its expressions cannot read.
     pub clocks: IndexMap<String, Place>,
     pub time_unit: String,
+    pub data: Arc<FailureData>,
     /// Whether `time` stands for the mission time, as it does in a tree.
     pub knows_time: bool,
     /// A meaning that an expression has asked for before it was worked out.

@@ -171,7 +171,15 @@ impl<'a> Site<'a> {
                 .error(format!("{what} is not a finite number"))
                 .help("give an ordinary number, such as 1e-4")
         };
-        if matches!(text.trim_start_matches(['+', '-']).to_lowercase().as_str(), ".inf" | ".nan") {
+        let bare = text.trim_start_matches(['+', '-']);
+        let is_special = matches!(
+            bare.trim_start_matches('.').to_lowercase().as_str(),
+            "inf" | "infinity" | "nan"
+        );
+        if is_special
+            && self.meaning(bare).is_none()
+            && expected.is_none_or(|kind| *kind == Type::Number)
+        {
             return Err(not_finite());
         }
         let (expr, kind) =

@@ -1,10 +1,10 @@
 //! Repairs and periodic tests of the faults of a tree.
 
-use super::distributions::{self, MAX_RATE};
+use super::distributions;
 use super::site::Site;
 use super::view::Reads;
 use crate::diagnostic::Result;
-use crate::expr::{Dimension, Expr, Function};
+use crate::expr::{Dimension, Expr, Function, MAX_RATE};
 use crate::formats::document::Fields;
 
 pub(super) const TEST_KEYS: [&str; 8] =

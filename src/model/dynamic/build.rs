@@ -40,7 +40,14 @@ impl Model {
         condition: usize,
         place: &Place,
     ) -> Result<(Dft, Vec<Warning>)> {
-        let tops: Vec<Argument> = tree.influences().chain([tree.hazards[condition]]).collect();
+        // A question only watches the system that the first hazard describes.
+        let is_question = condition >= self.hazards.len();
+        let system =
+            if is_question { (!self.hazards.is_empty()).then_some(0) } else { Some(condition) };
+        let mut tops: Vec<Argument> =
+            tree.influences().chain(system.map(|at| tree.hazards[at])).collect();
+        let is_in_system = tree.under(&tops, self.faults.len()).1;
+        tops.push(tree.hazards[condition]);
         let (has_fault, has_gate) = tree.under(&tops, self.faults.len());
         let mut graph = Graph {
             tree,
@@ -62,14 +69,22 @@ impl Model {
             );
             graph.faults.push(event);
         }
-        for &gate in tree.bottom_up.iter().filter(|&&gate| has_gate[gate]) {
-            graph.gates[gate] = graph.add_gate(gate, place)?;
-        }
+        graph.add_gates(|gate| is_in_system[gate], place)?;
+        let tying = graph.elements.len();
+        graph.add_gates(|gate| has_gate[gate] && !is_in_system[gate], place)?;
         graph.add_rules();
-        let top = graph.position(tree.hazards[condition]);
-        let mut dft =
-            Dft { elements: graph.elements, top, fault_count: self.faults.len() }.tidied();
-        let mut warnings = dft.assign_spare_modules()?;
+        let (top, system_top) = (
+            graph.position(tree.hazards[condition]),
+            system.map(|at| graph.position(tree.hazards[at])),
+        );
+        let mut dft = Dft { elements: graph.elements, top, fault_count: self.faults.len() };
+        if is_question {
+            dft.assign_spare_modules(system_top.map(|top| (top, "")), tying)?;
+            return Ok((dft.tidied(), Vec::new()));
+        }
+        let mut dft = dft.tidied();
+        let hazard = (dft.top, &*self.hazards[condition].name);
+        let mut warnings = dft.assign_spare_modules(Some(hazard), usize::MAX)?;
         warnings.extend(
             dft.elements.iter().filter_map(|element| unstated_dormancy(element, &dft, tree)),
         );
@@ -143,6 +158,13 @@ impl Graph<'_> {
         arguments.iter().map(input).collect()
     }
 
+    fn add_gates(&mut self, is_wanted: impl Fn(usize) -> bool, hazard: &Place) -> Result<()> {
+        for &gate in self.tree.bottom_up.iter().filter(|&&gate| is_wanted(gate)) {
+            self.gates[gate] = self.add_gate(gate, hazard)?;
+        }
+        Ok(())
+    }
+
     fn add_gate(&mut self, index: usize, hazard: &Place) -> Result<usize> {
         let gate = &self.tree.gates[index];
         let (name, place) = gate.name.as_ref().map_or(("", hazard), |(name, place)| (name, place));
@@ -160,7 +182,7 @@ impl Graph<'_> {
                     .enclosing(index)
                     .unwrap_or(hazard)
                     .error("a dynamic tree cannot negate an event")
-                    .help("`por` says that one event comes before others; for more, write a statechart"));
+                    .help("`por` says that one event comes before others, and 1 minus a probability is that of the opposite; for more, write a statechart"));
             }
             dynamic => {
                 let kind = match dynamic {

@@ -185,6 +185,6 @@ impl Dft {
         };
         Err(place
             .error(format!("`{name}` is followed failure by failure here, which its distribution does not allow"))
-            .help("give it a rate, Erlang phases or a fixed probability; only the static part of a tree can have other lifetimes"))
+            .help("give it a rate, Erlang phases or a fixed probability; other lifetimes serve only in the static part of a tree, and not for `simulate`, `explain` or `export`"))
     }
 }

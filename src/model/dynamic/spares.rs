@@ -9,13 +9,18 @@ use super::{Dft, Element, Kind};
 use crate::diagnostic::{Error, Result, Warning};
 
 impl Dft {
-    pub(super) fn assign_spare_modules(&mut self) -> Result<Vec<Warning>> {
+    /// `hazard` is the top of the system, with its name. Only the first so many elements can tie others.
+    pub(super) fn assign_spare_modules(
+        &mut self,
+        hazard: Option<(usize, &str)>,
+        tying: usize,
+    ) -> Result<Vec<Warning>> {
         self.check_inputs()?;
         let (count, spare_gates) =
             (self.elements.len(), || self.elements.iter().filter(|gate| gate.kind == Kind::Spare));
         let (mut tied, mut above) = (UnionFind::<usize>::new(count), vec![None; count]);
         spare_gates().flat_map(|gate| &gate.inputs).for_each(|&input| above[input] = Some(input));
-        for (index, gate) in self.elements.iter().enumerate().rev() {
+        for (index, gate) in self.elements.iter().enumerate().take(tying).rev() {
             for &input in
                 gate.inputs.iter().filter(|_| gate.kind.is_gate() && gate.kind != Kind::Spare)
             {
@@ -29,7 +34,8 @@ impl Dft {
             }
         }
         // To watch a part of a module does not wake it.
-        let active = above[self.top].is_none().then(|| tied.find(self.top));
+        let active =
+            hazard.filter(|hazard| above[hazard.0].is_none()).map(|hazard| tied.find(hazard.0));
         let (mut modules, mut warnings) = (FxHashMap::default(), Vec::new());
         for gate in spare_gates() {
             for (position, &input) in gate.inputs.iter().enumerate() {
@@ -39,9 +45,9 @@ impl Dft {
                     {
                         return Err(self.overlap(other, input));
                     }
-                } else if position > 0 {
+                } else if let (Some((_, name)), 1..) = (hazard, position) {
                     let message = format!(
-                        "the spare {} is tied to the top event by other gates too, so it is active from the start",
+                        "the spare {} is tied to the hazard `{name}` by other gates too, so for that it is active from the start",
                         self.called(input)
                     );
                     warnings.push(gate.place.warning(message).help(

@@ -5,6 +5,7 @@ pub mod chromium;
 pub mod drawing;
 pub mod families;
 pub mod jumps;
+pub mod long;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -140,6 +141,17 @@ pub struct Run {
     pub err: String,
 }
 
+impl Run {
+    pub fn of(command: &mut std::process::Command) -> Self {
+        let output = command.output().unwrap();
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let status =
+            output.status.code().unwrap_or_else(|| panic!("{command:?}: {}\n{err}", output.status));
+        Run { status, out, err }
+    }
+}
+
 impl Scratch {
     pub fn with(name: &str, content: impl AsRef<[u8]>) -> Self {
         let scratch = Self(tempfile::tempdir().unwrap());
@@ -175,12 +187,26 @@ impl Scratch {
     }
 
     pub fn run(&self, arguments: &str) -> Run {
-        let output = self.command(arguments).output().unwrap();
-        let [out, err] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Run { status: output.status.code().unwrap(), out, err }
+        Run::of(&mut self.command(arguments))
     }
 
+    /// After some commands of a shell, which set limits.
+    #[cfg(unix)]
+    pub fn run_after(&self, limits: &str, arguments: &str) -> Run {
+        let mut shell = std::process::Command::new("sh");
+        let line = format!("{limits} && exec \"$0\" {arguments}");
+        shell.current_dir(self.0.path()).args(["-c", &line, env!("CARGO_BIN_EXE_cutrank")]);
+        Run::of(shell.env("RAYON_NUM_THREADS", "2"))
+    }
+
+    /// That of the first hazard at the first time.
+    #[track_caller]
+    pub fn probability(&self, arguments: &str) -> f64 {
+        let results = self.json(&format!("analyze {arguments}"));
+        results["hazards"][0]["results"][0]["probability"].as_f64().unwrap()
+    }
+
+    #[track_caller]
     pub fn json(&self, arguments: &str) -> serde_json::Value {
         let run = self.run(&format!("{arguments} --format json"));
         assert_eq!(run.status, 0, "{}", run.err);

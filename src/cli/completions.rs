@@ -1,0 +1,31 @@
+//! `cutrank completions`.
+
+use clap::Args;
+use clap_complete::Shell;
+
+use super::Failure;
+use super::output::Outputs;
+
+/// Print a script with which a shell completes commands and options
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  cutrank completions bash > ~/.local/share/bash-completion/completions/cutrank
+  cutrank completions fish > ~/.config/fish/completions/cutrank.fish
+  cutrank completions zsh > ~/.zfunc/_cutrank")]
+pub struct Completions {
+    /// The shell that will read it
+    #[arg(value_enum)]
+    shell: Shell,
+}
+
+impl Completions {
+    pub fn run(self, mut command: clap::Command) -> Result<(), Failure> {
+        // The generator panics if a write fails, so it writes to memory.
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut command, "cutrank", &mut script);
+        let mut outputs = Outputs::sparing(&[]);
+        outputs.add(None, String::from_utf8_lossy(&script).into_owned())?;
+        outputs.write()
+    }
+}
