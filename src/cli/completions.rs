@@ -9,10 +9,10 @@ use super::output::Outputs;
 /// Print a script with which a shell completes commands and options
 #[derive(Args)]
 #[command(after_help = "\
-Examples:
-  cutrank completions bash > ~/.local/share/bash-completion/completions/cutrank
-  cutrank completions fish > ~/.config/fish/completions/cutrank.fish
-  cutrank completions zsh > ~/.zfunc/_cutrank")]
+Examples, each a line for the file that the shell starts with:
+  source <(cutrank completions bash)    # ~/.bashrc
+  source <(cutrank completions zsh)     # ~/.zshrc, after compinit
+  cutrank completions fish | source     # ~/.config/fish/config.fish")]
 pub struct Completions {
     /// The shell that will read it
     #[arg(value_enum)]

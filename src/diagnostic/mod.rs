@@ -94,6 +94,11 @@ impl Place {
         Error::input(message).at(self)
     }
 
+    /// The error for a comment, a text or the like that starts here.
+    pub(crate) fn unclosed(&self, what: &str, mark: &str) -> Error {
+        self.error(format!("this {what} never ends")).help(format!("close it with {mark}"))
+    }
+
     pub(crate) fn warning(&self, message: impl Into<String>) -> Warning {
         Warning(Diagnostic { place: Some(self.clone()), ..Diagnostic::new(message.into()) })
     }

@@ -19,16 +19,16 @@ pub(crate) fn suggestion<T: AsRef<str>>(
         .iter()
         .map(|name| (strsim::osa_distance(&wrong, &folded(name.as_ref())), name.as_ref()))
         .min_by_key(|&(distance, _)| distance);
+    let is_hidden = |c: char| matches!(c, '\u{a0}' | '\u{300}'..='\u{36f}' | '\u{200b}');
     match nearest {
+        Some((_, name)) if wrong.contains(is_hidden) != name.contains(is_hidden) => {
+            format!(
+                "the nearest is `{name}`; one of the two has a separate accent or an unusual space"
+            )
+        }
         None => format!("there are no {kinds}"),
         Some((distance, name)) if distance <= wrong.chars().count().div_ceil(3) => {
-            let is_hidden = |c: char| matches!(c, '\u{a0}' | '\u{300}'..='\u{36f}' | '\u{200b}');
-            match wrong.contains(is_hidden) != name.contains(is_hidden) {
-                true => format!(
-                    "did you mean `{name}`? One of the two has a separate accent or an unusual space"
-                ),
-                false => format!("did you mean `{name}`?"),
-            }
+            format!("did you mean `{name}`?")
         }
         Some((_, name)) if known.len() > MOST_LISTED => {
             format!("the nearest of the {} {kinds} is `{name}`", known.len())

@@ -25,7 +25,7 @@ fn starts_word(c: char) -> bool {
 }
 
 fn continues_word(c: char) -> bool {
-    c.is_alphanumeric() || matches!(c, '_' | '.' | '\u{300}'..='\u{36f}')
+    c.is_alphanumeric() || c == '.' || unicode_ident::is_xid_continue(c)
 }
 
 /// Whether a name can stand in an expression without quotes.

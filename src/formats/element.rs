@@ -41,6 +41,9 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<Document<'_>> {
             roxmltree::Error::UnknownEntityReference(..) => {
                 "write the text itself; an external entity is never read"
             }
+            roxmltree::Error::UnexpectedDeclaration(_) => {
+                "nothing may stand before `<?xml`, not even an empty line"
+            }
             _ => "look for an unclosed tag or quote, or a bare `&` or `<`",
         };
         source.place(at..at + 1).error(format!("this is not valid XML: {error}")).help(help)
@@ -237,8 +240,17 @@ impl<'a> Element<'a> {
                 .all_children()
                 .take_while(|child| !child.tag().starts_with("define-"))
                 .filter(|child| child.tag() == "attributes");
+            let inherited = attributes.len();
             for attribute in lists.flat_map(Element::all_children) {
                 let (name, value) = (attribute.name()?, attribute.require("value")?);
+                let is_read = ["component", "source", "time-unit", "mission-times"].contains(&name);
+                if is_read
+                    && attributes[inherited..]
+                        .iter()
+                        .any(|known| known.0 == name && known.1 != value)
+                {
+                    return Err(attribute.error(format!("`{name}` is given twice"), "remove one"));
+                }
                 if attributes.iter().all(|known| known.0 != name) {
                     attributes.push((name.to_owned(), value.to_owned()));
                 }

@@ -37,6 +37,8 @@ impl Points {
         let mut points = Self { rows: Vec::new(), ..Self::default() };
         let source = decode::read(path.as_ref(), &mut points.warnings)?;
         let (delimiter, rows) = from_header(&source)?;
+        // Semicolons go with decimal commas.
+        let grouping = if delimiter == Some(b';') { '.' } else { ',' };
         for Row { place, cells } in rows {
             if points.parameters.is_empty() {
                 cells
@@ -46,7 +48,7 @@ impl Points {
             } else if cells.len() == points.parameters.len() && !cells.contains(&String::new()) {
                 let values = cells
                     .into_iter()
-                    .map(|cell| decimal_point(cell, delimiter.unwrap_or(b',')))
+                    .map(|cell| decimal_point(cell, &[grouping]))
                     .collect::<Result<_>>();
                 points
                     .rows
@@ -117,7 +119,7 @@ fn from_header(source: &Arc<Source>) -> Result<(Option<u8>, Vec<Row>)> {
     let is_value =
         |cell: &String| cell.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
     for delimiter in DELIMITERS {
-        let mut all = rows(source, delimiter).collect::<Result<Vec<_>>>()?;
+        let mut all = without_margin(rows(source, delimiter).collect::<Result<_>>()?);
         let width = all.last().map_or(0, |row| row.cells.len());
         let is_header =
             |row: &Row| row.cells.len() >= width.max(2) && !row.cells.iter().any(is_value);
@@ -130,11 +132,19 @@ fn from_header(source: &Arc<Source>) -> Result<(Option<u8>, Vec<Row>)> {
         }
     }
     // A lone column shows no delimiter, and its commas belong to its numbers.
-    let mut all = rows(source, b';').collect::<Result<Vec<_>>>()?;
+    let mut all = without_margin(rows(source, b';').collect::<Result<_>>()?);
     let is_title =
         |pair: &&[Row]| pair[0].cells[0].contains([' ', ':']) && !is_value(&pair[1].cells[0]);
     let titles = all.windows(2).take_while(is_title).count();
     Ok((None, all.split_off(titles)))
+}
+
+/// Drops the empty columns to the left of a table.
+fn without_margin(mut all: Vec<Row>) -> Vec<Row> {
+    let margin =
+        all.iter().map(|row| row.cells.iter().take_while(|cell| cell.is_empty()).count()).min();
+    all.iter_mut().for_each(|row| _ = row.cells.drain(..margin.unwrap_or(0)));
+    all
 }
 
 fn spread(text: &str, most: usize) -> Option<Vec<String>> {

@@ -7,8 +7,6 @@ use crate::diagnostic::{Error, Place, Result, Source};
 pub(super) const DELIMITERS: [u8; 3] = [b'\t', b';', b','];
 /// A header is looked for so far down.
 pub(super) const MOST_TITLE_ROWS: usize = 20;
-/// What a spreadsheet or cutrank writes where there is no figure.
-pub(super) const BLANKS: [&str; 5] = ["", "-", "n/a", "N/A", "#N/A"];
 
 pub(super) struct Row {
     pub place: Place,
@@ -51,14 +49,13 @@ pub(super) fn unguarded(cell: &str) -> &str {
         .unwrap_or(cell)
 }
 
-/// Semicolons go with decimal commas, so with them `1.000` may be a thousand, and otherwise `1,000`.
-pub(super) fn decimal_point(cell: String, delimiter: u8) -> Result<String> {
+/// A number with a decimal point. It is refused if its mark is among those that may separate thousands.
+pub(super) fn decimal_point(cell: String, groupings: &[char]) -> Result<String> {
     let number = cell.replacen(',', ".", 1);
     if number.parse::<f64>().is_err() {
         return Ok(cell);
     }
-    let grouping = if delimiter == b';' { '.' } else { ',' };
-    let may_be_thousands = cell.split_once(grouping).is_some_and(|(whole, rest)| {
+    let may_be_thousands = cell.split_once(groupings).is_some_and(|(whole, rest)| {
         let whole = whole.trim_start_matches('-');
         (1..=3).contains(&whole.len())
             && !whole.starts_with('0')

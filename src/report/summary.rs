@@ -32,7 +32,7 @@ pub(super) fn blocks(results: &Results, leading: &[usize]) -> Vec<Block> {
             "Where the model leaves choices open, each figure is the worst case.".to_owned(),
         ),
         (
-            results.scheduler == crate::Scheduler::Step
+            results.scheduler == crate::analysis::Scheduler::Step
                 && results.hazards.iter().any(|hazard| hazard.method == Method::Uctmdp),
             "The step scheduler was used, so the true worst case can be higher.".to_owned(),
         ),

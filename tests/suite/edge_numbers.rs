@@ -113,6 +113,8 @@ fn what_floating_point_cannot_hold_is_said() {
         let outcome = Loader::new().parse("m", model).unwrap().analyze(&Options::new().time(1e308));
         assert_mentions(&outcome.unwrap_err().to_string(), &["cannot be 1e308"]);
     }
+    let outcome = Loader::new().parse("m", &models("fixed: 1e-320", "A")[2]);
+    assert_mentions(&outcome.unwrap_err().to_string(), &["too small"]);
     assert_eq!(analyze(&models("rate: 0", "A and B")[0], Options::new().time(1.0)).warnings, []);
 }
 

@@ -31,11 +31,17 @@ fn every_spelling_of_a_rate_gives_the_same_figure() {
         "fault,rate (per 1e6 h),probability\npump,2,-",
         "fault,rate,unit\npump,0.01752,1/y",
         "fault,rate\npump,2000 FIT",
+        "fault,rate\npump,2e-6/h",
         "fault,MTBF (hours)\npump,500000",
         "fault,mttf\npump,3e7 min",
+        "Fault;? (FIT)\npump;2000",
+        "Fault;Failure rate (10^-6/h)\npump;2",
+        "Fault;Rate (f/10⁶ h)\npump;2",
+        "Name;Feed;Source;Handbook\n\nFault;FIT rate\npump;2000",
     ] {
         assert_close(probability(TREE, data), 0.5 * by(2e-6, 1000.0), 1e-12, data);
     }
+    assert_close(probability(TREE, "fault,rate\npump,1e-6/h"), 0.5 * by(1e-6, 1000.0), 1e-12, "");
     let in_years = format!("time_unit: y\n{TREE}");
     assert_close(
         probability(&in_years, "fault,rate (FIT)\npump,10"),
@@ -43,7 +49,12 @@ fn every_spelling_of_a_rate_gives_the_same_figure() {
         1e-12,
         "",
     );
-    assert_close(probability(TREE, "fault;probability\npump;0,1\nvalve;20 %"), 0.02, 1e-12, "");
+    assert_close(
+        probability(TREE, "fault;rate;probability\npump;0,1 per demand\nvalve;;20 %"),
+        0.02,
+        1e-12,
+        "",
+    );
 }
 
 #[test]
@@ -121,6 +132,12 @@ fn what_is_left_unmatched_is_reported() {
         &scratch.json("analyze model --data rates.csv")["warnings"].to_string(),
         &expected,
     );
+    let typed = CHART.replace(
+        "{faults: {leak: {rate: 1}}",
+        "{parameters: {wear: 1}, faults: {leak: {rate: wear}}",
+    );
+    let run = with(&typed, "fault,rate\nleft.leak,1").run("check model --data rates.csv");
+    assert_mentions(&run.err, &["replaces a parameter or a deviate in `left.leak`"]);
     let swept = with(crate::bad_input::TREE, "fault,probability\npump,0.3\nmain-valve,0");
     assert_mentions(
         &swept.run("sweep model --data rates.csv --vary p=0.1,0.2").err,
@@ -131,6 +148,11 @@ fn what_is_left_unmatched_is_reported() {
 #[test]
 fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
     let weibull = "faults: {pump: {weibull: {scale: 1, shape: 2}}}\nhazards: {top: pump}";
+    let timed = |time: &str| {
+        format!(
+            "faults: {{pump: {{probability: 'exponential(0.1, {time})'}}}}\nhazards: {{top: pump}}"
+        )
+    };
     for (model, data, line, reason) in [
         (TREE, "fault,rate\npump,1\npump,2", 3, "given twice, first on line 2"),
         (TREE, "fault,rate,lambda\npump,1,2", 1, "say the same"),
@@ -142,6 +164,20 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
         (TREE, "fault;FIT\npump;1.200", 2, "thousands separator"),
         (TREE, "fault,FIT\npump,2 per h", 2, "two different units"),
         (TREE, "fault,rate\npump,15 y", 2, "does not suit"),
+        (TREE, "fault;FIT (1/h)\npump;1", 1, "two different units"),
+        (TREE, "fault;rate (per 106 h)\npump;1", 1, "no known unit"),
+        (TREE, "fault;rate;Einheit\npump;5;FIT", 1, "could be meant to change a figure"),
+        (TREE, ";years\nfault;mtbf\npump;5", 1, "a row of its own"),
+        (TREE, "fault;rate\n;FIT\npump;5", 2, "a row of its own"),
+        (TREE, "fault;rate\n[-];1e-6/h\npump;5", 2, "a row of its own"),
+        (TREE, "fault;rate\nUnit;1e-6/h\npump;5", 2, "a row of its own"),
+        (TREE, "fault;rate\npump;#N/A", 2, "not a finite number"),
+        (TREE, "fault;mtbf\npump;1 200", 2, "thousands separator"),
+        (TREE, "fault\tmtbf\npump\t87.600", 2, "thousands separator"),
+        (TREE, "fault;mtbf\npump;87,600\nvalve;2.5", 2, "thousands separator"),
+        (TREE, "fault,FIT,source\npump,2,5", 2, "decimal comma"),
+        (&timed("time / 8760"), "fault,rate\npump,1", 2, "one rate cannot describe"),
+        (&timed("24"), "fault,rate\npump,1", 2, "one rate cannot describe"),
         (TREE, "fault,rate\npump,-1", 2, "cannot be -1"),
         (TREE, "fault,rate\npump,NaN", 2, "not a finite number"),
         (TREE, "fault,rate\npump,1e400", 2, "not a finite number"),

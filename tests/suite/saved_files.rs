@@ -36,7 +36,7 @@ pub fn samples() -> Vec<(String, &'static str, &'static str)> {
 "cut_sets": [{"events": ["NAME"], "probability": NUMBER}]}]}]}"#;
     let report = "<?xml version='1.0'?>\n<report><results>\n<sum-of-products name='top' probability='NUMBER'>
 <product order='1' probability='NUMBER'><basic-event name='NAME'/></product>\n</sum-of-products></results></report>\n";
-    let open_fta = "Probabilities Analysis\n======================\nTree : t.fta\nMinimal cut set probabilities :\n  1  NAME  NUMBER\nExact value : NUMBER\n";
+    let open_fta = "Probabilities Analysis\n======================\nTree : t.fta\nMinimal cut set probabilities :\n  1  NAME  COMMA\nExact value : NUMBER\n";
     let (data, compare) = ("analyze model --data file", "compare model --with file");
     let others = [
         ("fault,rate\nNAME,NUMBER\n", data, YAML),
@@ -164,6 +164,13 @@ fn repeated_and_unknown_keys_are_refused() {
         (OPEN_PSA, "value=", "value='2' value=", "already defined"),
         (OPEN_PSA, "value=", "colour='2' value=", "no attribute `colour`"),
         (OPEN_PSA, "<exponential>", "<colour/><exponential>", "holds 2 elements"),
+        (YAML, "rate: NUMBER", "<<: {rate: 1}\n    <<: {rate: 2}", "given twice"),
+        (
+            OPEN_PSA,
+            "<exponential>",
+            "<attributes><attribute name='source' value='a'/><attribute name='source' value='b'/></attributes><exponential>",
+            "given twice",
+        ),
         (GALILEO, "lambda", "lambda=2 lambda", "given twice"),
         (GALILEO, "lambda", "colour=2 lambda", "unknown attribute `colour`"),
         (AADL, "[ProbabilityValue", "[ProbabilityValue => 2; ProbabilityValue", "give it once"),
@@ -187,6 +194,7 @@ fn a_table_of_points_may_have_a_title() {
     );
     for points in [
         "Study 3\np,q\n0.1,0.2\n",
+        ",p,q\n,0.1,0.2\n",
         "Study, draft;;\n;;\np;q;\n0,1;0,2;\n",
         "Study: wear\n\np\n0,04\n",
         "p,q,1\n0.1,0.2,3\n",
@@ -199,5 +207,33 @@ fn a_table_of_points_may_have_a_title() {
             1e-12,
             points,
         );
+    }
+}
+
+#[test]
+fn a_lone_null_is_a_name_where_a_list_may_stand() {
+    for text in [
+        "faults: {a: {rate: 1}, Null: {rate: 0}}\ndependencies: {d: {trigger: a, fails: Null}}\nhazards: {top: Null}",
+        "faults: {a: {rate: 1}}\nevents: Null\nhazards: {top: in(C)}\nchart:\n  states: {A: , B: Null, C: {entry: Null}}
+  transitions: [{from: A, to: B, after: a, do: send Null}, {from: B, to: C, on: Null}]",
+        "faults: {पम्प: {rate: 1}}\nhazards: {top: पम्प}",
+    ] {
+        assert_close(Scratch::with("m", text).probability("m --time 1"), by(1.0, 1.0), 1e-8, text);
+    }
+}
+
+#[test]
+fn no_row_of_other_results_is_dropped() {
+    let scratch = Scratch::with(
+        "model",
+        "faults: {1: {probability: 0.1}, 2: {probability: 0.2}, 3: {probability: 0.3}}\nhazards: {top: (`1` or `2` and `3`)}",
+    );
+    for (rows, status) in [
+        ("1,0.1\n2 3,0.06", 0),
+        ("1,0.1\n2 3,0.06\n3,0.3", 1),
+        ("Top event,0.9\nTop event,0.154", 2),
+    ] {
+        scratch.write("theirs", rows);
+        assert_eq!(scratch.run("compare model --with theirs").status, status, "{rows}");
     }
 }

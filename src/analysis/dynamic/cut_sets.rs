@@ -121,7 +121,8 @@ impl<'a> Solver<'a> {
         if cut_sets.is_empty() {
             return Ok(Vec::new());
         }
-        self.spend(STATES_FOR_EACH * cut_sets.len());
+        // Each takes passes over the whole diagram.
+        self.spend(STATES_FOR_EACH.max(self.parts.model.faults.len() / 2) * cut_sets.len());
         match self.apart(cut_sets, question) {
             Some(answers) => Ok(answers),
             None => self.as_one(cut_sets, question),

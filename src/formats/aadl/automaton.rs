@@ -110,11 +110,19 @@ fn ignored(name: &Name, behaviour: &Behaviour) -> Option<Warning> {
         behaviour.ignored.iter().map(|part| part.0.to_owned()).chain(occurrences).collect();
     let place = behaviour.ignored.first().map_or(&name.place, |part| &part.1);
     (!parts.is_empty()).then(|| {
-        place.warning(format!(
+        let message = format!(
             "in `{}`, only events and transitions count; ignored: {}",
             name.text,
             enumerate(&parts, "and")
-        ))
+        );
+        let events = behaviour.events.iter().map(|event| &event.0.text);
+        match others.first() {
+            Some(other) => place.warning(message).help(format!(
+                "{other} is no event: {}",
+                suggestion(other.trim_matches('`'), "events", events)
+            )),
+            None => place.warning(message),
+        }
     })
 }
 

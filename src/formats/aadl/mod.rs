@@ -6,6 +6,7 @@ mod behaviour;
 mod catalogue;
 mod clauses;
 mod conditions;
+mod occurrences;
 mod tokens;
 
 use std::path::Path;

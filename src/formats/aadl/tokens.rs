@@ -41,12 +41,7 @@ pub(super) fn tokens(source: &Arc<Source>) -> Result<Vec<Token<'_>>> {
     let (text, mut tokens, mut at) = (&*source.text, Vec::<Token<'_>>::new(), 0);
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
-        let unclosed = |what: &str, mark: &str| {
-            source
-                .place(at..at + 1)
-                .error(format!("this {what} never ends"))
-                .help(format!("close it with {mark}"))
-        };
+        let unclosed = |what: &str, mark: &str| source.place(at..at + 1).unclosed(what, mark);
         let until = |stops: &dyn Fn(char) -> bool| rest.find(stops).unwrap_or(rest.len());
         // Another annex has a language of its own.
         let is_foreign = || {

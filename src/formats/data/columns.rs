@@ -1,6 +1,5 @@
-//! What the columns of failure data hold, and in which unit, by their titles.
+//! What the columns of failure data hold, by their titles.
 
-use crate::expr::is_unit;
 use crate::text::words;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,64 +29,59 @@ pub(super) const TITLES: [(Role, &[&str]); 8] = [
             "failure mode",
         ],
     ),
-    (Role::Rate, &["rate", "failure rate", "fault rate", "lambda", "λ", "fit", "fpmh"]),
+    (
+        Role::Rate,
+        &[
+            "rate",
+            "failure rate",
+            "fault rate",
+            "lambda",
+            "λ",
+            "failurerate",
+            "fit",
+            "fit rate",
+            "fpmh",
+        ],
+    ),
     (Role::MeanTime, &["mttf", "mtbf", "mean"]),
-    (Role::Probability, &["probability", "failure probability", "prob", "pfd", "q", "p"]),
-    (Role::Unit, &["unit", "units"]),
+    (Role::Probability, &["probability", "failure probability", "prob", "pfd", "pfdavg", "q", "p"]),
+    (Role::Unit, &["unit", "units", "rate unit"]),
     (Role::Component, &["component"]),
     (Role::Source, &["source", "data source", "reference"]),
     (Role::Description, &["description"]),
 ];
 
-#[derive(Clone, PartialEq)]
-pub(super) enum Unit {
-    /// Failures in so many of a unit of time.
-    Per(f64, String),
-    Time(String),
-    Percent,
+impl Role {
+    pub fn is_figure(self) -> bool {
+        matches!(self, Role::Rate | Role::MeanTime | Role::Probability)
+    }
 }
 
-/// The role of a title, how far down its list that title is, and the text that follows it.
-pub(super) fn role(title: &str) -> Option<(Role, usize, &str)> {
+pub(super) struct Title<'a> {
+    pub role: Role,
+    /// How far down the list of its role it is.
+    pub rank: usize,
+    /// What it says of its unit: in its name, as `FIT` does, and after that.
+    pub units: [&'a str; 2],
+}
+
+/// The longest known title that a cell starts with. Only that of a figure may go on.
+pub(super) fn title(cell: &str) -> Option<Title<'_>> {
     let find = |(end, _): (usize, char)| {
-        let (name, rest) = (words(&title[..end]), title[end..].trim_start_matches(['_', ',', ' ']));
-        let is_whole = !title[end..].starts_with(char::is_alphanumeric)
-            && title[..end].ends_with(char::is_alphanumeric);
+        let (name, rest) = (words(&cell[..end]), cell[end..].trim_start_matches(['_', ',', ' ']));
+        let is_whole = cell[..end].ends_with(char::is_alphanumeric)
+            && !cell[end..].starts_with(char::is_alphanumeric);
         let (role, rank) = TITLES.iter().find_map(|(role, titles)| {
             Some((*role, titles.iter().position(|known| *known == name)?))
         })?;
-        let takes_unit = matches!(role, Role::Rate | Role::MeanTime | Role::Probability);
-        let rest = if rest.is_empty() && matches!(&*name, "fit" | "fpmh") { title } else { rest };
-        (is_whole && (takes_unit || rest.is_empty())).then_some((role, rank, rest))
+        let own = ["fit", "fpmh"].into_iter().find(|unit| name.starts_with(unit)).unwrap_or("");
+        (is_whole && (role.is_figure() || rest.is_empty())).then_some(Title {
+            role,
+            rank,
+            units: [own, rest],
+        })
     };
     // No title is longer, and a cell may be.
-    let ends: Vec<_> = title.char_indices().chain([(title.len(), ' ')]).take(30).collect();
-    ends.into_iter().rev().find_map(find).filter(|_| !title.starts_with('#'))
-}
-
-/// `FIT`, `1/h`, `per 1e6 h`, `years` or `%`, perhaps in brackets. `Some(None)` if it says that there is none.
-pub(super) fn unit(text: &str) -> Option<Option<Unit>> {
-    let text = text.to_lowercase().replace(['(', ')', '[', ']', '_'], " ").replace('/', " per ");
-    let text = ["^-1", "-1", "⁻¹"]
-        .iter()
-        .find_map(|power| Some(format!("per {}", text.trim_end().strip_suffix(power)?)))
-        .unwrap_or(text);
-    let mut parts: Vec<&str> = text.split_whitespace().collect();
-    parts.retain(|part| !matches!(*part, "in" | "failure" | "failures"));
-    let per =
-        |count: f64, unit: &str| is_unit(unit).then(|| Some(Unit::Per(count, unit.to_owned())));
-    match *parts.strip_prefix(&["1"]).unwrap_or(&parts) {
-        [] | ["-" | "demand"] | ["per" | "on", "demand"] => Some(None),
-        ["%"] => Some(Some(Unit::Percent)),
-        ["fit"] => per(1e9, "h"),
-        ["fpmh"] => per(1e6, "h"),
-        ["per", unit] => per(1.0, unit),
-        ["per", "million" | "10^6", unit] => per(1e6, unit),
-        ["per", "billion" | "10^9", unit] => per(1e9, unit),
-        ["per", count, unit] => {
-            per(count.parse().ok().filter(|count: &f64| count.is_normal() && *count > 0.0)?, unit)
-        }
-        [unit] => is_unit(unit).then(|| Some(Unit::Time(unit.to_owned()))),
-        _ => None,
-    }
+    let ends: Vec<_> = cell.char_indices().chain([(cell.len(), ' ')]).take(30).collect();
+    ends.into_iter().rev().find_map(find).filter(|_| !cell.starts_with('#'))
 }

@@ -1,7 +1,9 @@
 //! Failure data from spreadsheets, which replaces what a model says of its faults. `docs/data.md` is its manual.
 
 mod columns;
+mod header;
 mod sheet;
+mod units;
 
 use std::sync::Arc;
 
@@ -28,6 +30,8 @@ pub(super) struct FailureData {
 #[derive(Debug)]
 struct Row {
     figure: Option<Figure>,
+    /// Whether it has none although its file has a column for one.
+    is_blank: bool,
     component: Option<String>,
     source: Option<String>,
     description: Option<String>,
@@ -101,7 +105,7 @@ impl FailureData {
             fault.attributes.insert(0, ("source".to_owned(), source));
         }
         if let Some(law) = law {
-            fault.has_lost_parameter = variables(fault.law.as_ref()) > variables(Some(&law));
+            fault.has_lost_parameter |= variables(fault.law.as_ref()) > variables(Some(&law));
             fault.law = Some(law);
         }
         fault.component = row.component.clone().or(fault.component.take());
@@ -138,7 +142,11 @@ impl FailureData {
         let mut idle = self.rows.iter().filter(|row| !known.contains(row.0));
         let explain = |(name, row): (&String, &Row)| {
             let warning = row.place.warning(format!("the row `{name}` matches no fault"));
-            warning.help(suggestion(name, "faults without a row", &left))
+            if left.is_empty() {
+                warning
+            } else {
+                warning.help(suggestion(name, "faults without a row", &left))
+            }
         };
         let mut warnings: Vec<Warning> = idle.by_ref().take(MOST_EXPLAINED).map(explain).collect();
         let idle: Vec<&String> = idle.map(|row| row.0).collect();
@@ -146,10 +154,8 @@ impl FailureData {
             let count = counted(idle.len(), "more row");
             warnings.push(Warning::new(format!("no fault matches {count}: {}", listed(idle))));
         }
-        let has_figures = self.rows.values().any(|row| row.figure.is_some());
-        let is_blank =
-            |name: &&String| self.rows.get(*name).is_some_and(|row| row.figure.is_none());
-        let blank: Vec<&String> = all().filter(is_blank).filter(|_| has_figures).collect();
+        let is_blank = |name: &&String| self.rows.get(*name).is_some_and(|row| row.is_blank);
+        let blank: Vec<&String> = all().filter(is_blank).collect();
         for (names, lack) in [(left, "no row"), (blank, "no figure")] {
             let message = format!("{file} has {lack} for {}: ", counted(names.len(), "fault"));
             warnings.extend(
@@ -182,9 +188,17 @@ fn variables(law: Option<&Expr>) -> usize {
 
 /// The law of a fault with another rate. Its repairs and tests stay.
 fn with_rate(fault: &Fault, rate: Expr, place: &Place) -> Result<Expr> {
-    let mut law = fault.law.clone().filter(Expr::depends_on_time);
-    let rates = match &mut law {
-        None => return Ok(Expr::Call(Function::Exponential, vec![rate, Expr::Time])),
+    let is_formula =
+        |part: &Expr| matches!(part, Expr::Call(function, _) if !function.is_deviate());
+    let mut law =
+        fault.law.clone().filter(|law| law.depends_on_time() || law.parts().any(is_formula));
+    // With a time of its own, a law may count its rate in another unit.
+    let is_over_mission =
+        matches!(&law, Some(Expr::Call(_, arguments)) if arguments.last() == Some(&Expr::Time));
+    if law.is_none() {
+        return Ok(Expr::Call(Function::Exponential, vec![rate, Expr::Time]));
+    }
+    let rates = match law.as_mut().filter(|_| is_over_mission) {
         Some(Expr::Call(Function::Glm, arguments)) => &mut arguments[1..2],
         // The longest form has the rate during a test next, which is mostly the same.
         Some(Expr::Call(Function::PeriodicTest, arguments))
@@ -195,14 +209,14 @@ fn with_rate(fault: &Fault, rate: Expr, place: &Place) -> Result<Expr> {
         Some(Expr::Call(Function::Exponential | Function::PeriodicTest, arguments)) => {
             &mut arguments[..1]
         }
-        Some(_) => {
+        _ => {
             let there = fault.place.seen_from(place);
             return Err(place
                 .error(format!(
                     "`{}` has a distribution that one rate cannot describe, on {there}",
                     fault.name
                 ))
-                .help("leave this cell empty, or make that distribution exponential"));
+                .help("leave this cell empty, or give the fault a constant rate over the mission time"));
         }
     };
     rates.fill(rate);

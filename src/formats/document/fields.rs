@@ -55,9 +55,14 @@ impl Node {
         }
     }
 
+    /// Where a name can stand, only `null` in lower case means nothing.
+    fn is_null_name(&self) -> bool {
+        self.text("").is_ok_and(|text| matches!(text, "Null" | "NULL"))
+    }
+
     /// The items of a list, or a lone item that was written without brackets.
     pub fn one_or_many(&self) -> &[Node] {
-        self.list("").unwrap_or(std::slice::from_ref(self))
+        self.list("").ok().filter(|_| !self.is_null_name()).unwrap_or(std::slice::from_ref(self))
     }
 
     pub fn entries(&self, what: &str) -> Result<&[Entry]> {
@@ -142,7 +147,7 @@ impl<'a> Fields<'a> {
     pub fn prose(&self, key: &str) -> Result<Option<String>> {
         match self.get(key) {
             None => Ok(None),
-            Some(node) if node.is_null() => Ok(None),
+            Some(node) if node.is_null() && !node.is_null_name() => Ok(None),
             Some(Node { value: Value::Scalar { text, .. }, .. }) if text.trim().is_empty() => {
                 Ok(None)
             }

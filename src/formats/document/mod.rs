@@ -156,7 +156,7 @@ impl Open {
 
 /// Pairs keys with values, refuses a repeated key, and applies the merge key `<<`.
 fn entries(items: Vec<Node>) -> Result<Rc<[Entry]>> {
-    let (mut entries, mut merged) = (Vec::<Entry>::new(), Vec::new());
+    let (mut entries, mut merged) = (Vec::<Entry>::new(), Vec::<Entry>::new());
     let mut seen = FxHashSet::default();
     let mut items = items.into_iter();
     while let (Some(key), Some(value)) = (items.next(), items.next()) {
@@ -164,8 +164,17 @@ fn entries(items: Vec<Node>) -> Result<Rc<[Entry]>> {
             return Err(key.place.error("a key must be a name").help("look for a stray bracket"));
         };
         if &*text == "<<" && !quoted {
+            let known = merged.len();
+            let earlier: FxHashSet<Rc<str>> =
+                merged.iter().map(|entry| Rc::clone(&entry.key)).collect();
             for map in value.one_or_many() {
                 merged.extend_from_slice(map.entries("the value of `<<`")?);
+            }
+            if let Some(twice) = merged[known..].iter().find(|entry| earlier.contains(&entry.key)) {
+                return Err(key
+                    .place
+                    .error(format!("`{}` is given twice, by two `<<`", twice.key))
+                    .help("write one `<<: [*a, *b]`, in which the first counts"));
             }
         } else if seen.insert(Rc::clone(&text)) {
             entries.push(Entry { key: text, place: key.place, value });

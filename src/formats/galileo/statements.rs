@@ -44,12 +44,7 @@ fn words(source: &Arc<Source>) -> Result<Vec<Word<'_>>> {
     let (text, mut words, mut at, mut starts_line) = (&*source.text, Vec::new(), 0, true);
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
-        let unclosed = |what: &str, mark: &str| {
-            source
-                .place(at..at + 1)
-                .error(format!("this {what} never ends"))
-                .help(format!("close it with {mark}"))
-        };
+        let unclosed = |what: &str, mark: &str| source.place(at..at + 1).unclosed(what, mark);
         let line = || &rest[..rest.find(['\n', '\r']).unwrap_or(rest.len())];
         let (length, word) = match first {
             _ if first.is_whitespace() => (first.len_utf8(), None),

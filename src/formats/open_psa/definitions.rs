@@ -133,7 +133,7 @@ impl<'a, T: Copy> Names<'a, T> {
     }
 }
 
-pub(super) fn defined_twice(element: Element<'_>, first: Element<'_>) -> crate::Error {
+pub(super) fn defined_twice(element: Element<'_>, first: Element<'_>) -> crate::diagnostic::Error {
     let name = element.attribute("name").unwrap_or_default();
     element.error(
         format!("`{name}` is defined twice, first at {}", first.place()),

@@ -142,7 +142,11 @@ impl Columns {
                 (Some(Role::Component), _) if count(Role::CutSet) + count(Role::Event) > 0 => {
                     Role::Unused
                 }
-                (Some(Role::Probability), _) if roles.contains(&Role::Probability) => Role::Unused,
+                (Some(Role::Probability), _) if roles.contains(&Role::Probability) => {
+                    let message = format!("column {} is not compared, since an earlier one has the probabilities", at + 1);
+                    warnings.extend((!is_own).then(|| header.place.warning(message)));
+                    Role::Unused
+                }
                 (Some(role), _) => role,
                 // One title may span the columns of the events.
                 (None, None)

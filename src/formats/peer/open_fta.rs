@@ -21,7 +21,7 @@ pub(super) fn is_report(text: &str) -> bool {
     let has_line = |start: &str| {
         text.split(LINE_ENDS).take(80).any(|line| line.trim_start().starts_with(start))
     };
-    has_line("Tree ")
+    has_line("Tree")
         && has_line("====")
         && ["Minimal Cut Sets", "Probabilities Analysis", "Monte Carlo Simulation"]
             .into_iter()
@@ -110,7 +110,7 @@ fn add_row(
     let cut_set = cut_sets.last_mut().ok_or_else(|| misread(place, "a numbered cut set"))?;
     let printed = words
         .last()
-        .filter(|word| has_figure && word.contains('.'))
+        .filter(|word| has_figure && word.contains(['.', ',', '-']))
         .and_then(|word| Printed::parse(word));
     if let Some(printed) = printed {
         words.pop();

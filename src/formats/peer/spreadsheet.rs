@@ -8,11 +8,13 @@ use super::columns::{self, Columns, Role};
 use super::number::{Number, Printed};
 use super::{CutSet, Entry, FORMATS, Names, Quantity, Score};
 use crate::diagnostic::{Result, Source, Warning};
-use crate::formats::rows::{BLANKS, DELIMITERS, Row, rows, unguarded};
+use crate::formats::rows::{DELIMITERS, Row, rows, unguarded};
 use crate::text::words;
 
 /// The rows that the delimiter is judged by.
 const SAMPLE: usize = 200;
+/// What a spreadsheet or cutrank writes where there is no figure.
+const BLANKS: [&str; 4] = ["", "-", "n/a", "#N/A"];
 
 pub(super) fn read(
     source: &Arc<Source>,
@@ -28,7 +30,7 @@ pub(super) fn read(
     // In cutrank's own CSV, each row starts with a hazard, whatever that is called.
     let is_own =
         rows.first().is_some_and(|row| row.cells.join(",").starts_with("hazard,time,kind,"));
-    let (top, kept) = if is_own { (None, rows) } else { without_summaries(rows, warnings) };
+    let (top, kept) = if is_own { (None, rows) } else { without_summaries(rows, warnings)? };
     let mut entries = match columns::header(&kept) {
         Some(at) => {
             titled(&Columns::new(&kept[at], &kept[at + 1..], warnings), &kept[at + 1..], names)?
@@ -42,8 +44,11 @@ pub(super) fn read(
 }
 
 /// The figure of the top event, wherever it stands, and the rows that do not sum up the others.
-fn without_summaries(rows: Vec<Row>, warnings: &mut Vec<Warning>) -> (Option<Printed>, Vec<Row>) {
-    let (mut top, mut kept) = (None, Vec::new());
+fn without_summaries(
+    rows: Vec<Row>,
+    warnings: &mut Vec<Warning>,
+) -> Result<(Option<Printed>, Vec<Row>)> {
+    let (mut top, mut kept) = (None::<Printed>, Vec::new());
     for row in rows {
         let label =
             row.cells.iter().find(|cell| !cell.is_empty() && Printed::parse(cell).is_none());
@@ -52,7 +57,15 @@ fn without_summaries(rows: Vec<Row>, warnings: &mut Vec<Warning>) -> (Option<Pri
         let figures = row.cells.iter().map(String::as_str).filter(|cell| !cell.ends_with('%'));
         let figure = [rest.trim()].into_iter().chain(figures).find_map(Printed::parse);
         match &*words(label) {
-            "top event" | "top event probability" if figure.is_some() => top = figure,
+            "top event" | "top event probability" if figure.is_some() => {
+                if top.zip(figure).is_some_and(|(first, second)| first.value != second.value) {
+                    return Err(row
+                        .place
+                        .error("the top event is given twice")
+                        .help("keep one row for it"));
+                }
+                top = figure;
+            }
             "total" | "sum" if figure.is_some() => warnings.push(
                 row.place
                     .warning("this row is taken for a sum of the others, and is not compared")
@@ -61,7 +74,7 @@ fn without_summaries(rows: Vec<Row>, warnings: &mut Vec<Warning>) -> (Option<Pri
             _ => kept.push(row),
         }
     }
-    (top, kept)
+    Ok((top, kept))
 }
 
 /// The one that sets the most figures apart, and else the first that sets anything apart.
@@ -217,13 +230,15 @@ fn untitled(rows: &[Row], names: &mut Names, warnings: &mut Vec<Warning>) -> Ent
     let digits = Printed::digits_of(&rows.iter().filter_map(fraction).collect::<Vec<_>>());
     let mut entry = Entry::default();
     for row in rows {
+        // A row without any text names an event by a number.
+        let has_name = has_text && row.cells.iter().any(|cell| is_text(cell));
         let is_event =
-            |cell: &&str| if has_text { is_text(cell) } else { !cell.is_empty() && is_whole(cell) };
+            |cell: &&str| if has_name { is_text(cell) } else { !cell.is_empty() && is_whole(cell) };
         let cells: Vec<&str> = row.cells.iter().map(String::as_str).filter(is_event).collect();
         let certain = row
             .cells
             .last()
-            .filter(|cell| has_text && first.is_some() && matches!(cell.as_str(), "0" | "1"));
+            .filter(|cell| has_name && first.is_some() && matches!(cell.as_str(), "0" | "1"));
         let probability = fraction(row).or_else(|| Printed::parse(certain?));
         add(&mut entry, &cells, probability.map(|figure| figure.with_digits(digits)), names);
     }

@@ -12,6 +12,7 @@ mod signals;
 mod states;
 mod stereotypes;
 mod texts;
+mod timers;
 mod transitions;
 mod triggers;
 mod values;

@@ -53,7 +53,15 @@ pub(super) fn read(
         }
         attributes.insert(0, ("source".to_owned(), source));
     }
+    // An instance's parameters have become numbers by now, so its text is what shows them.
+    let mut given =
+        fields.at_most_one(&keys::DISTRIBUTIONS)?.into_iter().flat_map(|entry| entry.value.texts());
+    let has_name = |text: &str| {
+        text.split(|c: char| !c.is_alphanumeric() && c != '_')
+            .any(|word| site.meaning(word).is_some())
+    };
     let mut fault = Fault {
+        has_lost_parameter: data.has_figure(&declared.name) && given.any(has_name),
         component,
         description: fields.prose("description")?,
         attributes,

@@ -148,7 +148,7 @@ impl<'a> Site<'a> {
     /// The actions under a key, in one text or a list of them.
     pub fn actions(self, node: Option<&Node>, what: &str) -> Result<Vec<Action>> {
         let mut actions = Vec::new();
-        for item in node.map_or(&[][..], Node::one_or_many) {
+        for item in node.filter(|node| !node.is_null()).map_or(&[][..], Node::one_or_many) {
             actions.extend(parse_actions(
                 item.text(what)?,
                 &item.place,

@@ -77,7 +77,14 @@ pub(in crate::report) fn given_tree(
         Argument::Constant(value) => first_house + tree.houses.len() + usize::from(value),
     };
     let gates = tree.gates.iter().enumerate().map(|(index, gate)| {
-        let (symbol, word) = match gate.connective {
+        // In YAML, a named gate holds the gate of its formula.
+        let logic = match (gate.connective, &gate.arguments[..]) {
+            (Connective::Or, &[Argument::Gate(inner)]) if tree.gates[inner].name.is_none() => {
+                &tree.gates[inner]
+            }
+            _ => gate,
+        };
+        let (symbol, word) = match logic.connective {
             Connective::And => (Symbol::And, "And"),
             Connective::Or => (Symbol::Or, "Or"),
             Connective::Not => (Symbol::Not, "Not"),
@@ -88,13 +95,13 @@ pub(in crate::report) fn given_tree(
                 (Symbol::Worded(if is_strict { "POR <" } else { "POR" }), "Priority-OR")
             }
             Connective::Spare => (Symbol::Worded("SPARE"), "Spare"),
-            Connective::AtLeast(needed) => (Symbol::Vote(needed, gate.arguments.len()), "Vote"),
+            Connective::AtLeast(needed) => (Symbol::Vote(needed, logic.arguments.len()), "Vote"),
         };
         let name = gate
             .name
             .as_ref()
             .map_or_else(|| format!("{word} #{}", index + 1), |name| name.0.clone());
-        let inputs = gate.arguments.iter().map(position).collect();
+        let inputs = logic.arguments.iter().map(position).collect();
         Node {
             inputs,
             ..node(&name, gate.description.clone(), figure("P =", subject.gates[index]), symbol)

@@ -268,6 +268,9 @@ fn timing(law: Option<Expr>, place: &Place, fields: &Fields<'_>, site: Site<'_>)
             values.pop();
             no_fit().map(|()| Timing::Table { initial: values, rates })
         }
+        _ if values.iter().any(|value| value.is_subnormal()) => Err(place
+            .error("a number of this distribution is too small to be fitted")
+            .help("give 1e-300 or more")),
         law => {
             let most = if law.fixed_time().is_some() { MAX_PHASES } else { MAX_FITTED_PHASES };
             let phases =
