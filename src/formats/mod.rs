@@ -23,6 +23,7 @@ use crate::model::Model;
 use data::FailureData;
 use overrides::Overrides;
 pub use peer::OtherResults;
+pub(crate) use points::Point;
 pub use points::Points;
 pub use yaml::schema::schema;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::decode;
 use super::rows::{DELIMITERS, MOST_TITLE_ROWS, Row, decimal_point, rows};
-use crate::diagnostic::{Error, Result, Source, Warning};
+use crate::diagnostic::{Error, Place, Result, Source, Warning};
 use crate::text::{counted, exact_number};
 
 const MAX_POINTS: usize = 1_000_000;
@@ -15,14 +15,23 @@ const MAX_POINTS: usize = 1_000_000;
 #[must_use]
 pub struct Points {
     pub(crate) parameters: Vec<String>,
-    /// Each with its number, from 1, in the whole study.
-    pub(crate) rows: Vec<(usize, Vec<String>)>,
+    pub(crate) rows: Vec<Point>,
     pub(crate) warnings: Vec<Warning>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Point {
+    /// From 1, in the whole study.
+    pub number: usize,
+    pub values: Vec<String>,
+    /// Its row, if it comes from a file.
+    pub place: Option<Place>,
 }
 
 impl Default for Points {
     fn default() -> Self {
-        Self { parameters: Vec::new(), rows: vec![(1, Vec::new())], warnings: Vec::new() }
+        let only = Point { number: 1, values: Vec::new(), place: None };
+        Self { parameters: Vec::new(), rows: vec![only], warnings: Vec::new() }
     }
 }
 
@@ -49,10 +58,10 @@ impl Points {
                 let values = cells
                     .into_iter()
                     .map(|cell| decimal_point(cell, &[grouping]))
-                    .collect::<Result<_>>();
-                points
-                    .rows
-                    .push((points.rows.len() + 1, values.map_err(|error| error.at(&place))?));
+                    .collect::<Result<_>>()
+                    .map_err(|error| error.at(&place))?;
+                let number = points.rows.len() + 1;
+                points.rows.push(Point { number, values, place: Some(place) });
             } else {
                 let message = format!(
                     "this row must have {}, as the header has",
@@ -84,10 +93,13 @@ impl Points {
             ))
             .help("write 1,2,5 or 2..6 or 0..1:11 or 1e-6..1e-3:7:log")
         })?;
-        let rows = self.rows.iter().flat_map(|(_, row)| {
-            values.iter().map(|value| [&row[..], std::slice::from_ref(value)].concat())
+        let pairs = self.rows.iter().flat_map(|row| values.iter().map(move |value| (row, value)));
+        let rows = (1..).zip(pairs).map(|(number, (row, value))| Point {
+            number,
+            values: [&row.values[..], std::slice::from_ref(value)].concat(),
+            place: row.place.clone(),
         });
-        Ok(Self { rows: (1..).zip(rows).collect(), ..self })
+        Ok(Self { rows: rows.collect(), ..self })
     }
 
     /// Keeps the `part`-th, from 1, of `parts` runs of neighbouring points.

@@ -111,6 +111,7 @@ fn points_come_from_a_table_as_a_spreadsheet_saves_it() {
         ("x;y\n1.000;0,5\n", "", "thousands separator"),
         ("x,z\n1,2\n", "", "cannot set `z`"),
         ("x\n-1\n", "", "at point 1 of the sweep: x = -1"),
+        ("x\n1\n\nn/a\n", "--vary y=0.1,0.2", "from points.csv:4"),
         ("x\n", "", "has 0 points"),
         ("x\n1\n", "-o points.csv", "it is an input"),
         ("x\n1\n", "--set x=2", "both set and varied"),

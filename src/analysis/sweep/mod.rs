@@ -11,7 +11,7 @@ use serde::Serialize;
 use super::results::{Fit, HazardResults, Results};
 use super::{Options, add_new};
 use crate::diagnostic::{Error, Result, Warning};
-use crate::formats::{Loader, Points};
+use crate::formats::{Loader, Point, Points};
 use crate::model::Model;
 use crate::text::counted;
 pub use crossings::Crossing;
@@ -53,7 +53,7 @@ pub struct SweepPoint {
 impl Loader {
     /// Reads a model for a sweep: as it stands, or at the first point if it has no values of its own.
     pub fn load_for_sweep(&self, paths: &[impl AsRef<Path>], points: &Points) -> Result<Model> {
-        let values = points.rows.first().into_iter().flat_map(|row| &row.1);
+        let values = points.rows.first().into_iter().flat_map(|row| &row.values);
         let first = points
             .parameters
             .iter()
@@ -80,7 +80,7 @@ impl Loader {
         let progress = std::mem::take(&mut options.resources.progress);
         progress.begin("analysing the points");
         progress.expect(points.rows.len());
-        let analyze = |(number, values): &(usize, Vec<String>)| {
+        let analyze = |Point { number, values, place }: &Point| {
             let _meter = progress.meter();
             let settings = || points.parameters.iter().zip(values);
             let loader =
@@ -90,7 +90,7 @@ impl Loader {
                     settings().map(|(name, value)| format!("{name} = {value}")).collect();
                 error.note(
                     format!("at point {number} of the sweep: {}", settings.join(", ")),
-                    Vec::new(),
+                    place.iter().map(|row| format!("from {}:{}", row.file(), row.line())).collect(),
                 )
             })
         };
@@ -99,7 +99,7 @@ impl Loader {
         let (first, rest) = points.rows.split_at(points.rows.len().min(1));
         for batch in [first].into_iter().chain(rest.chunks(16 * rayon::current_num_threads())) {
             let all: Vec<Result<Results>> = batch.par_iter().map(analyze).collect();
-            for ((number, values), results) in batch.iter().cloned().zip(all) {
+            for (Point { number, values, .. }, results) in batch.iter().cloned().zip(all) {
                 let results = results?;
                 add_new(&mut warnings, results.warnings);
                 found.push(SweepPoint {
