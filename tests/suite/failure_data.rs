@@ -24,7 +24,7 @@ fn probability(model: &str, data: &str) -> f64 {
 fn every_spelling_of_a_rate_gives_the_same_figure() {
     for data in [
         "fault,rate\npump,2e-6",
-        "Failure data, issue 3\n\nBasic event;Failure rate [1/h];# Notes\n;;\n pump ;2,0E-06;worn\n",
+        "Failure data, edition 3\n\nBasic event;Failure rate [1/h];# Notes\n;;\n pump ;2,0E-06;worn\n",
         "sep=;\nλ (h⁻¹);Name\n0,000002;pump",
         "id\tFIT\npump\t2000",
         "fault,rate_per_hour\n\"pump\",\"2,0E-6\"",

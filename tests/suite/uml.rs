@@ -29,10 +29,15 @@ pub fn cases(xmi: &str, hazard: &str, notes: &str) -> [f64; 2] {
 }
 
 #[track_caller]
-pub fn assert_chance(regions: &str, hazard: &str, expected: f64) {
-    cases(&file(regions, "", ""), hazard, "")
+pub fn assert_cases(xmi: &str, hazard: &str, expected: f64) {
+    cases(xmi, hazard, "")
         .into_iter()
         .for_each(|found| assert_close(found, expected, 1e-7, hazard));
+}
+
+#[track_caller]
+pub fn assert_chance(regions: &str, hazard: &str, expected: f64) {
+    assert_cases(&file(regions, "", ""), hazard, expected);
 }
 
 pub fn log(digit: u8) -> String {

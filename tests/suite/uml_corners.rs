@@ -2,7 +2,7 @@
 
 use crate::support::drawing::{file, region, state};
 use crate::support::{assert_close, assert_mentions, by};
-use crate::uml::{assert_chance, cases, log, scratch};
+use crate::uml::{assert_cases, assert_chance, cases, log, scratch};
 
 fn machine(name: &str, inner: &str) -> String {
     format!(
@@ -24,13 +24,6 @@ fn flag(id: &str) -> String {
 
 fn fault(transition: &str, rate: f64) -> String {
     format!("<p:Fault base_Transition='{transition}' rate='{rate}'/>")
-}
-
-#[track_caller]
-fn assert_cases(xmi: &str, hazard: &str, expected: f64) {
-    cases(xmi, hazard, "")
-        .into_iter()
-        .for_each(|found| assert_close(found, expected, 1e-7, hazard));
 }
 
 #[test]

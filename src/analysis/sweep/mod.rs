@@ -53,13 +53,15 @@ pub struct SweepPoint {
 impl Loader {
     /// Reads a model for a sweep: as it stands, or at the first point if it has no values of its own.
     pub fn load_for_sweep(&self, paths: &[impl AsRef<Path>], points: &Points) -> Result<Model> {
-        let values = points.rows.first().into_iter().flat_map(|row| &row.values);
-        let first = points
-            .parameters
-            .iter()
-            .zip(values)
-            .fold(self.clone(), |loader, (name, value)| loader.set(name, value));
-        self.load(paths).or_else(|_| first.load(paths))
+        self.load(paths).or_else(|error| match points.rows.first() {
+            Some(first) => self.at_point(points, first).load(paths),
+            None => Err(error),
+        })
+    }
+
+    fn at_point(&self, points: &Points, point: &Point) -> Self {
+        let settings = points.parameters.iter().zip(&point.values);
+        settings.fold(self.clone(), |loader, (name, value)| loader.set(name, value))
     }
 
     /// Reads and analyses a model at each point, in parallel. Points of a statechart that differ only
@@ -80,17 +82,17 @@ impl Loader {
         let progress = std::mem::take(&mut options.resources.progress);
         progress.begin("analysing the points");
         progress.expect(points.rows.len());
-        let analyze = |Point { number, values, place }: &Point| {
+        let analyze = |point: &Point| {
             let _meter = progress.meter();
-            let settings = || points.parameters.iter().zip(values);
-            let loader =
-                settings().fold(self.clone(), |loader, (name, value)| loader.set(name, value));
-            loader.load(paths).and_then(|model| model.analyze(&options)).map_err(|error| {
+            let model = self.at_point(points, point).load(paths);
+            model.and_then(|model| model.analyze(&options)).map_err(|error| {
+                let Point { number, values, place } = point;
+                let settings = points.parameters.iter().zip(values);
                 let settings: Vec<String> =
-                    settings().map(|(name, value)| format!("{name} = {value}")).collect();
+                    settings.map(|(name, value)| format!("{name} = {value}")).collect();
                 error.note(
                     format!("at point {number} of the sweep: {}", settings.join(", ")),
-                    place.iter().map(|row| format!("from {}:{}", row.file(), row.line())).collect(),
+                    place.iter().map(|row| format!("from {row}")).collect(),
                 )
             })
         };

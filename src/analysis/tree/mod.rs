@@ -136,7 +136,7 @@ fn exact(
         let probability = diagram.evaluate(&study.chances[at]).top().yes;
         if is_quantified
             && probability < SMALLEST_FIGURE
-            && is_possible(diagram, &study.chances[at])
+            && (probability > 0.0 || is_possible(diagram, &study.chances[at]))
         {
             add_new(warnings, [figures::underflow(&study.model.hazards[hazard].name)]);
         }
@@ -181,8 +181,7 @@ fn exact(
 /// Whether the top event holds when all has failed that can, which shows a 0 to be an underflow.
 fn is_possible(diagram: &Diagram, chances: &[Chance]) -> bool {
     let rounded = |chance: &Chance| if chance.yes > 0.0 { Chance::CERTAIN } else { Chance::NEVER };
-    let holds = |chances: &[Chance]| diagram.evaluate(chances).top().yes > 0.0;
-    holds(chances) || holds(&chances.iter().map(rounded).collect::<Vec<_>>())
+    diagram.evaluate(&chances.iter().map(rounded).collect::<Vec<_>>()).top().yes > 0.0
 }
 
 /// Every fault but those that only other hazards depend on, and those that stand for phases.

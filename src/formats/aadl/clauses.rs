@@ -145,14 +145,13 @@ impl Behaviour {
     fn read_property(&mut self, mut cursor: Cursor<'_>) -> Result<()> {
         let property = cursor.name()?;
         let own = property.unqualified().to_lowercase();
-        if strsim::osa_distance(&own, "occurrencedistribution") <= 3 || own == "occurrence" {
-            if own != "occurrencedistribution" {
+        if own != "occurrencedistribution" {
+            if strsim::osa_distance(&own, "occurrencedistribution") <= 3 || own == "occurrence" {
                 return Err(property.error(
                     format!("unknown property `{}`", property.text),
                     "did you mean `OccurrenceDistribution`?",
                 ));
             }
-        } else {
             return cursor.mentions("OccurrenceDistribution").map_or(Ok(()), |place| {
                 Err(place
                     .error(format!("this stands within `{}`", property.text))

@@ -1,7 +1,5 @@
 //! The distributions of events, in both dialects.
 
-use std::cell::RefCell;
-
 use super::behaviour::Occurrence;
 use super::tokens::{Cursor, Name};
 use crate::diagnostic::Result;
@@ -64,9 +62,9 @@ pub(super) fn distribution(mut record: Cursor<'_>) -> Result<Occurrence> {
         }
         field.finish()?;
     }
-    let used = RefCell::new(Vec::new());
-    let one_of = |keys: &[&'static str]| {
-        used.borrow_mut().extend_from_slice(keys);
+    let mut used = Vec::new();
+    let mut one_of = |keys: &[&'static str]| {
+        used.extend_from_slice(keys);
         let mut given = numbers
             .iter()
             .filter(|number| keys.iter().any(|key| number.0.is(key)))
@@ -106,7 +104,7 @@ pub(super) fn distribution(mut record: Cursor<'_>) -> Result<Occurrence> {
             .error("this occurrence has no `Distribution`, so it could be a rate or a probability")
             .help("add `Distribution => Poisson;` or `Distribution => Fixed;`")),
     }?;
-    match numbers.iter().find(|number| !used.borrow().iter().any(|key| number.0.is(key))) {
+    match numbers.iter().find(|number| !used.iter().any(|key| number.0.is(key))) {
         Some((key, _)) => Err(
             key.error(format!("`{}` is not supported in this distribution", key.text), "remove it")
         ),

@@ -190,15 +190,15 @@ fn variables(law: Option<&Expr>) -> usize {
 fn with_rate(fault: &Fault, rate: Expr, place: &Place) -> Result<Expr> {
     let is_formula =
         |part: &Expr| matches!(part, Expr::Call(function, _) if !function.is_deviate());
-    let mut law =
-        fault.law.clone().filter(|law| law.depends_on_time() || law.parts().any(is_formula));
+    let Some(mut law) =
+        fault.law.clone().filter(|law| law.depends_on_time() || law.parts().any(is_formula))
+    else {
+        return Ok(Expr::Call(Function::Exponential, vec![rate, Expr::Time]));
+    };
     // With a time of its own, a law may count its rate in another unit.
     let is_over_mission =
-        matches!(&law, Some(Expr::Call(_, arguments)) if arguments.last() == Some(&Expr::Time));
-    if law.is_none() {
-        return Ok(Expr::Call(Function::Exponential, vec![rate, Expr::Time]));
-    }
-    let rates = match law.as_mut().filter(|_| is_over_mission) {
+        matches!(&law, Expr::Call(_, arguments) if arguments.last() == Some(&Expr::Time));
+    let rates = match is_over_mission.then_some(&mut law) {
         Some(Expr::Call(Function::Glm, arguments)) => &mut arguments[1..2],
         // The longest form has the rate during a test next, which is mostly the same.
         Some(Expr::Call(Function::PeriodicTest, arguments))
@@ -220,5 +220,5 @@ fn with_rate(fault: &Fault, rate: Expr, place: &Place) -> Result<Expr> {
         }
     };
     rates.fill(rate);
-    Ok(law.expect("it has just been changed"))
+    Ok(law)
 }

@@ -172,12 +172,7 @@ impl<'a> Translator<'a> {
     pub fn trigger_keys(&self, edge: Edge<'a>) -> Result<Vec<Option<xmi::Key<'a>>>> {
         let key = |trigger| {
             let event = self.xmi.one(trigger, "event")?.unwrap_or(trigger);
-            Ok(xmi::key(
-                self.xmi
-                    .one(event, "signal")?
-                    .or(self.xmi.one(event, "operation")?)
-                    .unwrap_or(event),
-            ))
+            Ok(xmi::key(self.xmi.subject(event)?.unwrap_or(event)))
         };
         self.xmi.all(edge.element, "trigger")?.into_iter().map(key).collect()
     }

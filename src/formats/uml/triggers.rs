@@ -109,7 +109,7 @@ impl<'a> Translator<'a> {
         let mut causes = Vec::new();
         for trigger in triggers {
             let event = self.xmi.one(trigger, "event")?.unwrap_or(trigger);
-            let named = self.xmi.one(event, "signal")?.or(self.xmi.one(event, "operation")?);
+            let named = self.xmi.subject(event)?;
             for subject in self.signals.received_as(named.unwrap_or(event)) {
                 let is_special = named.is_some_and(|named| xmi::key(named) != xmi::key(subject));
                 let way = if is_special { [subject; 3] } else { [subject, event, trigger] };

@@ -129,6 +129,11 @@ impl<'a> Xmi<'a> {
         Ok(self.all(element, property)?.first().copied())
     }
 
+    /// The signal or the operation that an event is about.
+    pub fn subject(&self, event: Element<'a>) -> Result<Option<Element<'a>>> {
+        Ok(self.one(event, "signal")?.or(self.one(event, "operation")?))
+    }
+
     /// A classifier, and then all that it specialises within the files.
     pub fn with_generals(&self, classifier: Element<'a>) -> Vec<Element<'a>> {
         let (mut all, mut next) = (vec![classifier], 0);

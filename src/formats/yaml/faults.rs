@@ -31,15 +31,13 @@ pub(super) fn read(
         (Some(text), _) => Some(site.context.path(&text)),
         (None, _) => (!owner.is_empty()).then(|| owner.to_owned()),
     };
-    let data = &site.names.data;
-    let law = match fields.at_most_one(&keys::DISTRIBUTIONS)? {
-        None if data.has_figure(&declared.name) => {
-            distributions::supplied(&declared.name, fields, site)?
-        }
-        Some(given) if !site.names.knows_time => {
-            data.check_kind(&declared.name, &*given.key == "probability")?;
-            distributions::law(&declared.local, declared.place, fields, site)?
-        }
+    let (data, given) = (&site.names.data, fields.at_most_one(&keys::DISTRIBUTIONS)?);
+    let has_figure = data.has_figure(&declared.name);
+    if let Some(given) = given.filter(|_| !site.names.knows_time) {
+        data.check_kind(&declared.name, &*given.key == "probability")?;
+    }
+    let law = match given {
+        None if has_figure => distributions::supplied(&declared.name, fields, site)?,
         _ => distributions::law(&declared.local, declared.place, fields, site)?,
     };
     let mut attributes: Vec<(String, String)> =
@@ -54,14 +52,13 @@ pub(super) fn read(
         attributes.insert(0, ("source".to_owned(), source));
     }
     // An instance's parameters have become numbers by now, so its text is what shows them.
-    let mut given =
-        fields.at_most_one(&keys::DISTRIBUTIONS)?.into_iter().flat_map(|entry| entry.value.texts());
     let has_name = |text: &str| {
         text.split(|c: char| !c.is_alphanumeric() && c != '_')
             .any(|word| site.meaning(word).is_some())
     };
     let mut fault = Fault {
-        has_lost_parameter: data.has_figure(&declared.name) && given.any(has_name),
+        has_lost_parameter: has_figure
+            && given.is_some_and(|entry| entry.value.texts().any(has_name)),
         component,
         description: fields.prose("description")?,
         attributes,
