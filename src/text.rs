@@ -67,7 +67,7 @@ pub(crate) fn round_down(value: f64, digits: usize) -> f64 {
     round_outwards(value, digits, -1.0)
 }
 
-fn round_nearest(value: f64, digits: usize) -> f64 {
+pub(crate) fn round_nearest(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 

@@ -9,7 +9,7 @@ use super::figures::Figures;
 use super::model_based::ModelBased;
 use super::results::{HazardResults, Method, MissionResults};
 use super::whatif::WhatIf;
-use super::{Study, add_new, review, scenario};
+use super::{Study, add_new, review, scenario, single_points};
 use crate::boolean::{Diagram, Family, Formula};
 use crate::diagnostic::{Result, Warning};
 use crate::importance::Measure;
@@ -71,7 +71,7 @@ pub(super) fn analyze(
     let relative_error = figures.relative_error(&model.hazards[hazard].name, warnings);
 
     let probabilities = figures.probabilities();
-    let (diagram, rankings) = rank(
+    let (diagram, family, rankings) = rank(
         study,
         &ModelBased { what_if: what_if.clone(), cut_sets: &all_cut_sets, probabilities },
         warnings,
@@ -108,9 +108,12 @@ pub(super) fn analyze(
         progress.finish("Effects of faults and rates", None);
         review
     });
+    let results: Vec<MissionResults> = rankings.into_iter().enumerate().map(mission).collect();
+    let family = single_points::CutSets::Known(&family);
     Ok(HazardResults {
         review: review.unwrap_or_default(),
-        results: rankings.into_iter().enumerate().map(mission).collect(),
+        single_points: single_points::find(study, family, &results[study.last()]),
+        results,
         scenarios,
         curves: grid.curves(
             figures.curve(None, grid.of_top(&diagram)),
@@ -125,20 +128,19 @@ fn rank(
     study: &Study<'_>,
     model_based: &ModelBased<'_>,
     warnings: &mut Vec<Warning>,
-) -> Result<(Diagram, Vec<Rankings>)> {
+) -> Result<(Diagram, Family, Vec<Rankings>)> {
     let (fault_count, measures) = (study.model.faults.len(), &study.options.measures[..]);
     let mut formula = Formula::new(fault_count);
     let top = formula.union(model_based.cut_sets);
     let diagram = Diagram::new(&formula, top, study.options.budget)?;
-    let family =
-        classical::need_cut_sets(measures).then(|| Family::new(&diagram, None)).transpose()?;
+    let family = Family::new(&diagram, None)?;
     let over_time = measures
         .contains(&Measure::BarlowProschan)
         .then(|| classical::over_time(study, &diagram, warnings));
     let over_time = &over_time.transpose()?.unwrap_or_default();
     let view = Classical {
         diagram: &diagram,
-        family: family.as_ref(),
+        family: Some(&family),
         over_time,
         faults: (0..fault_count).collect(),
         measures,
@@ -154,5 +156,5 @@ fn rank(
     for row in rankings.iter_mut().flat_map(|rankings| &mut rankings.faults) {
         row.is_in_cut_set = in_cut_sets.contains(&*row.name);
     }
-    Ok((diagram, rankings))
+    Ok((diagram, family, rankings))
 }

@@ -24,6 +24,7 @@ pub(crate) mod results;
 mod review;
 mod scenario;
 pub(crate) mod simulate;
+mod single_points;
 pub(crate) mod strategy;
 mod study;
 pub(crate) mod sweep;
@@ -71,8 +72,7 @@ impl Model {
                         .filter_map(|other| fits::cross_check(study, other, hazard, &mut results)),
                 );
                 for mission in &mut results.results {
-                    mission.requirement =
-                        model.hazards[hazard].limit.map(|limit| requirement::judge(limit, mission));
+                    warnings.extend(requirement::add_verdict(study, hazard, mission));
                     mission.fleet = options.fleet.and_then(|units| fleet::of(units, mission));
                 }
                 Ok(results)

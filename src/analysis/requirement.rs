@@ -1,29 +1,108 @@
 //! Holds each hazard's figure against its limit.
 
-use super::results::{MissionResults, Requirement, Verdict};
-use crate::model::Limit;
+use super::Study;
+use super::results::{MissionResults, Requirement, ShortMission, Verdict};
+use crate::diagnostic::Warning;
+use crate::model::chart::{Delay, Timing};
+use crate::model::{Limit, Structure};
+use crate::text::{enumerate_first, round_up, significant};
+
+const MOST_NAMED: usize = 3;
 
 pub(super) fn judge(limit: Limit, mission: &MissionResults) -> Requirement {
-    let (figure, error) = (mission.probability, mission.relative_error);
+    let figure = mission.peak.map_or(mission.probability, |peak| peak.probability);
+    let error = mission.relative_error;
     let around = [figure / (1.0 + error), if error < 1.0 { figure / (1.0 - error) } else { 1.0 }];
     let [low, high] = mission.probability_bounds.unwrap_or(around);
+    let high = mission.peak_bound.unwrap_or(high);
     let (at_most, span) = match limit {
         Limit::Probability(most) => (most, 1.0),
         Limit::PerHour { most, hour } => (most, mission.time.unwrap_or(f64::NAN) / hour),
     };
+    let allowed = at_most * span;
     // No probability exceeds 1, whatever its error. A figure that is no number passes neither test.
-    let verdict = match at_most * span {
-        allowed if high <= allowed || allowed >= 1.0 => Verdict::Met,
-        allowed if low > allowed => Verdict::Violated,
-        _ => Verdict::TooCloseToCall,
+    let is_met = high <= allowed || allowed >= 1.0;
+    let later_missions = mission.short_mission.as_ref().map(|short| short.probability);
+    let is_met_at_first_only = is_met && later_missions.is_some_and(|later| later > allowed);
+    let verdict = if is_met && !is_met_at_first_only {
+        Verdict::Met
+    } else if low > allowed {
+        Verdict::Violated
+    } else {
+        Verdict::TooCloseToCall
     };
     let value = if figure == 0.0 { 0.0 } else { figure / span };
     Requirement {
         at_most,
         per_hour: matches!(limit, Limit::PerHour { .. }),
         value,
+        peak_time: mission.peak.map(|peak| peak.time).filter(|&time| Some(time) != mission.time),
         verdict,
         margin: at_most / value,
-        allowed: at_most * span,
+        short_mission: mission
+            .short_mission
+            .clone()
+            .filter(|short| short.is_notable || is_met_at_first_only),
+        caveat: None,
+        is_met_at_first_only,
+        allowed,
     }
+}
+
+/// Gives a mission its verdict if the hazard has a limit, and warns if the mission is too short for it.
+pub(super) fn add_verdict(
+    study: &Study<'_>,
+    hazard: usize,
+    mission: &mut MissionResults,
+) -> Option<Warning> {
+    let declared = &study.model.hazards[hazard];
+    let requirement = mission.requirement.insert(judge(declared.limit?, mission));
+    let (time, unit) = (mission.time?, &study.model.time_unit);
+    let reason = match &requirement.short_mission {
+        Some(ShortMission { test_interval, events, probability, .. }) => format!(
+            "is shorter than the test intervals of {} (up to {} {unit}), so its figure is that of a \
+             first mission after the tests. Just before they are due, a mission comes to {:e}, which \
+             is {} times the limit",
+            enumerate_first(events, MOST_NAMED),
+            significant(*test_interval),
+            round_up(*probability, 3),
+            significant(round_up(probability / requirement.allowed, 3)),
+        ),
+        None => {
+            let (delay, length) = longer_fixed_delay(study, hazard, time)?;
+            format!(
+                "is shorter than the fixed delay {} of {} {unit}. If that is a test interval, the \
+                 figure is that of a first mission after the test",
+                delay.name,
+                significant(length)
+            )
+        }
+    };
+    let time = significant(time);
+    requirement.caveat = Some(format!("The mission of {time} {unit} {reason}."));
+    let message = format!("for hazard `{}`, the mission of {time} {unit} {reason}", declared.name);
+    Some(
+        declared
+            .place
+            .warning(message)
+            .help("give a mission time that covers the longest test interval"),
+    )
+}
+
+/// A delay of a statechart that can affect the hazard, but never runs out within the mission.
+fn longer_fixed_delay<'a>(study: &Study<'a>, hazard: usize, time: f64) -> Option<(&'a Delay, f64)> {
+    let Structure::Chart(chart) = &study.model.structure else { return None };
+    let length = |delay: &Delay| match &delay.timing {
+        Timing::Fitted { law, .. } => law.fixed_time().filter(|&length| length > time),
+        _ => None,
+    };
+    let delays = chart.delays.iter().enumerate().skip(study.model.faults.len());
+    let longer: Vec<_> =
+        delays.filter_map(|(at, delay)| Some((at, delay, length(delay)?))).collect();
+    longer.first()?;
+    let naming = chart.cone(hazard).as_ref().unwrap_or(chart).transitions_by_delay();
+    longer
+        .into_iter()
+        .find(|&(at, ..)| !naming[at].is_empty())
+        .map(|(_, delay, length)| (delay, length))
 }

@@ -147,6 +147,7 @@ impl Study<'_> {
             max_order: options.max_order,
             cut_off: options.cut_off,
             prime_implicants: options.prime_implicants,
+            single_points: None,
             results: Vec::new(),
             scenarios: Vec::new(),
             curves: None,

@@ -11,4 +11,4 @@ mod quadrature;
 
 pub(crate) use classical::{Request, scores};
 pub use measure::{Figure, Measure};
-pub(crate) use over_time::{OverTime, cut_set_completions, integrals, mean_time};
+pub(crate) use over_time::{OverTime, breaks, cut_set_completions, integrals, mean_time};

@@ -154,7 +154,7 @@ pub(crate) fn integrals(
 }
 
 /// Times that widen geometrically from the fastest change on, and the laws' own landmarks.
-fn breaks(model: &Model, end: f64) -> Result<Vec<f64>> {
+pub(crate) fn breaks(model: &Model, end: f64) -> Result<Vec<f64>> {
     breaks_of(model.at(end).laws(), end)
 }
 

@@ -9,6 +9,7 @@ pub(crate) mod dynamic;
 mod expand;
 pub(crate) mod fitted;
 pub(crate) mod laws;
+pub(crate) mod maintenance;
 pub(crate) mod origin;
 pub(crate) mod question;
 pub(crate) mod tree;

@@ -5,16 +5,16 @@ use std::cmp::Ordering;
 use super::block::Block;
 use super::laws;
 use super::numbers::short;
-use super::prose;
 use super::record::place;
 use super::tables::{Column, Table};
-use crate::analysis::results::Results;
+use super::{prose, single_points};
 use crate::analysis::results::review::{Effect, Subject};
+use crate::analysis::results::{HazardResults, Results};
 use crate::model::{Fault, Structure};
 use crate::text::{counted, enumerate_first, significant};
 
 const MOST_HAZARDS_NAMED: usize = 4;
-const MEANING: &str = "Alone, with others: the smallest minimal cut set that holds the fault. Makes it likelier: it is in no minimal \
+const MEANING: &str = "Alone, with others: the smallest minimal cut set that holds the fault; it is alone too if its partners are certain. Makes it likelier: it is in no minimal \
     cut set, but the risk falls without it. Harmless: it changes no probability by more than the error, at the mission times of this report.";
 
 struct Row<'a> {
@@ -69,12 +69,15 @@ impl Row<'_> {
 
 pub(super) fn blocks(results: &Results, subject: &Subject, most_rows: usize) -> Vec<Block> {
     let model = &subject.expanded;
+    let effect = |hazard: &HazardResults, index: usize| {
+        let partnered = hazard.single_points.as_ref().map(|all| &all.faults_with_certain_partners);
+        let name = &model.faults[index].name;
+        let is_alone = partnered.is_some_and(|names| names.binary_search(name).is_ok());
+        if is_alone { Effect::Causes(1) } else { hazard.review.effects[index] }
+    };
     let row = |(index, fault)| {
-        let mut effects: Vec<_> = results
-            .hazards
-            .iter()
-            .map(|hazard| (hazard.review.effects[index], &*hazard.name))
-            .collect();
+        let mut effects: Vec<_> =
+            results.hazards.iter().map(|hazard| (effect(hazard, index), &*hazard.name)).collect();
         effects.sort_by(|a, b| by_gravity(a.0, b.0));
         Row { index, fault, effects }
     };
@@ -135,6 +138,7 @@ pub(super) fn blocks(results: &Results, subject: &Subject, most_rows: usize) -> 
         .any(|hazard| hazard.longest().cut_sets.iter().any(|row| row.events.is_empty()));
     let census = match single {
         0 if is_open || is_faultless => None,
+        0 if results.hazards.iter().any(|hazard| single_points::found(hazard).is_some()) => None,
         0 => Some("There is no single point of failure.".to_owned()),
         _ => Some(format!(
             "Single points of failure: {single} of {}. They come first.",

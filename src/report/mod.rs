@@ -25,6 +25,7 @@ mod prose;
 mod questions;
 mod record;
 mod simulation;
+mod single_points;
 mod spreadsheets;
 mod strategy;
 mod structure;
@@ -33,6 +34,7 @@ mod svg;
 mod sweep;
 mod tables;
 mod terminal;
+mod verdicts;
 mod views;
 
 use std::io::{self, Write};

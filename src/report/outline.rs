@@ -6,7 +6,10 @@ use super::block::{Block, titled};
 use super::gallery::FileNames;
 use super::numbers::at_time;
 use super::svg::Picture;
-use super::{charts, diagrams, failure_modes, prose, record, structure, summary, tables, views};
+use super::{
+    charts, diagrams, failure_modes, prose, record, single_points, structure, summary, tables,
+    verdicts, views,
+};
 use crate::analysis::results::{
     HazardResults, Importance, Method, MissionResults, Results, Scenario,
 };
@@ -103,7 +106,7 @@ impl Outline<'_> {
         let findings = hazard
             .results
             .iter()
-            .flat_map(|mission| [prose::verdict(mission, unit), prose::fleet(mission, unit)]);
+            .flat_map(|mission| [verdicts::verdict(mission, unit), prose::fleet(mission, unit)]);
         self.add(findings.chain([prose::approximation(hazard)]).flatten().map(Block::Finding));
         self.add(
             hazard
@@ -113,7 +116,11 @@ impl Outline<'_> {
                 .chain([prose::census(hazard)])
                 .map(Block::Paragraph),
         );
-        self.add(titled("Over the mission (IEC 61508)", tables::safety_integrity(hazard, unit)));
+        if self.medium == Medium::Terminal {
+            self.add(single_points::found(hazard).map(Block::Finding));
+        }
+        self.add(titled("Means over the mission", tables::safety_integrity(hazard, unit)));
+        self.add(verdicts::missing_bands(hazard, unit).into_iter().map(Block::Paragraph));
         if self.medium != Medium::Terminal {
             self.draw(owner, "curves", None, || charts::hazard_curve(hazard, unit));
             self.add(summary::of_hazard(self.results, hazard, is_leading));

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::numbers::{self, ordinal};
 use crate::analysis::Scheduler;
 use crate::analysis::results::{
-    CutSetResults, HazardResults, LeftOut, Method, MissionResults, Requirement, Scenario, Verdict,
+    CutSetResults, HazardResults, LeftOut, Method, MissionResults, Scenario,
 };
 use crate::text::{counted, enumerate, percent};
 
@@ -59,46 +59,6 @@ pub(super) fn census(hazard: &HazardResults) -> String {
 
 pub(super) const FITS: &str = "A phase-type distribution stands in for each of these. Error: the largest relative error of its \
     distribution function, from the time shown to the end of the mission. Naive figures use the true distributions.";
-
-pub(super) fn limit(requirement: &Requirement) -> String {
-    format!(
-        "at most {}{}",
-        numbers::short_exact(requirement.at_most),
-        if requirement.per_hour { " per hour" } else { "" }
-    )
-}
-
-/// Whether the requirement holds, and by how much.
-pub(super) fn verdict(mission: &MissionResults, unit: &str) -> Option<String> {
-    let requirement @ Requirement { at_most, per_hour, value, verdict, margin, .. } =
-        mission.requirement.as_ref()?;
-    let per = if *per_hour { " per hour" } else { "" };
-    let figure = format!("{}{per}", numbers::probability(*value, mission.shown_error().max(1e-4)));
-    let reason = match verdict {
-        _ if mission.probability_bounds.is_some() => " by the bounds above".to_owned(),
-        _ if value.is_nan() => ": there is no figure".to_owned(),
-        Verdict::TooCloseToCall => format!(": the limit lies within the error of {figure}"),
-        _ if *value == 0.0 || *at_most == 0.0 => format!(" by {figure}"),
-        Verdict::Met => {
-            format!(": {figure} leaves a margin of a factor {}", numbers::short(*margin, 3))
-        }
-        _ => format!(": {figure} is {} times the limit", numbers::short(1.0 / margin, 3)),
-    };
-    let (limit, verdict) = (limit(requirement), judgement(mission)?);
-    Some(format!(
-        "The requirement of {limit} is {verdict}{}{reason}.",
-        numbers::at_time(mission.time, unit)
-    ))
-}
-
-/// The verdict in a word or four.
-pub(super) fn judgement(mission: &MissionResults) -> Option<String> {
-    let has_no_figure = mission.probability.is_nan() && mission.probability_bounds.is_none();
-    Some(match mission.requirement.as_ref()?.verdict {
-        Verdict::TooCloseToCall if has_no_figure => "not determined".to_owned(),
-        verdict => verdict.to_string(),
-    })
-}
 
 /// What the probability means for many units.
 pub(super) fn fleet(mission: &MissionResults, unit: &str) -> Option<String> {
@@ -268,8 +228,10 @@ fn tree_notes(hazard: &HazardResults, mission: &MissionResults) -> Vec<String> {
         ),
         (
             mission.safety_integrity.is_some(),
-            "PFDavg is the mean probability over the mission, and PFH the mean frequency of the top event, which \
-             needs a tree without negation. A SIL here is only the band of that figure, not a full assessment.",
+            "PFDavg is the mean probability over the mission. PFH is the mean frequency of the top event, and \
+             counts every failure in the tree, detected or not; where a detected failure trips the plant, \
+             IEC 61508 counts the undetected ones only. A fault without tests is taken as renewed after the \
+             mission. A SIL here is only the band of that figure, not a full assessment.",
         ),
         (
             !mission.phases.is_empty(),

@@ -2,8 +2,8 @@
 
 use super::block::{Block, titled};
 use super::numbers::{self, at_time, short};
-use super::prose;
 use super::tables::{self, Column, Table};
+use super::{prose, single_points};
 use crate::analysis::results::review::{Effect, FACTORS, Lever};
 use crate::analysis::results::{HazardResults, Method, MissionResults, Results, Verdict};
 use crate::importance::{Figure, Measure};
@@ -54,6 +54,15 @@ pub(super) fn blocks(results: &Results, leading: &[usize]) -> Vec<Block> {
             .reduce(|all, next| all + " " + &next)
             .map(Block::Paragraph),
     );
+    let caveats = results.missions().filter_map(|(hazard, mission)| {
+        let caveat = mission.requirement.as_ref()?.caveat.as_ref()?;
+        Some(if results.hazards.len() > 1 {
+            format!("{}: {caveat}", hazard.name)
+        } else {
+            caveat.clone()
+        })
+    });
+    blocks.extend(caveats.take(MOST_NAMED).map(Block::Finding));
     for hazard in leading.iter().map(|&at| &results.hazards[at]) {
         let advice = advice(results, hazard);
         blocks.extend(
@@ -78,14 +87,25 @@ fn further(results: &Results, leading: &[usize]) -> Vec<Block> {
         .filter(|hazard| misleading(results, hazard).is_some())
         .map(|hazard| &hazard.name)
         .collect();
+    let exposed = others.iter().map(|&at| &results.hazards[at]);
+    let exposed: Vec<&String> = exposed
+        .filter(|hazard| single_points::found(hazard).is_some())
+        .map(|hazard| &hazard.name)
+        .collect();
+    let exposed = (!exposed.is_empty()).then(|| {
+        let names = enumerate_first(&exposed, MOST_MISLED);
+        Block::Finding(format!("A single point of failure leads to {names}."))
+    });
     let advice = "The advice on each stands in its own section.";
-    vec![
+    let mut blocks = vec![
         Block::Heading(3, counted(others.len(), "further hazard")),
         match enumerate_first(&misled, MOST_MISLED) {
             names if names.is_empty() => Block::Paragraph(advice.to_owned()),
             names => Block::Finding(format!("The naive analysis misleads on {names}. {advice}")),
         },
-    ]
+    ];
+    blocks.extend(exposed);
+    blocks
 }
 
 /// What the summary had no room for, and the figures behind its advice.
@@ -135,7 +155,8 @@ fn advice(results: &Results, hazard: &HazardResults) -> Vec<Block> {
         ranks the listed cut sets alike.";
     let naive =
         misleading(results, hazard).or(hazard.longest().naive.map(|_| all_clear.to_owned()));
-    let sentences = [improvement(hazard, &results.time_unit), naive];
+    let sentences =
+        [single_points::summary(hazard), improvement(hazard, &results.time_unit), naive];
     sentences.into_iter().flatten().map(Block::Finding).collect()
 }
 
@@ -213,6 +234,8 @@ fn off_by(
     let flips = |mission: &MissionResults| {
         let (limit, other) = (mission.requirement.as_ref()?, other(mission)?);
         match limit.verdict {
+            // The other figure is that at the end of the mission, which says nothing of the peak.
+            _ if limit.peak_time.is_some() => None,
             Verdict::Met if other > limit.allowed => {
                 Some(", and would call the requirement violated")
             }

@@ -1,6 +1,6 @@
 //! The tables that the terminal and the report share, as text.
 
-use super::{numbers, prose};
+use super::{numbers, prose, verdicts};
 use crate::analysis::results::{
     Fit, HazardResults, Importance, Method, MissionResults, Results, SafetyIntegrity, Uncertainty,
 };
@@ -144,11 +144,16 @@ pub(super) fn overview(results: &Results, with_limits: bool) -> Table {
             rows().map(|(_, m)| probability_cell(m)),
         )
         .exactly(rows().map(|(_, m)| m.probability)),
+        optional("Peak", false, &|_, m| {
+            let peak = m.peak.filter(|peak| Some(peak.time) != m.time)?;
+            let when = numbers::at_time(Some(peak.time), &results.time_unit);
+            Some(numbers::probability(peak.probability, m.shown_error()) + &when)
+        }),
         optional("Requirement", true, &|_, m| {
-            with_limits.then(|| m.requirement.as_ref().map_or("none".to_owned(), prose::limit))
+            with_limits.then(|| m.requirement.as_ref().map_or("none".to_owned(), verdicts::limit))
         }),
         optional(if with_limits { "Verdict" } else { "Requirement" }, true, &|_, m| {
-            prose::judgement(m)
+            verdicts::judgement(m)
         }),
         optional("Given", true, &|hazard, _| hazard.initiating_event.clone()),
         optional("Frequency", false, &|_, m| frequency_cell(m)),
@@ -212,14 +217,26 @@ pub(super) fn safety_integrity(hazard: &HazardResults, unit: &str) -> Table {
         )
         .exactly(rows().filter_map(|(_, row)| value(row)))
     };
-    let band = |level: u8| if level == 0 { "none".to_owned() } else { format!("SIL {level}") };
+    let bands = |title: &str, band: fn(&SafetyIntegrity) -> Option<u8>| {
+        let cells = rows().map(|(_, row)| match band(row) {
+            None => "n/a".to_owned(),
+            Some(0) => "none".to_owned(),
+            Some(level) => format!("SIL {level}"),
+        });
+        Column::figures(title, cells.filter(|_| rows().any(|(_, row)| band(row).is_some())))
+    };
+    let undetected = rows().map(|(mission, row)| {
+        let shown = |pfh: f64| numbers::probability(pfh, mission.shown_error());
+        row.pfh_undetected.map(shown).unwrap_or_default()
+    });
     Table::new([
         times(rows().map(|(mission, _)| mission.time), unit),
         column("PFDavg", |row| Some(row.pfd_avg)),
-        Column::figures("Low demand", rows().map(|(_, row)| band(row.sil_low_demand))),
-        column("PFH", |row| row.pfh),
-        Column::figures("High demand", rows().filter_map(|(_, row)| row.sil_high_demand.map(band))),
-        column("Frequency at the end", |row| row.failure_frequency),
+        bands("Low demand", |row| row.low_demand_band),
+        column("PFH, all", |row| row.pfh),
+        bands("High demand", |row| row.sil_high_demand),
+        Column::figures("PFH, undetected", undetected).unless_empty(),
+        column("Final frequency", |row| row.failure_frequency),
     ])
 }
 

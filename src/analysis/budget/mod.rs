@@ -95,11 +95,10 @@ fn of_hazard(
         }
         Structure::Tree(tree) => {
             let (diagram, faults) = tree::quantified(model, tree, hazard, study.options)?;
-            let top = |time: f64, faults: &[usize], factor: f64| {
-                diagram.evaluate(&model.scaled_chances(time, faults, factor)).top().yes
-            };
+            let timeline = tree::Timeline::new(study, tree, (hazard, &diagram), true);
             let scaled = |faults: &[usize], factor: f64| {
-                Ok(Some(study.times.iter().map(|&time| top(time, faults, factor)).collect()))
+                let peaks = (0..study.times.len()).map(|at| timeline.highest(at, faults, factor));
+                peaks.collect::<Result<_>>().map(Some)
             };
             allocate(study, hazard, limit, faults, &scaled, warnings)
         }

@@ -35,7 +35,7 @@ pub struct HazardBudget {
     pub at_most: f64,
     /// Whether the limit and the value are means per hour.
     pub per_hour: bool,
-    /// The figure with the rates as given, at the mission time where it is largest.
+    /// The figure with the rates as given, where it is largest: for a tree with tests, just before they are due.
     pub value: f64,
     /// Whether that meets the limit.
     pub verdict: Verdict,

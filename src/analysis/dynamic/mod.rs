@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::classical::{self, Classical};
 use super::curves::{self, Grid};
 use super::results::{Curve, CutSetResults, HazardResults, Method, MissionResults, Scenario};
-use super::{Scheduler, Study, figures, product, scenario, tree};
+use super::{Scheduler, Study, figures, product, scenario, single_points, tree};
 use crate::diagnostic::{ErrorKind, Result, Warning};
 use crate::importance::Measure;
 use crate::lts::CutSet;
@@ -104,6 +104,8 @@ pub(super) fn analyze(
     if let (Some(listing), Some(solver)) = (&listing, &mut solver) {
         progress.begin("ranking");
         let shown = listing.fill(study, &parts, &mut results, warnings)?;
+        let family = single_points::CutSets::Known(&listing.census.family);
+        results.single_points = single_points::find(study, family, results.longest());
         progress.finish("Importance, runs and orders", None);
         let first = results.results[study.last()].cut_sets.len().min(curves::CUT_SETS);
         let drawn = &shown[..if grid.times.is_empty() { 0 } else { first }];

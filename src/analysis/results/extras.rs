@@ -14,20 +14,34 @@ pub struct LeftOut {
     pub rare_event: f64,
 }
 
-/// The figures of IEC 61508. Those of frequency are `None` for a tree with negation.
+/// PFDavg and PFH, with their bands in IEC 61508. The frequencies are `None` for a tree with negation.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct SafetyIntegrity {
     /// The mean unavailability over the mission.
     pub pfd_avg: f64,
-    /// The band of `pfd_avg`, from 1 to 4, or 0 if it is in none.
+    /// [`Self::low_demand_band`], with 0 also where there is none.
+    #[serde(skip)]
     pub sil_low_demand: u8,
+    /// The band of `pfd_avg`, from 1 to 4, or 0 if it is in none. `None` if a band would mean nothing.
+    #[serde(rename = "sil_low_demand")]
+    pub low_demand_band: Option<u8>,
+    /// Why it would mean nothing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub no_low_demand_band: Option<String>,
     /// The expected top events per unit of time, at the end of the mission.
     pub failure_frequency: Option<f64>,
-    /// The mean of that over the mission.
+    /// The mean of that over the mission. It counts all failures, detected or not.
     pub pfh: Option<f64>,
-    /// The band of `pfh`. `None` also where time is not in hours.
+    pub(crate) pfh_convention: &'static str,
+    /// The part of `pfh` from undetected failures, if others are detected and repaired at once.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pfh_undetected: Option<f64>,
+    /// The band of `pfh`. `None` if a band would mean nothing.
     pub sil_high_demand: Option<u8>,
+    /// Why it would mean nothing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub no_high_demand_band: Option<String>,
 }
 
 /// One phase of an alignment.
@@ -129,49 +143,6 @@ pub struct FitPoint {
     pub exact: f64,
     /// That of the stand-in.
     pub fitted: f64,
-}
-
-/// A hazard's figure beside its limit.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct Requirement {
-    /// The limit.
-    pub at_most: f64,
-    /// Whether the limit and the value are means per hour of the mission, not probabilities.
-    pub per_hour: bool,
-    /// The worst case. It is not a number if the probability is only bounded.
-    pub value: f64,
-    /// What the value and its error allow one to say.
-    pub verdict: Verdict,
-    /// The limit over the value: above 1 there is room.
-    #[serde(serialize_with = "super::json::maybe_infinite")]
-    pub margin: f64,
-    /// The limit as a probability within this mission.
-    #[serde(skip)]
-    pub(crate) allowed: f64,
-}
-
-/// Whether a requirement holds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Verdict {
-    /// The figure is within the limit, even with its error.
-    Met,
-    /// It is beyond the limit, even with its error.
-    Violated,
-    /// The limit lies within the figure's error or bounds, or there is no figure.
-    TooCloseToCall,
-}
-
-impl std::fmt::Display for Verdict {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(match self {
-            Verdict::Met => "met",
-            Verdict::Violated => "violated",
-            Verdict::TooCloseToCall => "too close to call",
-        })
-    }
 }
 
 /// A hazard among independent units. These figures have the relative error of the probability.

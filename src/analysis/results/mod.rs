@@ -3,7 +3,9 @@
 
 mod extras;
 pub(super) mod json;
+mod requirement;
 pub(crate) mod review;
+mod single_points;
 
 use std::fmt;
 use std::sync::Arc;
@@ -16,10 +18,13 @@ use crate::diagnostic::Warning;
 use crate::importance::{Figure, Measure};
 use crate::model::origin::Origin;
 pub use extras::{
-    Bin, EndState, EndStateResults, Fit, FitPoint, Fleet, LeftOut, PhaseResults, Requirement,
-    SafetyIntegrity, Uncertainty, Verdict,
+    Bin, EndState, EndStateResults, Fit, FitPoint, Fleet, LeftOut, PhaseResults, SafetyIntegrity,
+    Uncertainty,
 };
+pub(crate) use requirement::Peak;
+pub use requirement::{Requirement, ShortMission, Verdict};
 use review::{Review, Subject};
+pub use single_points::{ComponentCutSet, SinglePoints};
 
 /// All that an analysis found.
 #[derive(Debug, Clone, Serialize)]
@@ -87,6 +92,9 @@ pub struct HazardResults {
     /// Whether the cut sets are prime implicants, in which a working event reads `not NAME`.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub prime_implicants: bool,
+    /// What is enough for it by itself. `None` where that was not worked out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub single_points: Option<SinglePoints>,
     /// One entry for each mission time.
     pub results: Vec<MissionResults>,
     /// For a statechart, how each listed cut set happens.
@@ -126,6 +134,14 @@ pub struct MissionResults {
     /// How the figure stands to the hazard's limit, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub requirement: Option<Requirement>,
+    /// For a tree with a limit, if its probability can fall again.
+    #[serde(skip)]
+    pub(crate) peak: Option<Peak>,
+    /// An upper bound on that, where the peak itself is out of reach.
+    #[serde(skip)]
+    pub(crate) peak_bound: Option<f64>,
+    #[serde(skip)]
+    pub(crate) short_mission: Option<ShortMission>,
     /// The figures for many units, if those were asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fleet: Option<Fleet>,

@@ -4,12 +4,14 @@ use std::collections::BTreeSet;
 
 use super::cut_sets::rows;
 use super::logic::Logic;
+use super::{latency, peak};
 use crate::analysis::Study;
 use crate::analysis::ranking::ROUNDING;
 use crate::analysis::results::{HazardResults, Method, MissionResults};
 use crate::boolean::{Budget, Diagram, Family};
 use crate::diagnostic::Warning;
 use crate::law::Chance;
+use crate::model::tree::{Connective, Tree};
 
 /// What the budget is divided by in each round, for relaxation and for pruning. Relaxation makes
 /// many diagrams, so each gets less.
@@ -27,6 +29,7 @@ const MOST_EVENTS: usize = 10;
 
 pub(super) fn analyze(
     study: &Study<'_>,
+    tree: &Tree,
     hazard: usize,
     logic: &Logic,
     warnings: &mut Vec<Warning>,
@@ -55,11 +58,40 @@ pub(super) fn analyze(
         cut_sets.truncate(study.options.limit);
         results.results.push(MissionResults {
             probability_bounds: Some(bounds),
+            peak_bound: peak_bound(study, tree, (hazard, logic), at),
             cut_sets,
             ..MissionResults::new(study.shown_time(at), f64::NAN, ROUNDING)
         });
     }
     results
+}
+
+/// For a hazard with a limit whose probability can fall again, an upper bound on its peak: that
+/// with each fault at its own peak. With negation, not even that holds.
+fn peak_bound(
+    study: &Study<'_>,
+    tree: &Tree,
+    (hazard, logic): (usize, &Logic),
+    at: usize,
+) -> Option<f64> {
+    let (model, end) = (study.model, study.times[at]);
+    model.hazards[hazard].limit.filter(|_| study.depends_on_time)?;
+    let is_used = tree.under(&[tree.hazards[hazard]], model.faults.len()).1;
+    let mut gates = tree.gates.iter().zip(is_used).filter(|(_, is_used)| *is_used);
+    let negates = !tree.substitutions.is_empty()
+        || gates.any(|(gate, _)| matches!(gate.connective, Connective::Not | Connective::Xor));
+    let (false, Ok(times)) = (negates, peak::sample_times(model, end)) else { return Some(1.0) };
+    let chances = |time: f64| model.at(time).chances();
+    let mut highest = latency::before_tests(&model.maintenance(), end, chances);
+    for time in times {
+        for (highest, chance) in highest.iter_mut().zip(chances(time)) {
+            if chance.yes > highest.yes {
+                *highest = chance;
+            }
+        }
+    }
+    (highest != study.chances[at])
+        .then(|| Narrowing::new(logic, &highest, study.options.budget).bounds[1])
 }
 
 /// The bounds so far, and the diagrams of simpler trees that they came from.

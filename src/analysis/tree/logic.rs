@@ -1,5 +1,6 @@
 //! A hazard of a fault tree as a Boolean formula, with the substitutions applied.
 
+use crate::analysis::single_points::CutSets;
 use crate::boolean::{Budget, Diagram, Family, Formula, Literal};
 use crate::diagnostic::{Error, Result};
 use crate::model::Model;
@@ -59,6 +60,10 @@ pub(super) fn gate_formulas<'a>(
 }
 
 impl Logic {
+    pub fn cut_sets(&self) -> CutSets<'_> {
+        CutSets::Of(&self.formula, self.top, &self.faults)
+    }
+
     pub fn new(model: &Model, tree: &Tree, hazard: usize, budget: Budget) -> Result<Self> {
         let fault_count = model.faults.len();
         let (has_fault, has_gate) = tree.under(

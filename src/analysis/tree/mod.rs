@@ -2,9 +2,12 @@
 
 mod bounded;
 mod cut_sets;
+mod latency;
 mod logic;
 mod over_time;
+mod peak;
 mod review;
+mod safety_integrity;
 mod sequences;
 mod twins;
 mod uncertainty;
@@ -16,7 +19,7 @@ use super::curves::{self, Grid};
 use super::figures;
 use super::ranking::ROUNDING;
 use super::results::{Curve, HazardResults, Method, MissionResults, PhaseResults};
-use super::{Options, Study, add_new};
+use super::{Options, Study, add_new, single_points};
 use crate::boolean::{Diagram, Family};
 use crate::diagnostic::{Result, Warning};
 use crate::importance::Measure;
@@ -27,6 +30,7 @@ use crate::model::tree::Tree;
 use cut_sets::CutSets;
 pub(crate) use cut_sets::Stream;
 use logic::Logic;
+pub(super) use over_time::Timeline;
 pub(super) use review::gate_probabilities;
 pub(super) use sequences::{add_frequencies, end_states};
 
@@ -57,7 +61,8 @@ pub(super) fn analyze(
             return Err(exhausted.into());
         }
         Err(_) => {
-            let mut results = bounded::analyze(study, hazard, &logic, warnings);
+            let mut results = bounded::analyze(study, tree, hazard, &logic, warnings);
+            results.single_points = single_points::find(study, logic.cut_sets(), results.longest());
             if study.options.report {
                 results.review = review::bounded(study, &logic, &results);
             }
@@ -132,6 +137,9 @@ fn exact(
         (study.hazard_results(hazard, Method::Bdd, Some(cut_sets.by_order.clone())), Vec::new());
     let rankings =
         view.rankings(study, |groups, measures| twins::scores(&view, study, groups, measures))?;
+    let has_limit = study.model.hazards[hazard].limit.is_some();
+    let timeline = (is_quantified && (has_limit || !integrals.is_empty()))
+        .then(|| Timeline::new(study, tree, (hazard, diagram), has_limit));
     for (at, Rankings { faults, components }) in rankings.into_iter().enumerate() {
         let probability = diagram.evaluate(&study.chances[at]).top().yes;
         if is_quantified
@@ -151,8 +159,11 @@ fn exact(
             )
         };
         let listed = cut_sets.fill(study, at, &mut mission)?;
-        if let Some(integrals) = integrals.get(at) {
-            over_time::fill(study, diagram, (at, integrals), &listed, &mut mission)?;
+        if let Some(timeline) = &timeline {
+            timeline.add_peak(at, &mut mission);
+            if let Some(integrals) = integrals.get(at) {
+                over_time::fill(timeline, (at, integrals), &listed, &mut mission)?;
+            }
         }
         if is_quantified {
             mission.uncertainty = options
@@ -164,6 +175,8 @@ fn exact(
         }
         results.results.push(mission);
     }
+    let source = all.as_deref().map_or(logic.cut_sets(), single_points::CutSets::Known);
+    results.single_points = single_points::find(study, source, results.longest());
     if options.report {
         let own = all.is_none().then(|| Family::new(diagram, None).ok()).flatten();
         results.review = review::exact(study, logic, &view, all.as_deref().or(own.as_ref()))?;

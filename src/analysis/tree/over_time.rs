@@ -2,39 +2,83 @@
 
 use rayon::prelude::*;
 
+use super::safety_integrity::Assessment;
+use super::{is_lasting, latency, peak};
 use crate::analysis::Study;
-use crate::analysis::results::{MissionResults, SafetyIntegrity};
+use crate::analysis::results::MissionResults;
 use crate::boolean::Diagram;
 use crate::diagnostic::Result;
 use crate::importance::{OverTime, cut_set_completions};
+use crate::law::Chance;
+use crate::model::maintenance::Maintenance;
+use crate::model::tree::Tree;
 
 /// Enough to show the teeth of monthly tests over a year.
 pub(super) const CURVE_POINTS: u32 = 365;
-/// Where the bands of IEC 61508 end, from level 1 to level 4.
-const LOW_DEMAND_BANDS: [f64; 4] = [1e-1, 1e-2, 1e-3, 1e-4];
-const HIGH_DEMAND_BANDS: [f64; 4] = [1e-5, 1e-6, 1e-7, 1e-8];
+
+/// The probability of one hazard as a function of time.
+pub(in crate::analysis) struct Timeline<'a> {
+    study: &'a Study<'a>,
+    hazard: usize,
+    diagram: &'a Diagram,
+    maintenance: Vec<Maintenance>,
+    /// For each mission, the times at which a peak is sought. `None` if the probability only rises.
+    sample_times: Option<Vec<Result<Vec<f64>>>>,
+}
+
+impl<'a> Timeline<'a> {
+    pub fn new(
+        study: &'a Study<'a>,
+        tree: &Tree,
+        (hazard, diagram): (usize, &'a Diagram),
+        has_limit: bool,
+    ) -> Self {
+        let model = study.model;
+        let can_fall =
+            has_limit && study.depends_on_time && !is_lasting(model, tree, hazard, diagram);
+        let sample_times = can_fall
+            .then(|| study.times.iter().map(|&end| peak::sample_times(model, end)).collect());
+        Self { study, hazard, diagram, maintenance: model.maintenance(), sample_times }
+    }
+
+    /// Adds what a verdict needs besides the probability at the end of the mission.
+    pub fn add_peak(&self, at: usize, mission: &mut MissionResults) {
+        let (model, diagram) = (self.study.model, self.diagram);
+        match self.sample_times.as_ref().map(|all| &all[at]) {
+            Some(Ok(times)) => {
+                let top = |time: f64| diagram.evaluate(&model.at(time).chances()).top().yes;
+                mission.peak = Some(peak::find(times, top));
+            }
+            Some(Err(_too_many_tests)) => mission.peak_bound = Some(1.0),
+            None => {}
+        }
+        mission.short_mission =
+            latency::short_mission(model, &self.maintenance, diagram, self.study.times[at]);
+    }
+
+    /// The highest probability in any mission of this length, with some faults' rates scaled.
+    pub fn highest(&self, at: usize, faults: &[usize], factor: f64) -> Result<f64> {
+        let chances = |time: f64| self.study.model.scaled_chances(time, faults, factor);
+        let top = |chances: &[Chance]| self.diagram.evaluate(chances).top().yes;
+        let last_mission =
+            top(&latency::before_tests(&self.maintenance, self.study.times[at], chances));
+        let Some(all) = &self.sample_times else { return Ok(last_mission) };
+        let times = all[at].as_ref().map_err(Clone::clone)?;
+        Ok(peak::find(times, |time| top(&chances(time))).probability.max(last_mission))
+    }
+}
 
 pub(super) fn fill(
-    study: &Study<'_>,
-    diagram: &Diagram,
+    timeline: &Timeline<'_>,
     (at, integrals): (usize, &OverTime),
     listed: &[Vec<usize>],
     mission: &mut MissionResults,
 ) -> Result<()> {
+    let &Timeline { study, hazard, diagram, ref maintenance, .. } = timeline;
     let (time, precision) = (study.times[at], study.options.precision);
-    let level =
-        |bands: [f64; 4], figure: f64| bands.into_iter().filter(|&end| figure < end).count() as u8;
     let (total, is_monotone) = (integrals.total(precision), diagram.is_monotone());
-    let pfh = is_monotone
-        .then_some(if time > 0.0 { total / time } else { integrals.final_frequency } + 0.0);
-    let is_hourly = matches!(study.model.time_unit.as_str(), "h" | "hour" | "hours");
-    mission.safety_integrity = Some(SafetyIntegrity {
-        pfd_avg: integrals.mean_probability,
-        sil_low_demand: level(LOW_DEMAND_BANDS, integrals.mean_probability),
-        failure_frequency: is_monotone.then_some(integrals.final_frequency + 0.0),
-        pfh,
-        sil_high_demand: pfh.filter(|_| is_hourly).map(|pfh| level(HIGH_DEMAND_BANDS, pfh)),
-    });
+    let assessment = Assessment { study, hazard, at, diagram, maintenance, integrals, mission };
+    mission.safety_integrity = Some(assessment.figures());
     if study.options.cut_set_importance && is_monotone && total > 0.0 {
         let share = |cut_set: &Vec<usize>| {
             Ok(cut_set_completions(study.model, diagram, cut_set, time, precision)? / total)

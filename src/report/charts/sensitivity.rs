@@ -24,6 +24,8 @@ pub(in crate::report) fn sensitivity(hazard: &HazardResults, unit: &str) -> Opti
     let limit = mission
         .requirement
         .as_ref()
+        // The lines show the end of a first mission, which is then not what the limit is held against.
+        .filter(|limit| limit.peak_time.is_none() && limit.short_mission.is_none())
         .map(|limit| limit.allowed)
         .filter(|limit| (least / 100.0..=most * 100.0).contains(limit));
     // On two logarithmic axes the slope is the elasticity, so the scale turns logarithmic early.

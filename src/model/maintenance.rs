@@ -1,0 +1,82 @@
+//! The periodic tests and the repairs that the faults of a tree are subject to.
+
+use super::Model;
+use crate::expr::Expr;
+use crate::law::Law;
+
+/// What the laws in one fault's expression say about its tests and its repair.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Maintenance {
+    pub test: Option<TestSchedule>,
+    /// The mean time to repair, if a failure shows at once and needs no test.
+    pub repair_time: Option<f64>,
+    /// Whether a test or a restart can take it down, which no failure intensity counts.
+    pub is_downed_by_tests: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct TestSchedule {
+    pub first: f64,
+    pub interval: f64,
+}
+
+impl TestSchedule {
+    /// The longest time for which a failure can stay hidden.
+    pub fn longest_gap(self) -> f64 {
+        self.first.max(self.interval)
+    }
+}
+
+impl Maintenance {
+    fn of_law(law: Law) -> Self {
+        match law {
+            Law::Tested(test) => Self {
+                test: Some(TestSchedule { first: test.first, interval: test.interval }),
+                repair_time: None,
+                is_downed_by_tests: test.test_harm > 0.0
+                    || test.bad_restart > 0.0
+                    || !test.works_in_test && test.duration > 0.0,
+            },
+            Law::Repaired { repair_rate, .. } if repair_rate > 0.0 => {
+                Self { repair_time: Some(1.0 / repair_rate), ..Self::default() }
+            }
+            _ => Self::default(),
+        }
+    }
+
+    /// For an expression with several laws, the slowest test and the slowest repair count.
+    fn merged(self, other: Self) -> Self {
+        let tests = self.test.into_iter().chain(other.test);
+        Self {
+            test: tests.max_by(|a, b| a.longest_gap().total_cmp(&b.longest_gap())),
+            repair_time: self.repair_time.into_iter().chain(other.repair_time).reduce(f64::max),
+            is_downed_by_tests: self.is_downed_by_tests || other.is_downed_by_tests,
+        }
+    }
+
+    fn of_expression(expr: &Expr, parameters: &[Maintenance]) -> Self {
+        let of_part = |part: &Expr| match part {
+            Expr::Parameter { index, .. } => Some(parameters[*index]),
+            Expr::Call(function, arguments) => {
+                let values: Vec<f64> = arguments.iter().map(Expr::point_value).collect();
+                function.law(&values).map(Self::of_law)
+            }
+            _ => None,
+        };
+        expr.parts().filter_map(of_part).fold(Self::default(), Self::merged)
+    }
+}
+
+impl Model {
+    /// One entry for each fault.
+    pub(crate) fn maintenance(&self) -> Vec<Maintenance> {
+        let mut parameters = Vec::new();
+        for parameter in &self.parameters {
+            parameters.push(Maintenance::of_expression(&parameter.expr, &parameters));
+        }
+        let laws = self.faults.iter().map(|fault| fault.law.as_ref());
+        laws.map(|law| law.map(|law| Maintenance::of_expression(law, &parameters)))
+            .map(Option::unwrap_or_default)
+            .collect()
+    }
+}
