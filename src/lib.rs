@@ -57,8 +57,9 @@ pub use analysis::lifetime::{HazardLifetime, Lifetime, Spread, StateTime};
 pub use analysis::questions::{Answer, Answers};
 pub use analysis::results::{
     Bin, ComponentCutSet, Count, CutSetResults, EndState, EndStateResults, Fit, FitPoint, Fleet,
-    HazardResults, Importance, LeftOut, Method, MissionResults, PhaseResults, Requirement, Results,
-    SafetyIntegrity, Scenario, ShortMission, SinglePoints, Step, Transition, Uncertainty, Verdict,
+    HazardResults, Importance, LeftOut, Method, MissionResults, PhaseResults, RepeatedFault,
+    Requirement, Results, SafetyIntegrity, Scenario, ShortMission, SinglePoints, Step, Transition,
+    Uncertainty, Verdict,
 };
 pub use analysis::simulate::{
     Estimate, Sampling, SimulatedCutSet, SimulatedHazard, SimulatedMission, Simulation,

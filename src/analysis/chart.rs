@@ -9,7 +9,7 @@ use super::figures::Figures;
 use super::model_based::ModelBased;
 use super::results::{HazardResults, Method, MissionResults};
 use super::whatif::WhatIf;
-use super::{Study, add_new, review, scenario, single_points};
+use super::{Study, add_new, demands, elasticity, review, scenario, single_points};
 use crate::boolean::{Diagram, Family, Formula};
 use crate::diagnostic::{Result, Warning};
 use crate::importance::Measure;
@@ -71,11 +71,20 @@ pub(super) fn analyze(
     let relative_error = figures.relative_error(&model.hazards[hazard].name, warnings);
 
     let probabilities = figures.probabilities();
-    let (diagram, family, rankings) = rank(
-        study,
-        &ModelBased { what_if: what_if.clone(), cut_sets: &all_cut_sets, probabilities },
-        warnings,
-    )?;
+    let measures = options.measures_of_behaviour();
+    let is_ranked = measures.contains(&Measure::ModelElasticity);
+    let elasticities = if is_ranked || options.report {
+        elasticity::of_chart(study, &what_if, probabilities)?
+    } else {
+        Vec::new()
+    };
+    let model_based = ModelBased {
+        what_if: what_if.clone(),
+        cut_sets: &all_cut_sets,
+        probabilities,
+        elasticities: &elasticities,
+    };
+    let (diagram, family, rankings) = rank(study, &model_based, &measures, warnings)?;
     progress.finish("Importance", None);
     let mission = |(at, Rankings { faults, components }): (usize, Rankings)| MissionResults {
         best_case: figures.best_case(None, at),
@@ -83,6 +92,7 @@ pub(super) fn analyze(
         cut_sets: figures.rows(&listed[at], at, relative_error),
         importance: faults,
         components,
+        elasticity_error: is_ranked.then(|| elasticities[at].error),
         error_is_estimate: figures.is_error_estimated(),
         ..MissionResults::new(study.shown_time(at), probabilities[at], relative_error)
     };
@@ -103,12 +113,14 @@ pub(super) fn analyze(
     progress.finish("Shortest runs and orders", None);
     let review = options.report.then(|| {
         progress.begin("varying rates");
-        let review =
-            review::of_chart(study, what_if, &all_cut_sets, (probabilities, relative_error));
+        let review = review::of_chart(study, &model_based, relative_error);
         progress.finish("Effects of faults and rates", None);
         review
     });
-    let results: Vec<MissionResults> = rankings.into_iter().enumerate().map(mission).collect();
+    let mut results: Vec<MissionResults> = rankings.into_iter().enumerate().map(mission).collect();
+    for (at, mission) in results.iter_mut().enumerate() {
+        mission.repeated_faults = demands::repeated_faults(chart, mission, elasticities.get(at));
+    }
     let family = single_points::CutSets::Known(&family);
     Ok(HazardResults {
         review: review.unwrap_or_default(),
@@ -127,9 +139,10 @@ pub(super) fn analyze(
 fn rank(
     study: &Study<'_>,
     model_based: &ModelBased<'_>,
+    measures: &[Measure],
     warnings: &mut Vec<Warning>,
 ) -> Result<(Diagram, Family, Vec<Rankings>)> {
-    let (fault_count, measures) = (study.model.faults.len(), &study.options.measures[..]);
+    let fault_count = study.model.faults.len();
     let mut formula = Formula::new(fault_count);
     let top = formula.union(model_based.cut_sets);
     let diagram = Diagram::new(&formula, top, study.options.budget)?;

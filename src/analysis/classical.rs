@@ -12,6 +12,9 @@ use crate::importance::{self, Figure, Measure, OverTime, Request};
 use crate::law::Chance;
 use crate::model::Fault;
 
+/// Model-based figures that agree this closely share a place.
+const MODEL_RANK_TOLERANCE: f64 = 1e-5;
+
 /// The ranked faults and components at one time.
 #[derive(Clone, Default)]
 pub(super) struct Rankings {
@@ -33,14 +36,20 @@ pub(super) struct Classical<'a> {
 }
 
 /// The faults of each component, if any of `faults` names one. A fault that names none is its own.
+/// A common cause has a row of its own, and counts towards the components of its members too.
 pub(super) fn components<'a>(all: &'a [Fault], faults: &[usize]) -> IndexMap<&'a str, Vec<usize>> {
     let mut components = IndexMap::<&str, Vec<usize>>::new();
     if faults.iter().any(|&fault| all[fault].component.is_some()) {
         for &fault in faults {
-            components
-                .entry(all[fault].component.as_ref().unwrap_or(&all[fault].name))
-                .or_default()
-                .push(fault);
+            components.entry(all[fault].component_name()).or_default().push(fault);
+        }
+        for &fault in faults {
+            for struck in &all[fault].struck_components {
+                let Some(own) = components.get_mut(struck.as_str()) else { continue };
+                if let Err(at) = own.binary_search(&fault) {
+                    own.insert(at, fault);
+                }
+            }
         }
     }
     components
@@ -96,7 +105,7 @@ impl Classical<'_> {
         study: &Study<'_>,
         model_based: impl Fn(&[Vec<usize>], &[Measure]) -> Result<Scores>,
     ) -> Result<Vec<Rankings>> {
-        let (all, precision) = (&study.model.faults, study.options.precision);
+        let all = &study.model.faults;
         if self.measures.is_empty() {
             return Ok(vec![Rankings::default(); study.times.len()]);
         }
@@ -128,26 +137,41 @@ impl Classical<'_> {
             let row = |(index, (name, figures)): (usize, (&str, Vec<Figure>))| Importance {
                 name: name.to_owned(),
                 rank: 0,
+                model_rank: None,
                 is_in_cut_set: true,
                 events: study.names(&groups[index]),
                 probability: chances[groups[index][0]].yes,
                 figures: measures.iter().copied().zip(figures).collect(),
             };
             let mut rows: Vec<Importance> = names().zip(rows).enumerate().map(row).collect();
-            let components = ranked(rows.split_off(self.faults.len()), precision);
-            Rankings { faults: ranked(rows, precision), components }
+            let components = ranked(study, rows.split_off(self.faults.len()));
+            Rankings { faults: ranked(study, rows), components }
         };
         Ok(scores.into_iter().zip(&study.chances).map(rankings).collect())
     }
 }
 
-/// A figure that is only bounded counts with its lower bound.
-fn ranked(mut rows: Vec<Importance>, precision: f64) -> Vec<Importance> {
-    let key = |row: &Importance| {
-        row.get(row.ranked_by()).and_then(Figure::range).map_or(f64::MIN, |range| range.0)
+/// Gives the rows both their ranks, and sorts them by the classical one.
+fn ranked(study: &Study<'_>, mut rows: Vec<Importance>) -> Vec<Importance> {
+    let Some(first) = rows.first() else { return rows };
+    // A figure that is only bounded counts with its lower bound.
+    let figure = |row: &Importance, measure| Some(row.get(measure)?.range()?.0);
+    let by = |measure: Measure, tolerance: f64| {
+        let figures = rows.iter().map(|row| figure(row, measure).unwrap_or(f64::MIN));
+        ranks(&figures.collect::<Vec<_>>(), tolerance)
     };
-    let ranks = ranks(&rows.iter().map(key).collect::<Vec<_>>(), precision.min(1e-8));
-    rows.iter_mut().zip(ranks).for_each(|(row, rank)| row.rank = rank);
+    let classical = by(first.ranked_by(), study.options.precision.min(1e-8));
+    let own: Vec<Option<usize>> = match first.model_ranked_by() {
+        _ if study.model.is_static_tree() => classical.iter().copied().map(Some).collect(),
+        Some(measure) => {
+            let ranks = rows.iter().zip(by(measure, MODEL_RANK_TOLERANCE));
+            ranks.map(|(row, rank)| figure(row, measure).map(|_| rank)).collect()
+        }
+        None => vec![None; rows.len()],
+    };
+    for (row, (rank, model_rank)) in rows.iter_mut().zip(classical.into_iter().zip(own)) {
+        (row.rank, row.model_rank) = (rank, model_rank);
+    }
     rows.sort_by_key(|row| row.rank);
     rows
 }

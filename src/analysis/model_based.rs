@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 use rayon::prelude::*;
 
 use super::classical::Scores;
+use super::elasticity::Elasticities;
 use super::whatif::WhatIf;
 use crate::diagnostic::Result;
 use crate::importance::{Figure, Measure};
@@ -12,10 +13,6 @@ use crate::lts::CutSet;
 use crate::lts::monitors::{Covering, LastFault};
 use crate::markov::{Objective, Solver};
 
-/// The elasticity is a central difference over this step in the logarithm of the rate. Solved to
-/// this precision, it is good to six decimals.
-const STEP: f64 = 1e-3;
-pub(super) const PRECISION_OF_DIFFERENCE: f64 = 1e-10;
 /// Fussell-Vesely may pair the LTS with histories up to this many states, or this factor.
 const PAIRS: usize = 200_000;
 const PAIRS_PER_STATE: usize = 16;
@@ -25,6 +22,8 @@ pub(super) struct ModelBased<'a> {
     pub cut_sets: &'a [CutSet],
     /// The hazard's, at each time.
     pub probabilities: &'a [f64],
+    /// At each time, if that measure is wanted.
+    pub elasticities: &'a [Elasticities],
 }
 
 /// Works out each measure for each distinct group side by side. `figures` gives one for each time.
@@ -49,25 +48,14 @@ pub(super) fn table(
     Ok((0..time_count).map(|at| groups.iter().map(|group| row(at, group)).collect()).collect())
 }
 
-/// The risk reduction worth or the elasticity, from the hazard's probabilities with a factor on some faults.
-pub(super) fn by_scaling(
-    measure: Measure,
-    probabilities: &[f64],
-    scaled: impl Fn(f64) -> Result<Option<Vec<f64>>>,
-) -> Result<Vec<Figure>> {
-    let is_worth = measure == Measure::ModelRrw;
-    let sides = match is_worth {
-        true => Some(probabilities.to_vec()).zip(scaled(0.0)?),
-        false => scaled(STEP.exp())?.zip(scaled((-STEP).exp())?),
-    };
-    let figure = |(more, less): (f64, f64)| match is_worth {
-        true => Figure::of(more / less),
-        false => Figure::of(((more / less).ln() / (2.0 * STEP) * 1e6).round() / 1e6),
-    };
-    Ok(match sides {
-        Some((more, less)) => more.into_iter().zip(less).map(figure).collect(),
-        None => vec![Figure::Undefined; probabilities.len()],
-    })
+/// From the hazard's probabilities with some faults and without them, unless they cannot be switched off.
+pub(super) fn risk_reduction_worth(with: &[f64], without: Option<Vec<f64>>) -> Vec<Figure> {
+    match without {
+        Some(without) => {
+            with.iter().zip(without).map(|(with, without)| Figure::of(with / without)).collect()
+        }
+        None => vec![Figure::Undefined; with.len()],
+    }
 }
 
 impl ModelBased<'_> {
@@ -78,14 +66,14 @@ impl ModelBased<'_> {
     }
 
     pub fn figures(&self, group: &[usize], measure: Measure) -> Result<Vec<Figure>> {
-        let precision = match measure {
-            Measure::ModelFussellVesely => return self.fussell_vesely(group),
-            Measure::ModelBarlowProschan => return self.barlow_proschan(group),
-            Measure::ModelRrw => self.what_if.precision,
-            _ => self.what_if.precision.min(PRECISION_OF_DIFFERENCE),
-        };
-        let what_if = WhatIf { precision, ..self.what_if.clone() };
-        by_scaling(measure, self.probabilities, |factor| what_if.scaled(group, factor))
+        match measure {
+            Measure::ModelFussellVesely => self.fussell_vesely(group),
+            Measure::ModelBarlowProschan => self.barlow_proschan(group),
+            Measure::ModelRrw => {
+                Ok(risk_reduction_worth(self.probabilities, self.what_if.scaled(group, 0.0)?))
+            }
+            _ => Ok(self.elasticities.iter().map(|found| found.figure(group)).collect()),
+        }
     }
 
     /// Rounding must not lift a part above the whole.

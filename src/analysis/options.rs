@@ -41,6 +41,8 @@ pub struct Options {
     pub(super) limit: usize,
     pub(super) max_order: Option<usize>,
     pub(super) measures: Vec<Measure>,
+    /// Whether nobody has chosen them. A statechart or a dynamic tree then adds the elasticity.
+    pub(super) has_default_measures: bool,
     pub(super) resources: Resources,
     pub(super) curves: bool,
     pub(super) report: bool,
@@ -67,6 +69,7 @@ impl Default for Options {
             limit: 100,
             max_order: None,
             measures: Measure::CLASSICAL.to_vec(),
+            has_default_measures: true,
             resources: Resources::default(),
             curves: true,
             report: false,
@@ -125,10 +128,10 @@ impl Options {
     }
 
     /// Sets the importance measures. The default is structural, Birnbaum, Barlow-Proschan and
-    /// Fussell-Vesely.
+    /// Fussell-Vesely, and for a statechart or a dynamic tree also the elasticity.
     pub fn measures(self, measures: impl IntoIterator<Item = Measure>) -> Self {
         let measures: std::collections::BTreeSet<Measure> = measures.into_iter().collect();
-        Self { measures: measures.into_iter().collect(), ..self }
+        Self { measures: measures.into_iter().collect(), has_default_measures: false, ..self }
     }
 
     /// Sets how many configurations exploration may store. The default is 20 million.
@@ -156,7 +159,7 @@ impl Options {
     }
 
     /// Sets whether all else that a full report shows is worked out: rate sensitivity, the effect of
-    /// each fault, and the diagrams. It is not by default, because it solves each hazard many times.
+    /// each fault, and the diagrams. It is not by default, because it solves each hazard some dozens of times.
     pub fn report(self, report: bool) -> Self {
         Self { report, ..self }
     }
@@ -221,7 +224,7 @@ impl Options {
             ),
             ("--limit", (self.limit != usual.limit).then(|| count(self.limit))),
             ("--max-order", self.max_order.map(|order| order.to_string())),
-            ("--measures", (self.measures != usual.measures).then_some(measures)),
+            ("--measures", (!self.has_default_measures).then_some(measures)),
             ("--fleet", self.fleet.map(|units| units.to_string())),
             ("--cut-off", self.cut_off.map(exact_number)),
             ("--trials", self.trials.map(count)),
@@ -293,6 +296,12 @@ impl Options {
             )));
         }
         Ok(())
+    }
+
+    /// The measures of a statechart or a dynamic tree.
+    pub(super) fn measures_of_behaviour(&self) -> Vec<Measure> {
+        let own = self.has_default_measures.then_some(Measure::ModelElasticity);
+        self.measures.iter().copied().chain(own).collect()
     }
 
     /// The mission times in force, each once.

@@ -161,7 +161,7 @@ impl Measure {
             Measure::ModelElasticity => [
                 "model_elasticity",
                 "Elasticity",
-                "The percent change in the model's risk for one percent of its rate, to six decimals.",
+                "The percent change in the model's risk for one percent of its rate.",
             ],
         }
     }

@@ -54,6 +54,11 @@ impl Edge {
     fn new(rate: f64, faults: SetId, choice: ChoiceId) -> Self {
         Self { rate, faults, choice, clock: None }
     }
+
+    /// Reduction forgets it.
+    pub fn clock(&self) -> Option<usize> {
+        self.clock.map(|clock| clock as usize)
+    }
 }
 
 #[derive(Clone)]

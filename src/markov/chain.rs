@@ -109,6 +109,21 @@ impl Chain {
         Ok(self.spread(gathered))
     }
 
+    /// For each node that is left in the end, the time that is spent in it, from some masses at the start.
+    pub fn occupation(&self, mut masses: Vec<f64>) -> Vec<f64> {
+        for Pivot { node, onward, .. } in &self.0 {
+            let mass = masses[*node];
+            onward.iter().for_each(|&(to, chance)| masses[to as usize] += mass * chance);
+        }
+        for Pivot { node, pace, inward, .. } in self.0.iter().rev().filter(|pivot| pivot.pace > 0.0)
+        {
+            let returning: f64 =
+                inward.iter().map(|&(from, rate)| rate * masses[from as usize]).sum();
+            masses[*node] = (masses[*node] + returning) / pace;
+        }
+        masses
+    }
+
     /// For each node, the reward for each unit of `time` in the long run.
     pub fn averages(&self, rewards: Vec<f64>, time: &[f64], work: &mut Work) -> Result<Vec<f64>> {
         let (rewards, time) = (self.gather(rewards, work)?, self.gather(time.to_vec(), work)?);

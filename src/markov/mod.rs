@@ -5,9 +5,12 @@
 //! sparse matrix, with one vector lane for each missing set. `task` picks the method for a set of lanes.
 
 mod acyclic;
+mod adjoint;
 mod chain;
 mod chebyshev;
 mod explicit;
+mod extrapolation;
+mod generator;
 mod implicit;
 mod kernel;
 mod lanes;
@@ -30,6 +33,7 @@ use crate::diagnostic::{Error, Result};
 use crate::lts::Lts;
 use crate::resources::Resources;
 pub(crate) use acyclic::{Acyclic, Series};
+pub(crate) use adjoint::{Gradient, Inquiry, gradient};
 use lanes::Lanes;
 use process::Process;
 pub(crate) use schedule::{Schedule, schedule};

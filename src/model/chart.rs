@@ -261,6 +261,16 @@ impl Delay {
     }
 }
 
+impl Clock {
+    /// Whether an interruption is meant to make the delay start afresh.
+    pub fn restarts(&self) -> bool {
+        match self {
+            Clock::WhileEnabled(interrupted) => *interrupted == Some(Interrupted::Restart),
+            Clock::Started { stop, .. } => !stop.is_empty(),
+        }
+    }
+}
+
 impl Domain {
     pub fn size(&self) -> u64 {
         match self {

@@ -13,12 +13,21 @@ impl CommonCause {
         let (component, description) = match members[..] {
             [alone] => (alone.component.clone(), format!("{} on its own", alone.name)),
             _ => (
-                declared[self.members[0]].component.as_ref().map(|_| self.name.clone()),
+                members
+                    .iter()
+                    .find_map(|member| member.component.as_ref())
+                    .map(|_| self.name.clone()),
                 format!("A common cause in {}", self.name),
             ),
         };
         let fault = Fault::new(format!("[{}]", names.join(" ")), law, &self.place);
-        Fault { component, description: Some(description), ..fault }
+        // A member that names no component goes by the name of the event in which it fails alone.
+        let of_member = |member: &&Fault| {
+            member.component.clone().unwrap_or_else(|| format!("[{}]", member.name))
+        };
+        let struck_components =
+            members.iter().filter(|_| members.len() > 1).map(of_member).collect();
+        Fault { component, struck_components, description: Some(description), ..fault }
     }
 }
 

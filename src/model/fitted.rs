@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::chart::{Clock, Delay, Interrupted, Timing};
+use super::chart::{Delay, Timing};
 use super::{Model, Structure};
 use crate::law::fit::{Fit, Request, Start, fit};
 
@@ -12,13 +12,6 @@ const SHARE_FOR_DELAYS: f64 = 1e-2;
 
 /// A model whose laws have been fitted, and each fit after the position of its delay.
 pub(crate) type Fitted = (Model, Vec<(usize, Fit)>);
-
-fn restarts(clock: &Clock) -> bool {
-    match clock {
-        Clock::WhileEnabled(interrupted) => *interrupted == Some(Interrupted::Restart),
-        Clock::Started { stop, .. } => !stop.is_empty(),
-    }
-}
 
 impl Model {
     /// The same model, to be fitted with other numbers of phases than these fits have.
@@ -53,14 +46,14 @@ impl Model {
             let start = match (from, &delay.clock) {
                 (Some(time), _) => Start::At(*time),
                 // A fault that starts afresh may never grow older than the shortest delay.
-                (None, clock) if is_fault && restarts(clock) => {
+                (None, clock) if is_fault && clock.restarts() => {
                     Start::ShareBefore(share, 0.3 * shortest_delay)
                 }
                 (None, _) => Start::Share(share),
             };
             let request = Request { law, phases: *phases, mission_times, start };
             let entry =
-                known.entry((format!("{:?} {}", delay.timing, restarts(&delay.clock)), is_fault));
+                known.entry((format!("{:?} {}", delay.timing, delay.clock.restarts()), is_fault));
             fits.push((index, entry.or_insert_with(|| fit(&request)).clone()));
         }
         let mut chart = (!fits.is_empty()).then(|| chart.clone())?;

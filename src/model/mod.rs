@@ -56,6 +56,8 @@ pub(crate) struct Fault {
     /// Its probability, which may depend on time. Without one, results are qualitative.
     pub law: Option<Expr>,
     pub component: Option<String>,
+    /// For a common cause, the components of the members that it strikes.
+    pub struck_components: Vec<String>,
     pub description: Option<String>,
     pub attributes: Vec<(String, String)>,
     /// Set for the event that stands for a phase of an alignment.
@@ -72,12 +74,18 @@ impl Fault {
             name,
             law,
             component: None,
+            struck_components: Vec::new(),
             description: None,
             attributes: Vec::new(),
             time_fraction: None,
             has_lost_parameter: false,
             place,
         }
+    }
+
+    /// A fault that names no component is one of its own.
+    pub fn component_name(&self) -> &str {
+        self.component.as_ref().unwrap_or(&self.name)
     }
 }
 

@@ -190,6 +190,7 @@ fn ranked(kind: &'static str, row: &Importance) -> Row {
             if let Figure::Bounds(low, high) = figure { Some([low, high]) } else { None },
         ));
     }
+    figures.extend(given([("model_rank", row.model_rank.map(|rank| rank as f64))]));
     (kind, row.name.clone(), figures)
 }
 

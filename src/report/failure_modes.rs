@@ -26,7 +26,8 @@ struct Row<'a> {
 
 fn by_gravity(a: Effect, b: Effect) -> Ordering {
     match (a, b) {
-        (Effect::Furthers(a), Effect::Furthers(b)) => b.total_cmp(&a),
+        (Effect::Furthers(a), Effect::Furthers(b))
+        | (Effect::Elasticity(a), Effect::Elasticity(b)) => b.total_cmp(&a),
         _ => a.partial_cmp(&b).unwrap_or(Ordering::Equal),
     }
 }
@@ -42,6 +43,9 @@ fn wording(effect: Effect) -> String {
             "harmless: without it the risk is {} % higher",
             short(100.0 * (factor - 1.0), 3)
         ),
+        Effect::Elasticity(elasticity) => {
+            format!("in no cut set: 1 % more of it changes the risk by {} %", short(elasticity, 2))
+        }
         Effect::Unknown => "not determined".to_owned(),
         Effect::Harmless => "harmless".to_owned(),
     }

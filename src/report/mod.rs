@@ -23,6 +23,7 @@ mod outline;
 mod png;
 mod prose;
 mod questions;
+mod rankings;
 mod record;
 mod simulation;
 mod single_points;

@@ -5,20 +5,16 @@ use indexmap::IndexSet;
 use super::block::{Block, titled};
 use super::gallery::FileNames;
 use super::numbers::at_time;
+use super::rankings::Ranking;
 use super::svg::Picture;
 use super::{
     charts, diagrams, failure_modes, prose, record, single_points, structure, summary, tables,
     verdicts, views,
 };
-use crate::analysis::results::{
-    HazardResults, Importance, Method, MissionResults, Results, Scenario,
-};
-use crate::importance::{Figure, Measure};
+use crate::analysis::results::{HazardResults, Method, MissionResults, Results, Scenario};
 use crate::model::Structure;
 use crate::text::counted;
 
-/// More measures than this would not fit one table.
-const MEASURES_PER_TABLE: usize = 5;
 /// The cut sets whose runs stand in full view.
 const LEADING_RUNS: usize = 5;
 
@@ -155,7 +151,7 @@ impl Outline<'_> {
                 ("Component", "measures", &mission.components),
                 ("Fault", of_faults, &mission.importance),
             ] {
-                self.importance(noun, rows, mission);
+                self.importance(&Ranking { noun, rows, method: hazard.method, mission, unit });
                 self.draw(owner, kind, mission.time, || {
                     charts::measures(hazard, mission, (&noun.to_lowercase(), rows), unit)
                 });
@@ -185,6 +181,7 @@ impl Outline<'_> {
             None => self.add(titled(title, tables::cut_sets(mission, hazard.method, !is_terminal))),
         }
         self.add(prose::left_out(hazard, mission).map(Block::Paragraph));
+        self.add(prose::understatement(mission).map(Block::Finding));
         self.add(prose::disagreement(mission).map(Block::Finding));
         self.draw(Some(hazard), "ranking", mission.time, || charts::ranking(hazard, mission, unit));
     }
@@ -231,37 +228,12 @@ impl Outline<'_> {
         }
     }
 
-    fn importance(&mut self, noun: &str, rows: &[Importance], mission: &MissionResults) {
-        let Some(first) = rows.first() else { return };
-        let most = match self.medium {
+    fn importance(&mut self, ranking: &Ranking<'_>) {
+        self.add(ranking.blocks(match self.medium {
             Medium::Terminal => 25,
             Medium::Report => 200,
             Medium::Text => usize::MAX,
-        };
-        let (shown, when) = (&rows[..rows.len().min(most)], at_time(mission.time, self.unit));
-        self.add([Block::Heading(
-            3,
-            format!("{noun}s{when}, ranked by {}", first.ranked_by().title()),
-        )]);
-        let measures = first.measures();
-        self.add(
-            Measure::in_groups(&measures, MEASURES_PER_TABLE)
-                .map(|measures| Block::Table(tables::importance(noun, shown, measures))),
-        );
-        if shown.len() < rows.len() {
-            let (shown, all) = (shown.len(), rows.len());
-            self.add([Block::Paragraph(format!(
-                "These are the first {shown} of {all}; JSON and CSV have all."
-            ))]);
-        }
-        if shown
-            .iter()
-            .flat_map(|row| &row.figures)
-            .any(|(_, figure)| matches!(figure, Figure::Bounds(..)))
-        {
-            let sentence = "A range bounds a figure whose exact value would cost too much. It is ranked by its lower end.";
-            self.add([Block::Paragraph(sentence.to_owned())]);
-        }
+        }));
     }
 
     /// What a reviewer needs to check the model itself.

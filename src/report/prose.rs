@@ -2,12 +2,14 @@
 
 use std::cmp::Reverse;
 
+use indexmap::IndexMap;
+
 use super::numbers::{self, ordinal};
 use crate::analysis::Scheduler;
 use crate::analysis::results::{
-    CutSetResults, HazardResults, LeftOut, Method, MissionResults, Scenario,
+    CutSetResults, HazardResults, LeftOut, Method, MissionResults, RepeatedFault, Scenario,
 };
-use crate::text::{counted, enumerate, percent};
+use crate::text::{counted, enumerate, enumerate_first, percent};
 
 pub(super) fn cut_set(events: &[String]) -> String {
     if events.is_empty() { "(no fault)".to_owned() } else { events.join(", ") }
@@ -122,6 +124,32 @@ pub(super) fn left_out(hazard: &HazardResults, mission: &MissionResults) -> Opti
     ))
 }
 
+/// Why the naive figures are lower than the model's, if they are.
+pub(super) fn understatement(mission: &MissionResults) -> Option<String> {
+    const MOST_NAMED: usize = 3;
+    let those = |on_demand: bool| {
+        mission.repeated_faults.iter().filter(move |fault| fault.on_demand == on_demand)
+    };
+    let count = |fault: &RepeatedFault| {
+        fault.demands.map(|count| numbers::short(count, if count < 100.0 { 2 } else { 3 }))
+    };
+    let mut by_count = IndexMap::<Option<String>, Vec<&String>>::new();
+    those(true).for_each(|fault| by_count.entry(count(fault)).or_default().push(&fault.event));
+    let demanded = by_count.iter().take(2).map(|(count, names)| {
+        let count = count.as_ref().map_or("more".to_owned(), |count| format!("{count} on average"));
+        format!("one demand on {} where the model has {count}", enumerate_first(names, MOST_NAMED))
+    });
+    let restarted: Vec<&String> = those(false).map(|fault| &fault.event).collect();
+    let restarted = (!restarted.is_empty()).then(|| {
+        let names = enumerate_first(&restarted, MOST_NAMED);
+        format!(
+            "one life of {names} where the model starts afresh, and meets the early failures again"
+        )
+    });
+    let reasons = demanded.chain(restarted).reduce(|all, next| all + "; and " + &next)?;
+    Some(format!("Where a naive figure is lower than the model's, it counts {reasons}."))
+}
+
 /// Names the largest shift between the two rankings, if there is one.
 pub(super) fn disagreement(mission: &MissionResults) -> Option<String> {
     // A move from 2nd to 6th says more than one from 30th to 20th.
@@ -192,16 +220,27 @@ pub(super) fn notes(hazard: &HazardResults, scheduler: Scheduler) -> Vec<String>
         }
         _ => "The model leaves no choice open, so there is no separate best case.",
     };
-    vec![
+    let elasticity =
+        hazard.results.iter().filter_map(|mission| mission.elasticity_error).reduce(f64::max);
+    let elasticity = elasticity.map(|error| {
+        format!(
+            "Elasticity: the percent change in the hazard's probability for one percent of a fault's rate, or of \
+             all of a component's, with an estimated error of {error:e}. For a rare fault it is the share of the \
+             risk that the fault takes part in. A common cause counts in its own row and in its members' components."
+        )
+    });
+    let mut notes = vec![
         "Model-based: the probability of reaching the hazard in time, by a run in which all faults of the cut \
          set have occurred. One run can include several cut sets, so these overlap and do not add up to the hazard."
             .to_owned(),
         "Naive: what a fault-tree tool gives for the same cut sets, with independent faults and no order, repair \
          or monitoring. Ratio: model-based over naive. The classical importance measures belong to that fault tree; --measures all \
-         adds those of the model."
+         adds more of the model's own."
             .to_owned(),
         format!("{choices} Each probability has a relative error of at most {error:e}{proviso}{source}."),
-    ]
+    ];
+    notes.splice(2..2, elasticity);
+    notes
 }
 
 fn tree_notes(hazard: &HazardResults, mission: &MissionResults) -> Vec<String> {

@@ -173,7 +173,7 @@ fn misleading(results: &Results, hazard: &HazardResults) -> Option<String> {
             });
             let total =
                 off_by(hazard, "A fault tree of the same cut sets", |mission| mission.naive, unit);
-            let sentences = [total, shifted, other_leader(hazard)]
+            let sentences = [total, prose::understatement(mission), shifted, other_leader(hazard)]
                 .into_iter()
                 .flatten()
                 .chain(beyond_cut_sets(results, hazard));

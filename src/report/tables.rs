@@ -2,9 +2,8 @@
 
 use super::{numbers, prose, verdicts};
 use crate::analysis::results::{
-    Fit, HazardResults, Importance, Method, MissionResults, Results, SafetyIntegrity, Uncertainty,
+    Fit, HazardResults, Method, MissionResults, Results, SafetyIntegrity, Uncertainty,
 };
-use crate::importance::Measure;
 use crate::text::{exact_number, percent};
 
 pub(super) struct Table {
@@ -310,19 +309,6 @@ pub(super) fn cut_sets(mission: &MissionResults, method: Method, with_ratio: boo
         ),
         Column::figures("Naive rank", rows().map(|row| row.naive_rank)),
     ])
-}
-
-pub(super) fn importance(noun: &str, rows: &[Importance], measures: &[Measure]) -> Table {
-    let figures = measures.iter().map(|&measure| {
-        let figures = || rows.iter().filter_map(|row| row.get(measure));
-        let exact = figures().map(|figure| figure.exact().unwrap_or(f64::NAN));
-        Column::figures(measure.title(), figures().map(|figure| numbers::figure(figure, 4)))
-            .exactly(exact)
-    });
-    let rank = Column::figures("Rank", rows.iter().map(|row| row.rank));
-    Table::new(
-        [rank, Column::text(noun, rows.iter().map(|row| &row.name))].into_iter().chain(figures),
-    )
 }
 
 pub(super) fn pairs(titles: [&str; 2], rows: &[(String, String)]) -> Table {

@@ -3,7 +3,7 @@
 use super::numbers::short;
 use crate::analysis::results::{Importance, MissionResults};
 use crate::importance::Measure;
-use crate::text::enumerate;
+use crate::text::{enumerate, enumerate_first};
 
 /// A smaller share of the risk, or elasticity, is not worth a sentence.
 const NOTABLE: f64 = 1e-3;
@@ -67,6 +67,19 @@ fn first_place(noun: &str, rows: &[Importance]) -> Option<String> {
                 .collect::<Vec<_>>(),
         )
     };
+    let by_ranks = || {
+        let first = |is_first: fn(&Importance) -> bool| -> Vec<&str> {
+            rows.iter().filter(|row| is_first(row)).map(|row| row.name.as_str()).collect()
+        };
+        let (by_model, classical) =
+            (first(|row| row.model_rank == Some(1)), first(|row| row.rank == 1));
+        let is_changed = !rows.first()?.ranked_by().is_model_based()
+            && by_model.iter().any(|name| !classical.contains(name));
+        is_changed.then(|| {
+            let [by_model, classical] = [by_model, classical].map(|names| enumerate_first(&names, MOST_NAMED));
+            format!("The first {noun} changes: {classical} in the naive fault tree, but {by_model} in the model.")
+        })
+    };
     [Measure::ModelFussellVesely, Measure::ModelRrw, Measure::ModelBarlowProschan].into_iter().find_map(|measure| {
         let (by_model, classical) = (leaders(measure)?, leaders(measure.twin())?);
         let is_changed = by_model.len().max(classical.len()) <= MOST_NAMED && by_model.iter().any(|name| !classical.contains(name));
@@ -74,5 +87,5 @@ fn first_place(noun: &str, rows: &[Importance]) -> Option<String> {
             let [by_model, classical] = [by_model, classical].map(|names| enumerate(names, "and"));
             format!("The first {noun} by {} changes: {classical} in the fault tree, but {by_model} in the model.", measure.twin().title())
         })
-    })
+    }).or_else(by_ranks)
 }

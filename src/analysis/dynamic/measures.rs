@@ -6,6 +6,7 @@ use super::parts::Parts;
 use super::passage::Passage;
 use crate::analysis::Study;
 use crate::analysis::classical::{Classical, Scores};
+use crate::analysis::elasticity::Elasticities;
 use crate::analysis::model_based::{self, ModelBased};
 use crate::analysis::results::MissionResults;
 use crate::analysis::whatif::WhatIf;
@@ -25,6 +26,7 @@ pub(super) struct Measures<'a> {
     pub census: &'a Census,
     pub classical: &'a Classical<'a>,
     pub missions: &'a [MissionResults],
+    pub elasticities: &'a [Elasticities],
 }
 
 impl Measures<'_> {
@@ -33,10 +35,12 @@ impl Measures<'_> {
             self.study,
             self.missions.iter().map(|mission| mission.probability).collect::<Vec<_>>(),
         );
-        let precision = study.options.precision.min(model_based::PRECISION_OF_DIFFERENCE);
-        let question = Question { mission_times: &study.times, curve_times: &[], precision };
-        let solved = self.parts.solve(&[Objective::Worst], question)?;
         let asks = |measure: Measure| measures.contains(&measure);
+        let precision = study.options.precision;
+        let question = Question { mission_times: &study.times, curve_times: &[], precision };
+        let solved =
+            asks(Measure::ModelRrw).then(|| self.parts.solve(&[Objective::Worst], question));
+        let solved = solved.transpose()?;
         let follows_histories =
             asks(Measure::ModelFussellVesely) || asks(Measure::ModelBarlowProschan);
         let whole = follows_histories.then(|| self.whole()).flatten();
@@ -56,13 +60,17 @@ impl Measures<'_> {
             .transpose()?;
         model_based::table(groups, measures, study.times.len(), |group, measure| {
             match (measure, &exact) {
-                (Measure::ModelRrw | Measure::ModelElasticity, _) => {
-                    model_based::by_scaling(measure, &probabilities, |factor| {
-                        solved.scaled(group, factor)
-                    })
+                (Measure::ModelElasticity, _) => {
+                    Ok(self.elasticities.iter().map(|found| found.figure(group)).collect())
+                }
+                (Measure::ModelRrw, _) => {
+                    let without =
+                        solved.as_ref().map(|solved| solved.scaled(group, 0.0)).transpose()?;
+                    Ok(model_based::risk_reduction_worth(&probabilities, without.flatten()))
                 }
                 (_, Some((what_if, cut_sets))) => {
-                    ModelBased { what_if: what_if.clone(), cut_sets, probabilities: &probabilities }
+                    let (what_if, probabilities) = (what_if.clone(), &probabilities[..]);
+                    ModelBased { what_if, cut_sets, probabilities, elasticities: &[] }
                         .figures(group, measure)
                 }
                 (Measure::ModelBarlowProschan, _) => Ok((0..probabilities.len())

@@ -2,6 +2,7 @@
 
 mod census;
 mod cut_sets;
+mod elasticities;
 mod measures;
 mod module;
 mod parts;
@@ -13,6 +14,7 @@ use rayon::prelude::*;
 
 use super::classical::{self, Classical};
 use super::curves::{self, Grid};
+use super::elasticity::Elasticities;
 use super::results::{Curve, CutSetResults, HazardResults, Method, MissionResults, Scenario};
 use super::{Scheduler, Study, figures, product, scenario, single_points, tree};
 use crate::diagnostic::{ErrorKind, Result, Warning};
@@ -100,10 +102,14 @@ pub(super) fn analyze(
             naive,
         }
     };
-    let (mut naive, mut cut_set_curves) = (Vec::new(), Vec::new());
+    let (mut naive, mut cut_set_curves, mut elasticities) = (Vec::new(), Vec::new(), Vec::new());
     if let (Some(listing), Some(solver)) = (&listing, &mut solver) {
         progress.begin("ranking");
-        let shown = listing.fill(study, &parts, &mut results, warnings)?;
+        if options.report || options.measures_of_behaviour().contains(&Measure::ModelElasticity) {
+            let probabilities = &own[0].values[..study.times.len()];
+            elasticities = elasticities::by_time(study, &parts, &listing.census, probabilities)?;
+        }
+        let shown = listing.fill(study, &parts, &elasticities, &mut results, warnings)?;
         let family = single_points::CutSets::Known(&listing.census.family);
         results.single_points = single_points::find(study, family, results.longest());
         progress.finish("Importance, runs and orders", None);
@@ -125,6 +131,7 @@ pub(super) fn analyze(
             study,
             &parts,
             listing.as_ref().map(|listing| &listing.census),
+            elasticities.get(study.last()).unwrap_or(&Elasticities::unknown(model.faults.len())),
             relative_error,
         )?;
         progress.finish("Effects of faults and rates", None);
@@ -180,6 +187,7 @@ impl Listing {
         &self,
         study: &Study<'_>,
         parts: &Parts<'_>,
+        elasticities: &[Elasticities],
         results: &mut HazardResults,
         warnings: &mut Vec<Warning>,
     ) -> Result<Vec<CutSet>> {
@@ -191,7 +199,12 @@ impl Listing {
             mission.naive = Some(diagram.evaluate(&study.chances[at]).top().yes);
             listed.push(cut_sets);
         }
-        let measures = &options.measures[..];
+        let measures = &options.measures_of_behaviour()[..];
+        if measures.contains(&Measure::ModelElasticity) {
+            for (mission, found) in results.results.iter_mut().zip(elasticities) {
+                mission.elasticity_error = Some(found.error);
+            }
+        }
         let over_time = measures
             .contains(&Measure::BarlowProschan)
             .then(|| classical::over_time(study, diagram, warnings));
@@ -203,8 +216,14 @@ impl Listing {
             faults: parts.faults(),
             measures,
         };
-        let model_based =
-            Measures { study, parts, census: &self.census, classical, missions: &results.results };
+        let model_based = Measures {
+            study,
+            parts,
+            census: &self.census,
+            classical,
+            missions: &results.results,
+            elasticities,
+        };
         let rankings =
             classical.rankings(study, |groups, measures| model_based.scores(groups, measures))?;
         let outside = study.model.faults.iter().zip(least_orders).filter(|fault| fault.1.is_none());

@@ -1,12 +1,11 @@
 //! What a report adds to the analysis of a dynamic tree.
 
-use rayon::prelude::*;
-
 use super::census::Census;
 use super::parts::Parts;
 use crate::analysis::Study;
+use crate::analysis::elasticity::Elasticities;
 use crate::analysis::results::review::{Effect, Review};
-use crate::analysis::review::{LEVER_PRECISION, groups, indirect_effect, levers};
+use crate::analysis::review::{Evidence, LEVER_PRECISION, of_behaviour};
 use crate::diagnostic::Result;
 use crate::markov::{Objective, Question};
 
@@ -17,6 +16,7 @@ pub(super) fn review(
     study: &Study<'_>,
     parts: &Parts<'_>,
     census: Option<&Census>,
+    elasticities: &Elasticities,
     error: f64,
 ) -> Result<Review> {
     let question = Question {
@@ -34,20 +34,16 @@ pub(super) fn review(
     let scaled = |faults: &[usize], factor: f64| {
         is_affordable.then(|| solved.scaled(faults, factor).ok()?).flatten()
     };
-    let effect = |fault: usize| match census.map(|census| census.least_orders[fault]) {
-        _ if faults.binary_search(&fault).is_err() => Effect::Harmless,
-        Some(Some(order)) => Effect::Causes(order),
-        Some(None) => scaled(&[fault], 0.0)
-            .map_or(Effect::Unknown, |without| indirect_effect(&with, &without, error)),
-        None => Effect::Unknown,
+    let known_effect = |fault: usize| match census.map(|census| census.least_orders[fault]) {
+        _ if faults.binary_search(&fault).is_err() => Some(Effect::Harmless),
+        Some(order) => order.map(Effect::Causes),
+        None => Some(Effect::Unknown),
     };
-    let (noun, groups) = groups(study, &faults);
+    let known_effects = (0..study.model.faults.len()).map(known_effect).collect();
     let at_end = |faults: &[usize], factor: f64| {
         scaled(faults, factor).map_or(f64::NAN, |found| found[study.last()])
     };
-    Ok(Review {
-        effects: (0..study.model.faults.len()).into_par_iter().map(effect).collect(),
-        noun,
-        levers: levers(groups.into_iter().collect(), with[study.last()], at_end),
-    })
+    let evidence =
+        Evidence { faults: &faults, known_effects, probabilities: &with, error, elasticities };
+    Ok(of_behaviour(study, evidence, |fault| scaled(&[fault], 0.0), at_end))
 }

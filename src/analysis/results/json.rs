@@ -48,6 +48,7 @@ impl Serialize for Row<'_> {
             map.serialize_entry("event", &self.row.name)?;
         }
         map.serialize_entry("rank", &self.row.rank)?;
+        map.serialize_entry("model_rank", &self.row.model_rank)?;
         for &(measure, figure) in &self.row.figures {
             match figure.exact() {
                 Some(value) if value.is_infinite() => {

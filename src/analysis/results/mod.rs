@@ -157,6 +157,13 @@ pub struct MissionResults {
     /// For a statechart, the probability of the fault tree made from its cut sets.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub naive: Option<f64>,
+    /// Where cut sets exceed their naive products, the faults in them that get more than the one
+    /// chance which a product allows for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub repeated_faults: Vec<RepeatedFault>,
+    /// For a statechart or a dynamic tree, an estimate of the absolute error of each fault's elasticity.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub elasticity_error: Option<f64>,
     /// The bound on the relative error of each probability here. Where distributions were fitted, it
     /// includes their errors, and is then an estimate.
     #[serde(serialize_with = "json::maybe_infinite")]
@@ -223,6 +230,18 @@ pub struct CutSetResults {
     pub barlow_proschan: Option<f64>,
 }
 
+/// A fault that has several chances to occur in a mission.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct RepeatedFault {
+    /// Its name.
+    pub event: String,
+    /// Whether it is a fault on demand. If not, it starts afresh when it is interrupted.
+    pub on_demand: bool,
+    /// The expected number of demands before the hazard, in the worst case, if that is known.
+    pub demands: Option<f64>,
+}
+
 /// The importance of a fault or of a component.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -231,6 +250,9 @@ pub struct Importance {
     pub name: String,
     /// Its place by Fussell-Vesely importance, or without that by the first measure.
     pub rank: usize,
+    /// Its place by the model's own figures: by the elasticity, or without that by the first
+    /// model-based measure. `None` if there is no such figure. In a static tree it is `rank`.
+    pub model_rank: Option<usize>,
     /// Worked out for the faults of a statechart only.
     pub(crate) is_in_cut_set: bool,
     pub(crate) events: Vec<String>,
@@ -377,6 +399,12 @@ impl Importance {
 
     pub(crate) fn measures(&self) -> Vec<Measure> {
         self.figures.iter().map(|&(measure, _)| measure).collect()
+    }
+
+    /// The measure that the model's own ranks follow, if any is model-based.
+    pub(crate) fn model_ranked_by(&self) -> Option<Measure> {
+        let first = self.measures().into_iter().find(|measure| measure.is_model_based());
+        self.get(Measure::ModelElasticity).map_or(first, |_| Some(Measure::ModelElasticity))
     }
 
     /// The measure that the ranks follow.

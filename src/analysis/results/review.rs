@@ -37,6 +37,8 @@ pub(crate) enum Effect {
     Causes(usize),
     /// In no minimal cut set, yet without it the risk would be smaller by this share.
     Furthers(f64),
+    /// In no minimal cut set, and too slight to be solved for by itself. This is its elasticity.
+    Elasticity(f64),
     Unknown,
     /// In no minimal cut set, and without it the risk would be so many times as high.
     Hinders(f64),

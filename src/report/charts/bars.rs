@@ -5,12 +5,12 @@ use plotters::prelude::*;
 
 use super::axis::Axis;
 use super::canvas::{self, Area, Drawn};
-use crate::analysis::results::{CutSetResults, HazardResults, Importance, MissionResults};
+use crate::analysis::results::{CutSetResults, HazardResults, Importance, Method, MissionResults};
 use crate::importance::{Figure, Measure};
 use crate::report::font::{BLUE, GRID, LINE_HEIGHT, MUTED, SMALL, STRONG, TEXT};
 use crate::report::numbers::{self, at_time};
-use crate::report::prose;
 use crate::report::svg::{MARGIN, Picture, WIDTH};
+use crate::report::{prose, rankings};
 
 const MOST_ROWS: usize = 15;
 const MOST_ORDERS: usize = 36;
@@ -33,23 +33,26 @@ pub(in crate::report) fn measures(
     (noun, all): (&str, &[Importance]),
     unit: &str,
 ) -> Vec<Picture> {
-    let (Some(first), rows) = (all.first(), &all[..all.len().min(MOST_ROWS)]) else {
-        return Vec::new();
-    };
-    let which = if rows.len() < all.len() {
-        format!(": the first {} of {}", rows.len(), all.len())
+    let Some(first) = all.first() else { return Vec::new() };
+    let has_behaviour = hazard.method == Method::Uctmdp;
+    let which = if all.len() > MOST_ROWS {
+        format!(": the first {MOST_ROWS} of {}", all.len())
     } else {
         String::new()
     };
-    let panel = |&measure: &Measure| {
-        (measure.title(), rows.iter().filter_map(|row| row.get(measure)).map(shown).collect())
-    };
     let picture = |measures: &[Measure]| {
         let is_model_based = measures[0].is_model_based();
-        let kind = if is_model_based {
-            "Model-based measures"
-        } else {
-            "Classical measures of the fault tree"
+        let own_ranking = first.model_ranked_by().filter(|_| is_model_based && has_behaviour);
+        let mut rows =
+            if own_ranking.is_some() { rankings::by_model(all) } else { all.iter().collect() };
+        rows.truncate(MOST_ROWS);
+        let kind = match (is_model_based, has_behaviour) {
+            (true, _) => "Model-based measures",
+            (false, true) => "Classical measures of the naive fault tree",
+            (false, false) => "Classical measures of the fault tree",
+        };
+        let panel = |&measure: &Measure| {
+            (measure.title(), rows.iter().filter_map(|row| row.get(measure)).map(shown).collect())
         };
         draw(
             prose::picture_title(
@@ -57,12 +60,18 @@ pub(in crate::report) fn measures(
                 is_model_based.then_some(mission),
                 &format!("importance of each {noun}{}", at_time(mission.time, unit)),
             ),
-            &format!("{kind}, ranked by {}{which}.", first.ranked_by().title()),
+            &format!(
+                "{kind}, ranked by {}{which}.",
+                own_ranking.unwrap_or(first.ranked_by()).title()
+            ),
             rows.iter().map(|row| row.name.clone()).collect(),
             &measures.iter().map(panel).collect::<Vec<Panel>>(),
         )
     };
-    Measure::in_groups(&first.measures(), MOST_PANELS).map(picture).collect()
+    let measures = first.measures();
+    let mut groups: Vec<&[Measure]> = Measure::in_groups(&measures, MOST_PANELS).collect();
+    groups.sort_by_key(|group| has_behaviour && !group[0].is_model_based());
+    groups.into_iter().map(picture).collect()
 }
 
 pub(super) fn cut_sets(title: String, rows: &[CutSetResults]) -> Picture {

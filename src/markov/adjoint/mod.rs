@@ -1,0 +1,186 @@
+//! The derivative of a hazard's worst case by every rate at once: the adjoint method (Cao, Li,
+//! Petzold and Serban, 2003).
+//!
+//! With choices, the derivative of the optimum is that under the optimal policy held fixed. The
+//! mission is cut into the jumps of the uniform process, which is exact without choices, or, if
+//! those are many, into implicit Euler steps. Where the steps matter, passes with more and more of
+//! them are extrapolated, and the last change estimates the error.
+
+mod network;
+mod pass;
+
+use super::extrapolation::Extrapolation;
+use super::generator::ImplicitStep;
+use crate::lts::{Lts, StateId};
+use crate::resources::Resources;
+use network::Network;
+use pass::{Pass, STEP_TOLERANCE, Scheme, Sums};
+
+/// Implicit steps are tried from this many jumps on.
+const STIFF_JUMPS: f64 = 300.0;
+const STEP_COUNTS: [usize; 15] = [2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256];
+/// With choices, the fewest jumps of the first pass, and how often they may be doubled.
+const FEWEST_JUMPS: f64 = 32.0;
+const MOST_DOUBLINGS: i32 = 10;
+/// The edges that a method may always read, and those that it never may.
+const LITTLE_WORK: f64 = 2e7;
+const MOST_WORK: f64 = 1e12;
+/// A slope below this share of its terms is rounding.
+const NOISE: f64 = 1e-9;
+
+/// How a hazard's probability depends on each fault.
+pub(crate) struct Gradient {
+    pub probability: f64,
+    /// The derivative by the logarithm of its rates, or of its probability on demand. Not a number
+    /// where that cannot be had from a pass.
+    pub slopes: Vec<f64>,
+    /// For a fault on demand, how often it is demanded before the run ends; otherwise 0.
+    pub demands: Vec<f64>,
+    /// An estimate of the absolute error of the probability and of each slope.
+    pub error: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Inquiry<'a> {
+    pub fault_count: usize,
+    pub time: f64,
+    /// The absolute error to aim for.
+    pub tolerance: f64,
+    /// Whether that is worth many times the work of one solution.
+    pub is_thorough: bool,
+    pub resources: &'a Resources,
+}
+
+struct Adjoint<'a> {
+    lts: &'a Lts,
+    network: Network,
+    inquiry: Inquiry<'a>,
+    /// The largest exit rate.
+    rate: f64,
+}
+
+/// `None` if no method fits the time or the memory.
+pub(crate) fn gradient(lts: &Lts, inquiry: Inquiry<'_>) -> Option<Gradient> {
+    let loopless = lts.without_loops(inquiry.resources.max_states).ok()?;
+    let network = Network::new(&loopless, inquiry.fault_count);
+    let exit_rates =
+        network.generator.timed.iter().map(|&state| network.generator.exit_rates[state as usize]);
+    let rate = exit_rates.fold(f64::MIN_POSITIVE.sqrt(), f64::max);
+    let mut adjoint = Adjoint { lts: &loopless, network, inquiry, rate };
+    let is_stiff = rate * inquiry.time > STIFF_JUMPS;
+    let rough = is_stiff.then(|| adjoint.by_implicit_steps()).flatten();
+    let mut gradient = match rough {
+        Some(precise) if precise.error <= inquiry.tolerance => precise,
+        rough => adjoint.by_jumps().or(rough)?,
+    };
+    if loopless.state_count() != lts.state_count() {
+        // The draws that stand in for a loop no longer show how they depend on its faults.
+        let draws = (0..lts.state_count() as StateId).filter(|&state| lts.is_draw(state));
+        for fault in draws.flat_map(|draw| lts.drawn_faults(draw)) {
+            (gradient.slopes[fault], gradient.demands[fault]) = (f64::NAN, f64::NAN);
+        }
+    }
+    Some(gradient)
+}
+
+impl Adjoint<'_> {
+    /// The edges that the passes at a uniform rate read.
+    fn work_of_jumps(&self, rate: f64) -> f64 {
+        3.0 * (rate * self.inquiry.time + 20.0) * self.network.generator.size() as f64
+    }
+
+    fn by_jumps(&mut self) -> Option<Gradient> {
+        let Inquiry { time, tolerance, is_thorough, .. } = self.inquiry;
+        let has_decisions = self.network.has_decisions() && time > 0.0;
+        let first = if has_decisions { self.rate.max(FEWEST_JUMPS / time) } else { self.rate };
+        let (mut extrapolation, mut found) = (Extrapolation::up_to_order(2), None);
+        let affordable = (LITTLE_WORK * if is_thorough { 100.0 } else { 1.0 })
+            .max(self.work_of_jumps(2.0 * first));
+        for rate in (0..=MOST_DOUBLINGS).map(|doublings| first * 2f64.powi(doublings)) {
+            if self.work_of_jumps(rate) > affordable.min(MOST_WORK) {
+                break;
+            }
+            let negligible = (1e-6 * tolerance).max(super::SMALLEST_FIGURE);
+            let Some(sums) = self.pass(&mut Scheme::uniformised(rate, time, negligible)) else {
+                break;
+            };
+            let mut gradient = self.extrapolated(&mut extrapolation, 1.0 / rate, sums);
+            if !has_decisions {
+                gradient.error = 0.0;
+            }
+            if found.insert(gradient).error <= tolerance {
+                break;
+            }
+        }
+        found.filter(|gradient| gradient.error.is_finite())
+    }
+
+    /// It gives up once uniformisation would have been cheaper.
+    fn by_implicit_steps(&mut self) -> Option<Gradient> {
+        let rival =
+            self.work_of_jumps(if self.network.has_decisions() { 3.0 } else { 1.0 } * self.rate);
+        let mut allowance = (rival / 2.0).min(MOST_WORK / 100.0) as usize;
+        let (mut extrapolation, mut found) = (Extrapolation::up_to_order(5), None);
+        for (level, count) in STEP_COUNTS.into_iter().enumerate() {
+            let length = self.inquiry.time / count as f64;
+            let generator = &self.network.generator;
+            let Some(step) = ImplicitStep::new(generator, length, STEP_TOLERANCE, allowance) else {
+                break;
+            };
+            let mut scheme = Scheme::Implicit { step, count };
+            let Some(sums) = self.pass(&mut scheme) else { break };
+            if let Scheme::Implicit { step, .. } = scheme {
+                allowance = step.allowance;
+            }
+            let gradient = self.extrapolated(&mut extrapolation, length, sums);
+            if level >= 2 && found.insert(gradient).error <= self.inquiry.tolerance {
+                break;
+            }
+        }
+        found
+    }
+
+    fn pass(&mut self, scheme: &mut Scheme) -> Option<Sums> {
+        let room = self.inquiry.resources.max_bytes / 4 / size_of::<f64>();
+        Pass { network: &mut self.network, scheme, fault_count: self.inquiry.fault_count, room }
+            .run()
+    }
+
+    /// Adds the figures of a pass with steps of some length.
+    fn extrapolated(
+        &self,
+        extrapolation: &mut Extrapolation,
+        length: f64,
+        mut sums: Sums,
+    ) -> Gradient {
+        let demands = self.add_faults_on_demand(&mut sums);
+        let significant =
+            |(&slope, size): (&f64, &f64)| if slope.abs() <= NOISE * size { 0.0 } else { slope };
+        let slopes = sums.slopes.iter().zip(&sums.sizes).map(significant);
+        extrapolation.add(length, slopes.chain([sums.probability]).collect());
+        let error = extrapolation.errors().into_iter().fold(0.0, f64::max);
+        let mut slopes = extrapolation.limits().to_vec();
+        Gradient { probability: slopes.pop().unwrap_or(0.0), slopes, demands, error }
+    }
+
+    /// Adds their slopes, and gives how often each is demanded.
+    fn add_faults_on_demand(&self, sums: &mut Sums) -> Vec<f64> {
+        let Network { generator, goal, .. } = &self.network;
+        let mut demands = vec![0.0; self.inquiry.fault_count];
+        for &draw in generator.instants.iter().filter(|&node| node < goal) {
+            let by_branch = &sums.branch_slopes[generator.edges(draw)];
+            for fault in self.lts.drawn_faults(draw) {
+                demands[fault] += sums.visits[draw as usize];
+                let Some(shifts) = self.lts.branch_shifts(self.lts.edges(draw), fault) else {
+                    sums.slopes[fault] = f64::NAN;
+                    continue;
+                };
+                for (shift, slope) in shifts.iter().zip(by_branch) {
+                    sums.slopes[fault] += shift * slope;
+                    sums.sizes[fault] += shift.max(0.0) * slope;
+                }
+            }
+        }
+        demands
+    }
+}
