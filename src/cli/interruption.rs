@@ -1,12 +1,20 @@
-//! Ctrl-C while files are being written: the program first clears up, and then ends as it would have.
+//! Ctrl-C, a hang-up or the like while files are being written: the program first clears up, and then ends
+//! as it would have.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::signal::*;
 use signal_hook::{flag, low_level};
+
+/// The signals from outside that end a program.
+#[cfg(unix)]
+const ENDING: &[i32] =
+    &[SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGXCPU];
+#[cfg(not(unix))]
+const ENDING: &[i32] = &[SIGINT, SIGTERM];
 
 /// Holds signals back until it is dropped.
 pub struct Postponed {
@@ -21,19 +29,31 @@ pub struct Watched<'a, W>(pub W, pub &'a Postponed);
 impl Postponed {
     pub fn new() -> io::Result<Self> {
         let postponed = Self { is_over: Arc::default(), signal: Arc::default() };
-        for signal in [SIGINT, SIGTERM] {
+        let ignored = ignored_signals();
+        for &signal in ENDING.iter().filter(|&signal| ignored >> (signal - 1) & 1 == 0) {
             flag::register_conditional_default(signal, Arc::clone(&postponed.is_over))?;
             flag::register_usize(signal, Arc::clone(&postponed.signal), signal as usize)?;
         }
         // With a handler, a limit on the size of files is an error like a full disk.
         #[cfg(unix)]
-        flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
+        flag::register(SIGXFSZ, Arc::default())?;
         Ok(postponed)
     }
 
     pub fn check(&self) -> io::Result<()> {
         if self.signal.load(SeqCst) == 0 { Ok(()) } else { Err(io::Error::other("interrupted")) }
     }
+}
+
+/// The signals that the caller has set to be ignored, as `nohup` does: signal n is bit n - 1. A handler
+/// would bring them back.
+fn ignored_signals() -> u64 {
+    const HANG_UP: u64 = 1;
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    // Only Linux tells safe code. Elsewhere, output to a terminal shows that there is no `nohup`.
+    let guess = || if io::stdout().is_terminal() { 0 } else { HANG_UP };
+    mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()).unwrap_or_else(guess)
 }
 
 impl Drop for Postponed {
