@@ -164,7 +164,11 @@ impl Automaton {
     }
 
     fn time_bounds(&self) -> impl Iterator<Item = String> {
-        self.times.iter().map(|&time| exact_number(time))
+        // PRISM reads bare digits as an integer of 32 bits.
+        let bound = |&time: &f64| {
+            if time > f64::from(i32::MAX) { format!("{time:e}") } else { exact_number(time) }
+        };
+        self.times.iter().map(bound)
     }
 }
 

@@ -10,6 +10,8 @@ use crate::text::{exact_number, round_down};
 
 /// PRISM's whole numbers have 32 bits.
 const MOST_STEPS: f64 = i32::MAX as f64;
+const NOT_FOR_PRISM: &str = "PRISM cannot read this Markov automaton (`ma`); Storm can. \
+    For PRISM, --time-step writes an approximate `mdp`.";
 
 impl Model {
     /// The same process as [`Model::to_drn`], in the PRISM language: a `ctmc` if nothing is chosen, and else an
@@ -18,6 +20,9 @@ impl Model {
         let mut automaton = self.automaton(cut_set, options)?;
         let (kind, operator, timed) =
             if automaton.make_chain() { ("ctmc", "P", "[]") } else { ("ma", "Pmax", "<>") };
+        if kind == "ma" {
+            automaton.notes.push(NOT_FOR_PRISM.to_owned());
+        }
         let (automaton, mut commands) = (automaton.in_continuous_time()?, String::new());
         for (index, node) in automaton.nodes.iter().enumerate() {
             match node {
