@@ -41,6 +41,16 @@ pub(crate) fn enumerate_first<T: AsRef<str>>(items: &[T], most: usize) -> String
     enumerate(items.iter().take(most).map(AsRef::as_ref).chain(more.as_deref()), "and")
 }
 
+/// "`a`, `b` and 3 more".
+pub(crate) fn quoted_first<T: AsRef<str>>(
+    names: impl IntoIterator<Item = T>,
+    most: usize,
+) -> String {
+    let quoted: Vec<String> =
+        names.into_iter().map(|name| format!("`{}`", name.as_ref())).collect();
+    enumerate_first(&quoted, most)
+}
+
 /// "1 fault", "2 faults".
 pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
     let count = count.to_string();

@@ -1,5 +1,6 @@
 //! XML elements that know their place, and that refuse what they do not expect.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use roxmltree::{Document, Node, ParsingOptions};
@@ -14,6 +15,20 @@ const MAX_DEPTH: usize = 250;
 pub(super) struct Element<'a> {
     node: Node<'a, 'a>,
     pub source: &'a Arc<Source>,
+}
+
+impl PartialEq for Element<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.node == other.node
+    }
+}
+
+impl Eq for Element<'_> {}
+
+impl Hash for Element<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.node.hash(state);
+    }
 }
 
 /// Entities that the file itself declares are expanded, within limits; external ones never are.
@@ -251,7 +266,10 @@ impl<'a> Element<'a> {
                 {
                     return Err(attribute.error(format!("`{name}` is given twice"), "remove one"));
                 }
-                if attributes.iter().all(|known| known.0 != name) {
+                // A sequence may have several end states.
+                if name == "end-state" && holder.tag() == "define-sequence"
+                    || attributes.iter().all(|known| known.0 != name)
+                {
                     attributes.push((name.to_owned(), value.to_owned()));
                 }
             }

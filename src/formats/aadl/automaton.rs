@@ -3,11 +3,12 @@
 use indexmap::IndexMap;
 
 use super::behaviour::{Behaviour, EventKind, Occurrence, Transition};
-use super::conditions::{Conditions, Way, port};
+use super::conditions::{Conditions, Way};
 use super::tokens::Name;
+use super::unread::property_warnings;
 use crate::diagnostic::{Place, Result, Warning, suggestion};
 use crate::formats::document::{Draft, Node};
-use crate::text::enumerate;
+use crate::text::{enumerate, quoted_first};
 
 pub(super) struct Automaton {
     pub component: Node,
@@ -58,7 +59,7 @@ pub(super) fn build(name: &Name, behaviour: &Behaviour) -> Result<Automaton> {
             "add error events and transitions; an occurrence on a state or a flow does not say how a state is reached",
         ));
     }
-    let conditions = Conditions { behaviour, ports: IndexMap::new(), warnings: Vec::new() };
+    let conditions = Conditions::new(behaviour);
     let mut builder = Builder { conditions, initial, used: Vec::new(), transitions: Vec::new() };
     behaviour.transitions.iter().try_for_each(|transition| builder.add_transition(transition))?;
     let outputs = builder.outputs()?;
@@ -72,6 +73,7 @@ pub(super) fn build(name: &Name, behaviour: &Behaviour) -> Result<Automaton> {
                 .map(|parameter| (event.clone(), parameter)),
         );
     }
+    let idle = builder.idle_occurrences(name);
     let Builder { conditions: Conditions { ports, mut warnings, .. }, transitions, .. } = builder;
     ports
         .iter()
@@ -81,7 +83,8 @@ pub(super) fn build(name: &Name, behaviour: &Behaviour) -> Result<Automaton> {
             .ports
             .set(port, Draft::new(place).text("out", "bool").text("is", &conditions.join(" or ")))
     });
-    warnings.extend(ignored(name, behaviour));
+    warnings.extend(ignored(name, behaviour).into_iter().chain(idle));
+    warnings.extend(property_warnings(&behaviour.ignored_properties, "of an error behaviour"));
     let listed = states.iter().map(|(state, _)| Node::scalar(&state.text, &state.place)).collect();
     let own = Draft::new(place)
         .list("states", listed)
@@ -108,7 +111,9 @@ fn ignored(name: &Name, behaviour: &Behaviour) -> Option<Warning> {
         (!others.is_empty()).then(|| format!("the occurrence of {}", enumerate(&others, "and")));
     let parts: indexmap::IndexSet<String> =
         behaviour.ignored.iter().map(|part| part.0.to_owned()).chain(occurrences).collect();
-    let place = behaviour.ignored.first().map_or(&name.place, |part| &part.1);
+    let stray = behaviour.occurrences.iter().find(|each| !is_event(&each.0));
+    let place = stray.map(|each| &each.0.place).or(behaviour.ignored.first().map(|part| &part.1));
+    let place = place.unwrap_or(&name.place);
     (!parts.is_empty()).then(|| {
         let message = format!(
             "in `{}`, only events and transitions count; ignored: {}",
@@ -130,6 +135,20 @@ impl<'a> Builder<'a> {
     fn occurrence(&self, event: usize) -> Option<&'a Occurrence> {
         let Behaviour { events, occurrences, .. } = self.conditions.behaviour;
         occurrences.iter().rfind(|each| each.0.is(&events[event].0.text)).map(|each| &each.1)
+    }
+
+    /// A warning for the events whose occurrence has no effect.
+    fn idle_occurrences(&self, owner: &Name) -> Option<Warning> {
+        let is_idle = |&(index, (_, kind)): &(usize, &(Name, EventKind))| {
+            self.occurrence(index).is_some()
+                && (*kind == EventKind::Received || !self.used.contains(&index))
+        };
+        let events = self.conditions.behaviour.events.iter().enumerate();
+        let idle: Vec<&Name> = events.filter(is_idle).map(|(_, event)| &event.0).collect();
+        let names = quoted_first(idle.iter().map(|event| &event.text), 5);
+        let message =
+            format!("in `{}`, no transition waits for the occurrence of {names}", owner.text);
+        Some(idle.first()?.place.warning(message).help("it is ignored"))
     }
 
     /// All of them for `None`.
@@ -237,7 +256,7 @@ impl<'a> Builder<'a> {
                 .iter()
                 .filter(|kind| !kind.is("NoError"))
             {
-                let name = port(&outgoing.point, kind);
+                let name = self.conditions.out_port(&outgoing.point, kind)?;
                 let name = spellings.entry(name.to_lowercase()).or_insert(name).clone();
                 if ways.iter().any(|way| way.event.is_some()) {
                     momentary.push((name.clone(), &outgoing.point.place));

@@ -1,6 +1,7 @@
 //! An error behaviour as it is written, in either dialect.
 
 use super::tokens::Name;
+use super::unread::Property;
 use crate::diagnostic::{Error, Place};
 
 #[derive(Clone, Default)]
@@ -18,6 +19,7 @@ pub(super) struct Behaviour {
     pub base: Option<Name>,
     /// What has no part in the automaton.
     pub ignored: Vec<(&'static str, Place)>,
+    pub ignored_properties: Vec<Property>,
     /// Why it cannot be imported. A file may hold others that can.
     pub refusal: Option<Error>,
 }
@@ -56,6 +58,7 @@ pub(super) struct Transition {
 
 #[derive(Clone)]
 pub(super) struct Outgoing {
+    pub name: Option<Name>,
     pub source: Option<Name>,
     pub condition: Condition,
     pub point: Name,
@@ -71,12 +74,16 @@ pub(super) enum Condition {
 }
 
 impl Behaviour {
-    /// Adds a more specific declaration, whose transitions replace those of the same name.
+    /// Adds a more specific declaration, whose transitions and propagations replace those of the same name.
     pub fn refine(&mut self, more: &Behaviour) {
         let is_replaced = |old: &Name| {
             more.transitions.iter().flat_map(|new| &new.name).any(|new| new.is(&old.text))
         };
         self.transitions.retain(|old| !old.name.as_ref().is_some_and(is_replaced));
+        let is_replaced = |old: &Name| {
+            more.outgoing.iter().flat_map(|new| &new.name).any(|new| new.is(&old.text))
+        };
+        self.outgoing.retain(|old| !old.name.as_ref().is_some_and(is_replaced));
         self.events.retain(|old| !more.events.iter().any(|new| new.0.is(&old.0.text)));
         self.incoming.retain(|old| !more.incoming.iter().any(|new| new.0.is(&old.0.text)));
         self.states.extend(more.states.clone());
@@ -86,6 +93,7 @@ impl Behaviour {
         self.incoming.extend(more.incoming.clone());
         self.outgoing.extend(more.outgoing.clone());
         self.ignored.extend(more.ignored.clone());
+        self.ignored_properties.extend(more.ignored_properties.clone());
         self.base = more.base.clone().or(self.base.take());
         self.refusal = self.refusal.take().or(more.refusal.clone());
     }

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::behaviour::Behaviour;
 use super::tokens::{Cursor, Name, tokens};
-use crate::diagnostic::{Result, Source, suggestion};
+use super::unread::{self, Property};
+use crate::diagnostic::{Place, Result, Source, suggestion};
 
 const CATEGORIES: [&str; 16] = [
     "virtual processor",
@@ -44,12 +45,17 @@ pub(super) struct Item {
     parents: Vec<Name>,
     /// `None` if it declares no error behaviour itself.
     pub own: Option<Behaviour>,
+    /// The parts of its architecture.
+    pub architecture: Vec<(&'static str, Place)>,
 }
 
 #[derive(Default)]
 pub(super) struct Catalogue {
     pub items: Vec<Item>,
     pub packages: Vec<String>,
+    /// The weighty properties of subcomponents, and those that stand outside every behaviour.
+    pub contained: Vec<Property>,
+    pub outside: Vec<Property>,
     /// By whether it is in a library, its package and its name, in lower case.
     positions: FxHashMap<(bool, String, String), usize>,
 }
@@ -82,7 +88,7 @@ impl Catalogue {
             } else if let Some(annex) = annex(&mut cursor)? {
                 self.add_library(annex, &package)?;
             } else if cursor.take_any(&["public", "private", "properties"]).is_none() {
-                cursor.until(";")?;
+                self.outside.extend(unread::outside_behaviours(cursor.until(";")?));
             }
         }
         Ok(())
@@ -124,11 +130,12 @@ impl Catalogue {
                     is_library: true,
                     parents: Vec::new(),
                     own,
+                    architecture: Vec::new(),
                 })?;
             } else if annex.take("error model") {
                 self.add_classifier(&mut annex, package, true)?;
             } else {
-                annex.until(";")?;
+                self.outside.extend(unread::outside_behaviours(annex.until(";")?));
             }
         }
         Ok(())
@@ -151,9 +158,12 @@ impl Catalogue {
         );
         let mut inside = body(cursor, &name)?;
         let mut own = is_error_model.then(|| Behaviour::read(inside.clone()));
+        let architecture = unread::architecture(&inside);
+        let mut core = Vec::new();
         while !is_error_model && !inside.rest.is_empty() {
             let refusal = match annex(&mut inside)? {
                 Some(annex) => {
+                    self.contained.extend(unread::contained(annex.clone()));
                     own.get_or_insert_default().refine(&Behaviour::read(annex));
                     inside.sees("in modes").then(|| {
                         inside
@@ -164,6 +174,7 @@ impl Catalogue {
                 }
                 None => inside
                     .next()
+                    .inspect(|&token| core.push(token.clone()))
                     .filter(|token| token.text.eq_ignore_ascii_case("OccurrenceDistribution"))
                     .map(|token| {
                         token
@@ -176,7 +187,9 @@ impl Catalogue {
                 own.get_or_insert_default().refusal = refusal;
             }
         }
-        self.push(Item { package: package.to_owned(), name, is_library: false, parents, own })
+        self.outside.extend(unread::outside_behaviours(Cursor { rest: &core, end: inside.end }));
+        let package = package.to_owned();
+        self.push(Item { package, name, is_library: false, parents, own, architecture })
     }
 
     /// A name as it stands in a package.
@@ -219,8 +232,8 @@ impl Catalogue {
         })
     }
 
-    /// With all that it inherits and builds on.
-    pub fn behaviour(&self, item: &Item) -> Result<Behaviour> {
+    /// An item, and then all that it extends and implements.
+    pub fn lineage<'a>(&'a self, item: &'a Item) -> Result<Vec<&'a Item>> {
         let mut line = vec![item];
         for at in 0.. {
             let Some(&heir) = line.get(at) else { break };
@@ -237,6 +250,12 @@ impl Catalogue {
                 ));
             }
         }
+        Ok(line)
+    }
+
+    /// With all that it inherits and builds on.
+    pub fn behaviour(&self, item: &Item) -> Result<Behaviour> {
+        let mut line = self.lineage(item)?;
         // From the most general: the types, and then the implementations.
         line.reverse();
         line.sort_by_key(|item| item.name.text.contains('.'));

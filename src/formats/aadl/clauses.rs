@@ -3,6 +3,7 @@
 use super::behaviour::{Behaviour, Condition, EventKind, Occurrence, Outgoing, Transition};
 use super::occurrences::{distribution, inline_occurrence};
 use super::tokens::{Cursor, Name};
+use super::unread::{Property, is_descriptive};
 use crate::diagnostic::Result;
 
 const MAX_NESTING: usize = 50;
@@ -22,6 +23,9 @@ const SECTIONS: [&str; 12] = [
     "detections",
     "properties",
 ];
+
+/// The statements that turn one error type into another.
+const TYPE_RULES: [&str; 3] = ["use type equivalence", "use mappings", "use transformations"];
 
 impl Behaviour {
     /// Reads statements up to the end of the tokens. What is wrong in them becomes the refusal.
@@ -59,7 +63,13 @@ impl Behaviour {
             }
             let mut statement = cursor.until(";")?;
             match section {
+                _ if statement.sees("use behavior") && self.base.is_some() => {
+                    return Err(place.error("`use behavior` is given twice").help("remove one"));
+                }
                 _ if statement.take("use behavior") => self.base = Some(statement.name()?),
+                _ if TYPE_RULES.iter().any(|words| statement.sees(words)) => {
+                    self.ignored.push(("mappings of error types", place.clone()))
+                }
                 _ if statement.sees("use") || statement.sees("end") => {}
                 "states" | "features" | "events" => self.read_declaration(statement)?,
                 "transitions" => self.transitions.push(transition(statement)?),
@@ -130,15 +140,19 @@ impl Behaviour {
         let point = cursor.name()?;
         cursor.expect(":")?;
         if cursor.take("in propagation") {
-            self.incoming.push((point, error_types(&mut cursor)?));
+            let types = error_types(&mut cursor)?;
+            match self.incoming.iter_mut().find(|known| known.0.is(&point.text)) {
+                Some(known) => known.1.extend(types),
+                None => self.incoming.push((point, types)),
+            }
         }
         Ok(())
     }
 
     fn read_outgoing(&mut self, mut cursor: Cursor<'_>) -> Result<()> {
-        let (_, source, condition) = trigger(&mut cursor)?;
+        let (name, source, condition) = trigger(&mut cursor)?;
         let (point, types) = (cursor.name()?, error_types(&mut cursor)?);
-        self.outgoing.push(Outgoing { source, condition, point, types });
+        self.outgoing.push(Outgoing { name, source, condition, point, types });
         cursor.finish()
     }
 
@@ -151,6 +165,11 @@ impl Behaviour {
                     format!("unknown property `{}`", property.text),
                     "did you mean `OccurrenceDistribution`?",
                 ));
+            }
+            // The catalogue warns of those for subcomponents.
+            if !is_descriptive(&own) && cursor.mentions("^").is_none() {
+                let (name, place) = (property.unqualified().to_owned(), property.place.clone());
+                self.ignored_properties.push(Property { name, place });
             }
             return cursor.mentions("OccurrenceDistribution").map_or(Ok(()), |place| {
                 Err(place
@@ -172,11 +191,16 @@ impl Behaviour {
                 .help("give the event one distribution"));
         }
         cursor.expect("applies to")?;
-        if cursor.sees("^") {
-            self.ignored.push(("occurrences for subcomponents", cursor.place().clone()));
-            return Ok(());
+        if cursor.rest.is_empty() {
+            return Err(cursor.unexpected("a name"));
         }
-        for name in cursor.names()? {
+        while !cursor.rest.is_empty() {
+            let mut target = cursor.until(",").unwrap_or_else(|_| cursor.all());
+            if target.sees("^") {
+                continue;
+            }
+            let name = target.name()?;
+            target.finish()?;
             if self.occurrences.iter().any(|known| known.0.is(&name.text)) {
                 return Err(
                     name.error(format!("`{}` has two occurrences here", name.text), "remove one")
@@ -184,7 +208,7 @@ impl Behaviour {
             }
             self.occurrences.push((name, occurrence.clone()));
         }
-        cursor.finish()
+        Ok(())
     }
 }
 

@@ -18,18 +18,47 @@ pub(super) struct Conditions<'a> {
     /// The ports that have been read.
     pub ports: IndexMap<String, Place>,
     pub warnings: Vec<Warning>,
+    /// By each port's name in lower case, the propagation that it stands for.
+    meanings: IndexMap<String, String>,
 }
 
 /// The port that is true while a propagation point has an error type.
-pub(super) fn port(point: &Name, kind: &Name) -> String {
-    format!(
-        "{}_{}",
-        point.text.replace('.', "_"),
-        kind.text.rsplit("::").next().unwrap_or_default()
-    )
+fn port(point: &Name, kind: &Name) -> String {
+    format!("{}_{}", point.text.replace('.', "_"), kind.unqualified())
 }
 
-impl Conditions<'_> {
+impl<'a> Conditions<'a> {
+    pub fn new(behaviour: &'a Behaviour) -> Self {
+        let (ports, warnings, meanings) = Default::default();
+        Self { behaviour, ports, warnings, meanings }
+    }
+
+    pub fn out_port(&mut self, point: &Name, kind: &Name) -> Result<String> {
+        self.claim(port(point, kind), "out of", point, kind)
+    }
+
+    /// Where a type goes both in and out at one point, the port that comes in ends in `_in`.
+    fn in_port(&mut self, point: &Name, kind: &Name) -> Result<String> {
+        let name = port(point, kind);
+        let goes_out = self.behaviour.outgoing.iter().any(|out| {
+            out.types.iter().any(|kind| port(&out.point, kind).eq_ignore_ascii_case(&name))
+        });
+        self.claim(if goes_out { name + "_in" } else { name }, "into", point, kind)
+    }
+
+    /// Refuses a name that two propagations would share.
+    fn claim(&mut self, name: String, way: &str, point: &Name, kind: &Name) -> Result<String> {
+        let own = format!("`{}` {way} `{}`", kind.unqualified(), point.text);
+        let first = self.meanings.entry(name.to_lowercase()).or_insert_with(|| own.clone());
+        if first.to_lowercase() == own.to_lowercase() {
+            return Ok(name);
+        }
+        Err(kind.error(
+            format!("{first} and {own} would both be the port `{name}`"),
+            "rename one of the points or types",
+        ))
+    }
+
     pub fn ways(&mut self, condition: &Condition) -> Result<Vec<Way>> {
         let (least, most, parts, place) = match condition {
             Condition::Element(name, types) => {
@@ -104,10 +133,10 @@ impl Conditions<'_> {
         let is_clear = matches!(types, [only] if only.is("NoError"));
         let mut ports = Vec::new();
         for kind in if is_clear || types.is_empty() { declared } else { types } {
-            ports.push(port(
+            ports.push(self.in_port(
                 point,
                 declared.iter().find(|known| known.is(&kind.text)).unwrap_or(kind),
-            ));
+            )?);
             self.ports.entry(ports[ports.len() - 1].clone()).or_insert_with(|| name.place.clone());
         }
         let any = if ports.is_empty() { "false".to_owned() } else { ports.join(" or ") };

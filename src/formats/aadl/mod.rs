@@ -8,6 +8,7 @@ mod clauses;
 mod conditions;
 mod occurrences;
 mod tokens;
+mod unread;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -53,9 +54,25 @@ pub(super) fn translate(
     catalogue.add_standard()?;
     let root = Draft::new(&sources[0].place(0..0));
     let root = match alone {
-        Some(overrides) => each_alone(&catalogue, given, root, (own, overrides), warnings)?,
-        None => root.section("components", components(&catalogue, own, warnings)?),
+        Some(overrides) => {
+            warnings.extend(architecture_warning(&catalogue.items[..given]));
+            each_alone(&catalogue, given, root, (own, overrides), warnings)?
+        }
+        None => {
+            let components = components(&catalogue, own, warnings)?;
+            warnings.extend(components.is_empty().then(|| {
+                let warning =
+                    sources[0].place(0..0).warning("no error behaviour of this file is used");
+                warning.help("name one under `instances` or `injections`")
+            }));
+            root.section("components", components)
+        }
     };
+    warnings.extend(unread::property_warnings(&catalogue.contained, "for a subcomponent"));
+    warnings.extend(unread::property_warnings(&catalogue.outside, "outside an error behaviour"));
+    // Heirs repeat what is wrong in the behaviour that they inherit.
+    let mut seen = rustc_hash::FxHashSet::default();
+    warnings.retain(|warning| seen.insert(warning.to_string()));
     Ok((root.into(), libraries))
 }
 
@@ -115,6 +132,12 @@ fn add_libraries(catalogue: &mut Catalogue, sources: &[Arc<Source>]) -> Result<V
     }
 }
 
+fn architecture_warning<'a>(items: impl IntoIterator<Item = &'a Item>) -> Option<Warning> {
+    let systems = items.into_iter().filter(|item| !item.architecture.is_empty());
+    let systems: Vec<_> = systems.map(|item| (&*item.name.text, &item.architecture[..])).collect();
+    unread::architecture_warning(&systems)
+}
+
 fn build(catalogue: &Catalogue, item: &Item) -> Result<Automaton> {
     automaton::build(&item.name, &catalogue.behaviour(item)?)
 }
@@ -156,7 +179,10 @@ fn components(catalogue: &Catalogue, own: &Node, warnings: &mut Vec<Warning>) ->
                 .unwrap_or(vec![item])
         };
         let automaton = match called.flat_map(stand_ins).collect::<Vec<&Item>>()[..] {
-            [item] => build(catalogue, item)?,
+            [item] => {
+                warnings.extend(architecture_warning(catalogue.lineage(item)?));
+                build(catalogue, item)?
+            }
             [] => {
                 let known = catalogue
                     .items

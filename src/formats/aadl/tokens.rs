@@ -205,6 +205,11 @@ impl<'a> Cursor<'a> {
             .help("look for a missing bracket or semicolon"))
     }
 
+    /// Takes all that is left.
+    pub fn all(&mut self) -> Cursor<'a> {
+        Cursor { rest: std::mem::take(&mut self.rest), end: self.end }
+    }
+
     pub fn finish(&self) -> Result<()> {
         if self.rest.is_empty() { Ok(()) } else { Err(self.unexpected("`;`")) }
     }

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::diagnostic::{Result, suggestion};
+use crate::diagnostic::{Result, Warning, suggestion};
 use crate::formats::document::{Entry, Node};
 
 pub(in crate::formats) const KEYS: [&str; 6] =
@@ -24,6 +24,8 @@ pub(super) struct Table<'a> {
     entries: IndexMap<String, &'a Entry>,
     /// Every name that was looked for, so that a key which is none of them can be refused.
     asked: RefCell<IndexSet<String>>,
+    /// The keys that were found first for some element.
+    used: RefCell<IndexSet<String>>,
 }
 
 /// Spacing does not tell two texts apart.
@@ -36,11 +38,16 @@ impl<'a> Bindings<'a> {
         let fields = node.map(|node| node.fields("`uml`", &KEYS)).transpose()?;
         let table = |key: &str, noun| -> Result<Table<'a>> {
             let entries = fields.as_ref().map_or(Ok(&[][..]), |fields| fields.section(key))?;
-            Ok(Table {
-                noun,
-                entries: entries.iter().map(|entry| (normal(&entry.key), entry)).collect(),
-                asked: RefCell::default(),
-            })
+            let (asked, used) = Default::default();
+            let mut table = Table { noun, entries: IndexMap::new(), asked, used };
+            for entry in entries {
+                if let Some(first) = table.entries.insert(normal(&entry.key), entry) {
+                    let there = first.place.seen_from(&entry.place);
+                    let message = format!("`{}` is given twice, first on {there}", entry.key);
+                    return Err(entry.place.error(message).help("remove one"));
+                }
+            }
+            Ok(table)
         };
         let get = |key: &str| fields.as_ref().and_then(|fields| fields.get(key));
         Ok(Self {
@@ -53,10 +60,18 @@ impl<'a> Bindings<'a> {
         })
     }
 
-    pub fn check_all_used(&self) -> Result<()> {
-        [&self.triggers, &self.guards, &self.actions, &self.probabilities]
-            .into_iter()
-            .try_for_each(Table::check_all_used)
+    pub fn check_all_used(&self, warnings: &mut Vec<Warning>) -> Result<()> {
+        for table in [&self.triggers, &self.guards, &self.actions, &self.probabilities] {
+            table.check_all_used()?;
+            let used = table.used.borrow();
+            let hidden = table.entries.iter().filter(|entry| !used.contains(entry.0));
+            warnings.extend(hidden.map(|(name, entry)| {
+                let message =
+                    format!("`{name}` has no effect, since another key binds the same element");
+                entry.place.warning(message).help("remove one of the two")
+            }));
+        }
+        Ok(())
     }
 }
 
@@ -64,9 +79,10 @@ impl<'a> Table<'a> {
     /// The value of the first of some names that is bound.
     pub fn get<'b>(&self, names: impl IntoIterator<Item = &'b str>) -> Option<&'a Node> {
         let names: Vec<String> = names.into_iter().map(normal).collect();
-        let found = names.iter().find_map(|name| self.entries.get(name)).map(|entry| &entry.value);
+        let found = names.iter().find_map(|name| self.entries.get_key_value(name));
+        self.used.borrow_mut().extend(found.map(|(name, _)| name.clone()));
         self.asked.borrow_mut().extend(names);
-        found
+        found.map(|(_, entry)| &entry.value)
     }
 
     fn check_all_used(&self) -> Result<()> {

@@ -31,11 +31,19 @@ fn word_length(text: &str) -> usize {
     }
 }
 
-/// The time in `after(5 s)`, `after 5 s` or Rhapsody's `tm(5)`.
-pub(super) fn without_after(text: &str) -> &str {
-    let bracketed =
-        |word: &str| text.strip_prefix(word)?.trim_start().strip_prefix('(')?.strip_suffix(')');
-    bracketed("after").or(bracketed("tm")).or(text.strip_prefix("after ")).unwrap_or(text).trim()
+/// The time in `after(5 s)`, `after 5 s`, Rhapsody's `tm(5)` or `at(5 s)`, and whether the text calls it
+/// relative, if it says.
+pub(super) fn time_in(text: &str) -> (&str, Option<bool>) {
+    let behind = |(word, is_relative): (&str, bool)| {
+        let (start, rest) = text.split_at_checked(word.len())?;
+        let bracketed = rest.trim_start().strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let time = bracketed.or(rest.strip_prefix(' '))?;
+        start.eq_ignore_ascii_case(word).then_some((time.trim(), Some(is_relative)))
+    };
+    [("after", true), ("tm", true), ("at", false)]
+        .into_iter()
+        .find_map(behind)
+        .unwrap_or((text, None))
 }
 
 /// Words, texts in quotes, and signs. With the spaces, they make up the whole.

@@ -15,6 +15,7 @@ mod texts;
 mod timers;
 mod transitions;
 mod triggers;
+mod unread;
 mod values;
 mod xmi;
 
@@ -112,7 +113,8 @@ pub(super) fn translate(
     translator.add_completions();
     translator.add_triggers(&regions.clone().into())?;
     translator.add_hazards()?;
-    translator.bindings.check_all_used()?;
+    translator.bindings.check_all_used(warnings)?;
+    warnings.extend(translator.unread()?);
     for entry in Node::from(translator.beside).entries("")? {
         regions.set(&entry.key, entry.value.clone());
     }

@@ -8,6 +8,7 @@ use super::{stereotypes, xmi};
 use crate::diagnostic::{Place, Result, Warning};
 use crate::formats::document::{Draft, Node};
 use crate::formats::element::Element;
+use crate::text::quoted_first;
 
 pub(super) struct Sections<'a> {
     /// What was written in YAML.
@@ -18,6 +19,10 @@ pub(super) struct Sections<'a> {
     laws: IndexMap<String, Vec<(&'static str, &'a str)>>,
     /// The elements that have asked for each name.
     namesakes: FxHashMap<String, Vec<Place>>,
+    /// What the drawing gives a figure or a condition, and YAML does too.
+    replaced: IndexMap<String, Place>,
+    /// The applications of stereotypes that have been read.
+    pub used: FxHashSet<Element<'a>>,
     pub events: IndexMap<String, Place>,
     pub warnings: IndexMap<String, Warning>,
 }
@@ -37,6 +42,8 @@ impl<'a> Sections<'a> {
             maps: IndexMap::new(),
             laws: IndexMap::new(),
             namesakes: FxHashMap::default(),
+            replaced: IndexMap::new(),
+            used: FxHashSet::default(),
             events: IndexMap::new(),
             warnings: IndexMap::new(),
         }
@@ -50,6 +57,15 @@ impl<'a> Sections<'a> {
     /// Whether the YAML model has the name in one of some sections.
     pub fn declares(&self, sections: &[&'static str], name: &str) -> bool {
         sections.iter().any(|&section| self.declared.contains(&(section, name)))
+    }
+
+    /// The same for something that the drawing defines at a place, which a warning will then name.
+    pub fn is_replaced(&mut self, sections: &[&'static str], name: &str, place: &Place) -> bool {
+        let is_replaced = self.declares(sections, name);
+        if is_replaced {
+            self.replaced.entry(name.to_owned()).or_insert_with(|| place.clone());
+        }
+        is_replaced
     }
 
     pub fn declares_value(&self, name: &str) -> bool {
@@ -89,7 +105,8 @@ impl<'a> Sections<'a> {
         let (tags, is_fault) =
             (stereotypes::law(application), application.tag().eq_ignore_ascii_case("Fault"));
         let (name, section) = (tidy(name), if is_fault { "faults" } else { "delays" });
-        if !tags.is_empty() && !self.declares(&[section], &name) {
+        self.used.insert(application);
+        if !tags.is_empty() && !self.is_replaced(&[section], &name, &application.place()) {
             if self.laws.insert(name.clone(), tags.clone()).is_some_and(|earlier| earlier != tags) {
                 return Err(application.error(
                     format!("`{name}` is given twice, with different tags"),
@@ -105,6 +122,10 @@ impl<'a> Sections<'a> {
 
     pub fn into_root(self, chart: Node, warnings: &mut Vec<Warning>) -> Node {
         warnings.extend(self.warnings.into_values());
+        warnings.extend(self.replaced.first().map(|(_, place)| {
+            let names = quoted_first(self.replaced.keys(), 5);
+            place.warning(format!("the YAML model replaces what the drawing says of {names}"))
+        }));
         let known: FxHashSet<&str> =
             self.own.get("events").into_iter().flat_map(Node::texts).collect();
         let events = self

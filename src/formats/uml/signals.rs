@@ -44,6 +44,10 @@ impl<'a> Signals<'a> {
         }))
     }
 
+    pub fn is_known(&self, name: &str) -> bool {
+        self.owners.contains_key(name)
+    }
+
     /// The signals that set off a trigger for this one.
     pub fn received_as(&self, signal: Element<'a>) -> Vec<Element<'a>> {
         let specials = xmi::key(signal).and_then(|key| self.specials.get(&key));

@@ -232,7 +232,8 @@ impl<'a> Translator<'a> {
                 .into_iter()
                 .flatten()
                 .collect();
-            if !self.sections.declares(&["hazards"], &name) {
+            self.sections.used.extend(&applications);
+            if !self.sections.is_replaced(&["hazards"], &name, &applications[0].place()) {
                 let hazard = super::transitions::guarded(
                     stereotypes::as_map(applications[0], &tags),
                     Guard::joined(&conditions, word).as_ref(),

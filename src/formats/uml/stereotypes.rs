@@ -30,20 +30,51 @@ const KNOWN: [(&str, &[&str], &[&str]); 6] = [
 ];
 
 /// Where another stereotype might have been meant to change the behaviour.
-const BEHAVIOURAL: [&str; 6] =
-    ["State", "FinalState", "Pseudostate", "Transition", "Region", "Signal"];
+const BEHAVIOURAL: [&str; 11] = [
+    "State",
+    "FinalState",
+    "Pseudostate",
+    "Transition",
+    "Region",
+    "Signal",
+    "Trigger",
+    "SignalEvent",
+    "CallEvent",
+    "TimeEvent",
+    "ChangeEvent",
+];
+
+/// Whether a tag's name says that it holds failure data.
+pub(super) fn is_weighty(tag: &str) -> bool {
+    const STEMS: [&str; 10] = [
+        "failure",
+        "mttf",
+        "mtbf",
+        "mttr",
+        "probab",
+        "lambda",
+        "repair",
+        "coverage",
+        "occurrence",
+        "reliab",
+    ];
+    let tag = tag.to_lowercase();
+    matches!(&*tag, "rate" | "fit" | "prob") || STEMS.iter().any(|stem| tag.contains(stem))
+}
 
 pub(super) struct Stereotypes<'a> {
     applied: FxHashMap<Key<'a>, Vec<Element<'a>>>,
     /// How many faults and delays with tags take each name from their element.
     inherited: FxHashMap<&'a str, usize>,
+    /// Each application of a known one, with its element.
+    pub applications: Vec<(Element<'a>, Element<'a>)>,
 }
 
 impl<'a> Stereotypes<'a> {
     pub fn new(xmi: &Xmi<'a>, warnings: &mut Vec<Warning>) -> Result<Self> {
         let (mut applied, mut ignored) =
             (FxHashMap::<Key<'a>, Vec<Element<'a>>>::default(), Vec::new());
-        let mut inherited = FxHashMap::default();
+        let (mut inherited, mut applications) = (FxHashMap::default(), Vec::new());
         for &application in &xmi.elements {
             let properties = application
                 .plain_attributes()
@@ -66,7 +97,8 @@ impl<'a> Stereotypes<'a> {
                     .ok()
                     .flatten()
                     .is_some_and(|base| BEHAVIOURAL.contains(&xmi::class(base)));
-                if is_behavioural && !ignored.contains(&name) {
+                let has_data = tags.iter().any(|tag| is_weighty(tag));
+                if (is_behavioural || has_data) && !ignored.contains(&name) {
                     ignored.push(name);
                     let help = suggestion(name, "stereotypes", KNOWN.map(|known| known.0));
                     warnings.push(
@@ -118,11 +150,12 @@ impl<'a> Stereotypes<'a> {
             if let (None, Some(name)) = (xmi::name(application), xmi::name(base)) {
                 *inherited.entry(name).or_default() += usize::from(!law(application).is_empty());
             }
+            applications.push((application, base));
             xmi::key(base)
                 .into_iter()
                 .for_each(|key| applied.entry(key).or_default().push(application));
         }
-        Ok(Self { applied, inherited })
+        Ok(Self { applied, inherited, applications })
     }
 
     /// Whether this fault or delay, and another too, has tags and an element of this name.

@@ -50,6 +50,30 @@ impl<'a> Translator<'a> {
         Cause::Signal(name.to_owned())
     }
 
+    /// The text decides if it says `after` or `at`. Tools leave `isRelative` out unless it is ticked, so
+    /// without it an absolute time may well be an oversight.
+    fn is_relative(&mut self, event: Element<'a>, time: &str, by_text: Option<bool>) -> bool {
+        let flag = xmi::value(event, "isRelative")
+            .map(|flag| flag == "1" || flag.eq_ignore_ascii_case("true"));
+        let (place, is_relative) = (event.place(), by_text.or(flag).unwrap_or(false));
+        let start = if is_relative { "the entry of its state" } else { "the start of the mission" };
+        let reading = format!("the time `{time}` counts from {start}");
+        match (by_text, flag) {
+            (None, None | Some(false)) => self.sections.warn(
+                &place,
+                format!("{reading}, since it is not `isRelative`"),
+                format!("write `after ({time})` to count from the entry of its state, or else `at ({time})`"),
+            ),
+            (Some(by_text), Some(flag)) if by_text != flag => self.sections.warn(
+                &place,
+                format!("{reading}, as its text says, although `isRelative` is {flag}"),
+                "make the two agree",
+            ),
+            _ => {}
+        }
+        is_relative
+    }
+
     /// A timer starts when its state is entered, or for an absolute time at the start, and runs out once.
     pub fn timer(
         &mut self,
@@ -66,11 +90,9 @@ impl<'a> Translator<'a> {
                 "give it one, or bind it under `uml: triggers`",
             )
         })?;
-        let text = language::without_after(text);
-        let (state, is_relative) = (
-            self.graph.vertices[source].name.clone(),
-            xmi::value(event, "isRelative") == Some("true"),
-        );
+        let (text, by_text) = language::time_in(text);
+        let (state, is_relative) =
+            (self.graph.vertices[source].name.clone(), self.is_relative(event, text, by_text));
         if is_relative && edge.source != source {
             return Err(edge.element.error(
                 "a relative time out of a join is not supported",
@@ -99,7 +121,7 @@ impl<'a> Translator<'a> {
         let name = if is_relative { format!("{state}.{own}") } else { own };
         let name = self.sections.own_name(name, event);
         let clock = Node::scalar(&name, &place);
-        if !self.sections.declares(&["faults", "delays"], &name) {
+        if !self.sections.is_replaced(&["faults", "delays"], &name, &place) {
             self.sections.add("delays", &name, Draft::new(&value.place()).text("fixed", &time));
         }
         if !is_relative {

@@ -334,13 +334,11 @@ impl<'a> Translator<'a> {
                     (_, Some(fault), _) => {
                         branch.with("fault", self.stereotyped_clock(fault, edge.element, edge)?)
                     }
-                    (.., Some(stated)) => branch.with(
-                        "probability",
-                        Node::scalar(
-                            xmi::value(stated, "probability").unwrap_or(""),
-                            &stated.place(),
-                        ),
-                    ),
+                    (.., Some(stated)) => {
+                        self.sections.used.insert(stated);
+                        let text = xmi::value(stated, "probability").unwrap_or("");
+                        branch.with("probability", Node::scalar(text, &stated.place()))
+                    }
                     _ => branch.text("probability", "rest"),
                 };
             // The `else` of a draw is its rest.

@@ -27,7 +27,7 @@ pub(super) struct Waiting {
 
 impl<'a> Translator<'a> {
     /// A name that is a signal's too means the signal.
-    fn bound_clock(&self, edge: Edge<'a>) -> Option<&'a Node> {
+    pub fn bound_clock(&self, edge: Edge<'a>) -> Option<&'a Node> {
         let name = xmi::name(edge.element).filter(|name| !self.sections.events.contains_key(*name));
         self.bindings.triggers.get(name.into_iter().chain([&*self.graph.arrow(edge)]))
     }

@@ -155,6 +155,8 @@ fn declare_one<'a>(
         return Err(value
             .error(format!("the default value of `{name}` cannot be read"), "make it a literal"));
     }
+    let applied = ["Range", "Input"].map(|name| stereotypes.on(attribute, name));
+    sections.used.extend(applied.into_iter().flatten());
     match stereotypes.on(attribute, "Input") {
         Some(_) => sections.add("inputs", name, kind),
         None => sections.add(

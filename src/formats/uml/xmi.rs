@@ -126,7 +126,14 @@ impl<'a> Xmi<'a> {
     }
 
     pub fn one(&self, element: Element<'a>, property: &str) -> Result<Option<Element<'a>>> {
-        Ok(self.all(element, property)?.first().copied())
+        let all = self.all(element, property)?;
+        match all.iter().find(|other| **other != all[0]) {
+            Some(_) => Err(element.error(
+                format!("this {} has more than one `{property}`", class(element)),
+                "join them into one",
+            )),
+            None => Ok(all.first().copied()),
+        }
     }
 
     /// The signal or the operation that an event is about.
