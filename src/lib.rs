@@ -67,7 +67,7 @@ pub use analysis::strategy::{Choice, Span, Strategies, Strategy};
 pub use analysis::sweep::{Crossing, Sweep, SweepPoint};
 pub use analysis::{Options, Scheduler};
 pub use diagnostic::{Error, ErrorKind, Warning};
-pub use export::Drawing;
+pub use export::{Drawing, ExportKind};
 pub use formats::{Loader, OtherResults, Points, schema};
 pub use importance::{Figure, Measure};
 pub use model::Model;

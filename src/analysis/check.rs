@@ -17,7 +17,8 @@ impl Model {
     /// Lists what is doubtful in the model, without solving it: unreachable states, unused faults,
     /// and wrong steps that lie near enough to the start.
     pub fn check(&self) -> Vec<Warning> {
-        let mut warnings = lint::warnings(self);
+        let mut warnings = lint::of_text(self);
+        warnings.extend(lint::of_means_despite_trials(self));
         let Structure::Chart(chart) = &self.structure else { return warnings };
         let program = Program::new(chart, self.faults.len());
         match by_exploring(self, chart, &program) {

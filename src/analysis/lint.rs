@@ -6,14 +6,40 @@ use super::reachable::{by_following_transitions, never_happening};
 use crate::diagnostic::Warning;
 use crate::expr::Action;
 use crate::model::chart::{Chart, Timing};
+use crate::model::deviates::{Deviates, at_their_mean};
 use crate::model::tree::Tree;
 use crate::model::{Model, Structure};
 
 /// A shared file of data can define hundreds of events that one tree does not use.
 const MOST_UNUSED: usize = 5;
 
-/// The reader's warnings, and then these.
+/// The warnings of every analysis, which takes deviates at their means.
 pub(super) fn warnings(model: &Model) -> Vec<Warning> {
+    of_text(model).into_iter().chain(of_means(model)).collect()
+}
+
+pub(super) fn of_means(model: &Model) -> Option<Warning> {
+    let deviates = model.deviates();
+    let help = if model.is_static_tree() && !deviates.drawn.is_empty() {
+        "`analyze --trials N` samples those of the faults"
+    } else {
+        "to see what the spread does, make it a parameter and use `cutrank sweep`"
+    };
+    Some(at_their_mean("", &deviates.all())?.help(help))
+}
+
+/// The same for the deviates that even trials do not sample.
+pub(super) fn of_means_despite_trials(model: &Model) -> Option<Warning> {
+    if !model.is_static_tree() {
+        return of_means(model);
+    }
+    let Deviates { kept, averaged, .. } = model.deviates();
+    let warning = at_their_mean("even in trials, ", &[kept, averaged].concat())?;
+    Some(warning.help("trials sample only the probabilities of faults"))
+}
+
+/// The reader's warnings, and then those for what is unused or cannot happen.
+pub(super) fn of_text(model: &Model) -> Vec<Warning> {
     let found = match &model.structure {
         Structure::Chart(chart) => of_chart(model, chart),
         Structure::Tree(tree) => of_tree(model, tree),

@@ -78,6 +78,11 @@ impl Model {
                 Ok(results)
             };
             let hazards: Vec<_> = study.hazards.iter().map(analyze).collect::<Result<_>>()?;
+            if hazards.iter().all(|hazard| hazard.results[0].uncertainty.is_some()) {
+                let unsampled = lint::of_means(self);
+                warnings.retain(|warning| Some(warning) != unsampled.as_ref());
+                warnings.extend(lint::of_means_despite_trials(self));
+            }
             let described = |fault: &Fault| Some((fault.name.clone(), fault.description.clone()?));
             Ok(Results {
                 format: 1,
@@ -87,7 +92,7 @@ impl Model {
                 scheduler: options.scheduler,
                 parameters: self.parameters.iter().filter_map(shown_parameter).collect(),
                 described_faults: self.faults.iter().filter_map(described).collect(),
-                end_states: tree::end_states(model, &study.hazards, &hazards),
+                end_states: tree::end_states(model, &study.hazards, &hazards, &mut warnings),
                 hazards,
                 fits: study.fits.clone(),
                 warnings,

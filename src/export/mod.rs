@@ -1,6 +1,7 @@
 //! Models, and results, written for other tools.
 
 mod dot;
+mod losses;
 mod open_psa;
 mod open_psa_report;
 mod process;
@@ -8,6 +9,7 @@ mod xml;
 mod yaml;
 
 pub use dot::Drawing;
+pub use losses::ExportKind;
 pub(crate) use yaml::formulas::Formulas;
 
 use rustc_hash::FxHashSet;

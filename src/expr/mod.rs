@@ -161,10 +161,6 @@ impl Expr {
         })
     }
 
-    pub fn has_deviate(&self) -> bool {
-        self.parts().any(|part| matches!(part, Expr::Call(function, _) if function.is_deviate()))
-    }
-
     pub fn and(self, other: Expr) -> Expr {
         match (self, other) {
             (Expr::Constant(1.0), only) | (only, Expr::Constant(1.0)) => only,

@@ -10,6 +10,7 @@ mod galileo;
 pub(crate) mod open_psa;
 mod overrides;
 pub(crate) mod peer;
+mod point_columns;
 mod points;
 mod rows;
 mod uml;
@@ -73,6 +74,14 @@ impl Loader {
         let mut model = self.read(&sources, warnings)?;
         model.files.extend(paths);
         Ok(model)
+    }
+
+    /// The names that `set` takes for a model, unless its files go wrong before those are known.
+    fn settable(&self, paths: &[impl AsRef<Path>]) -> Option<Vec<String>> {
+        let (mut loader, names) = (self.clone(), Arc::default());
+        loader.overrides.settable = Some(Arc::clone(&names));
+        _ = loader.load(paths);
+        names.get().cloned()
     }
 
     /// Reads a model from its text. `name` stands for the file in messages, and its folder

@@ -1,10 +1,10 @@
 //! Values that the user gives in place of the model's.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 
-use super::data::FailureData;
+use super::data::{BLANKS, FailureData};
 use crate::diagnostic::{Error, Result, Source, suggestion};
 use crate::expr::{Expr, Scope, Type, parse_expression};
 use crate::model::{Model, Structure};
@@ -14,6 +14,8 @@ pub(super) struct Overrides {
     pub values: IndexMap<String, String>,
     pub frequencies: IndexMap<String, f64>,
     pub data: Arc<FailureData>,
+    /// If given, it is told the names that can be set, even if reading fails later for want of a value.
+    pub settable: Option<Arc<OnceLock<Vec<String>>>>,
 }
 
 impl Overrides {
@@ -29,6 +31,9 @@ impl Overrides {
 
     /// Refuses a name that the model does not have.
     pub fn check_names(&self, known: &[&str]) -> Result<()> {
+        if let Some(settable) = &self.settable {
+            settable.get_or_init(|| known.iter().map(|&name| name.to_owned()).collect());
+        }
         match self.values.keys().find(|name| !known.contains(&name.as_str())) {
             Some(name) => {
                 Err(Error::input(format!("cannot set `{name}`: the model has no such parameter"))
@@ -42,7 +47,14 @@ impl Overrides {
     pub fn of(&self, name: &str, scope: &dyn Scope, kind: Option<&Type>) -> Result<Option<Expr>> {
         let Some(text) = self.values.get(name) else { return Ok(None) };
         let place = Source::new(format!("--set {name}"), text).whole();
-        let (expr, _) = parse_expression(text, &place, scope, kind)?;
+        let no_number = format!("`{text}` is not a number");
+        if BLANKS.contains(&text.trim()) {
+            return Err(place.error(no_number).help(format!("give `{name}` a value")));
+        }
+        // A word such as `tbd` may be a gap in a table as well as a misspelt parameter.
+        let is_plain = kind == Some(&Type::Number) && !text.contains(['(', '*']);
+        let (expr, _) = parse_expression(text, &place, scope, kind)
+            .map_err(|error| if is_plain { error.note(no_number, Vec::new()) } else { error })?;
         if !expr.depends_on_time() && !expr.point_value().is_finite() {
             return Err(place
                 .error(format!("`{name}` is not set to a finite number"))

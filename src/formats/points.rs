@@ -4,7 +4,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::decode;
-use super::rows::{DELIMITERS, MOST_TITLE_ROWS, Row, decimal_point, rows};
+use super::point_columns::Header;
+use super::rows::{DELIMITERS, MOST_TITLE_ROWS, Row, rows};
 use crate::diagnostic::{Error, Place, Result, Source, Warning};
 use crate::text::{counted, exact_number};
 
@@ -17,6 +18,8 @@ pub struct Points {
     pub(crate) parameters: Vec<String>,
     pub(crate) rows: Vec<Point>,
     pub(crate) warnings: Vec<Warning>,
+    /// Set if they come from a table.
+    pub(super) header: Option<Header>,
 }
 
 #[derive(Debug, Clone)]
@@ -31,7 +34,7 @@ pub(crate) struct Point {
 impl Default for Points {
     fn default() -> Self {
         let only = Point { number: 1, values: Vec::new(), place: None };
-        Self { parameters: Vec::new(), rows: vec![only], warnings: Vec::new() }
+        Self { parameters: Vec::new(), rows: vec![only], warnings: Vec::new(), header: None }
     }
 }
 
@@ -41,32 +44,27 @@ impl Points {
         Self::default()
     }
 
-    /// The rows of a CSV file whose header names parameters.
+    /// The rows of a CSV file whose header names parameters, in any case. A sweep passes over columns of
+    /// notes, with a warning.
     pub fn from_csv(path: impl AsRef<Path>) -> Result<Self> {
         let mut points = Self { rows: Vec::new(), ..Self::default() };
         let source = decode::read(path.as_ref(), &mut points.warnings)?;
         let (delimiter, rows) = from_header(&source)?;
         // Semicolons go with decimal commas.
         let grouping = if delimiter == Some(b';') { '.' } else { ',' };
-        for Row { place, cells } in rows {
-            if points.parameters.is_empty() {
-                cells
-                    .into_iter()
-                    .try_for_each(|name| points.add_parameter(name))
-                    .map_err(|error| error.at(&place))?;
-            } else if cells.len() == points.parameters.len() && !cells.contains(&String::new()) {
-                let values = cells
-                    .into_iter()
-                    .map(|cell| decimal_point(cell, &[grouping]))
-                    .collect::<Result<_>>()
-                    .map_err(|error| error.at(&place))?;
+        for Row { place, mut cells } in rows {
+            let width = points.parameters.len();
+            if width == 0 {
+                points.header = Some(Header { place, width: cells.len(), grouping });
+                points.parameters = cells;
+            } else if cells.len() <= width {
+                // Notes may be left out. Only the model tells which columns those are.
+                cells.resize(width, String::new());
                 let number = points.rows.len() + 1;
-                points.rows.push(Point { number, values, place: Some(place) });
+                points.rows.push(Point { number, values: cells, place: Some(place) });
             } else {
-                let message = format!(
-                    "this row must have {}, as the header has",
-                    counted(points.parameters.len(), "value")
-                );
+                let message =
+                    format!("this row must have {}, as the header has", counted(width, "value"));
                 return Err(place
                     .error(message)
                     .help("the first row names the parameters, and each other gives all of them"));
@@ -113,7 +111,7 @@ impl Points {
         Ok(self)
     }
 
-    fn add_parameter(&mut self, name: String) -> Result<()> {
+    pub(super) fn add_parameter(&mut self, name: String) -> Result<()> {
         if name.is_empty() || self.parameters.contains(&name) {
             return Err(Error::input(format!(
                 "the parameter name `{name}` is empty or given twice"

@@ -33,10 +33,11 @@ impl Model {
                 let Some(share) = share(group.shares, &group.factors, count, size) else {
                     continue;
                 };
-                let (timing, law) = part_of(&whole, share.point_value());
+                let timing = part_of(&whole, share.point_value());
                 for subset in subsets(size, count) {
-                    let (event, timing) =
-                        (group.event(&subset, &self.faults, Some(law.clone())), timing.clone());
+                    let own = self.faults[group.members[subset[0]]].law.clone();
+                    let law = own.map(|law| part_of_law(law, share.clone()));
+                    let (event, timing) = (group.event(&subset, &self.faults, law), timing.clone());
                     let members: Vec<usize> = subset.iter().map(|&at| group.members[at]).collect();
                     if let [alone] = members[..] {
                         let Delay { clock, place, .. } = &chart.delays[alone];
@@ -61,18 +62,25 @@ impl Model {
     }
 }
 
-/// A share of a rate or of a probability on demand, and the law that goes with it.
-fn part_of(whole: &Timing, share: f64) -> (Timing, Expr) {
+/// A share of a rate or of a probability on demand.
+fn part_of(whole: &Timing, share: f64) -> Timing {
     match *whole {
-        Timing::OnDemand(probability) => {
-            (Timing::OnDemand(share * probability), Expr::Constant(share * probability))
-        }
-        Timing::Erlang { rate, .. } => {
-            let law =
-                Expr::Call(Function::Exponential, vec![Expr::Constant(share * rate), Expr::Time]);
-            (Timing::Erlang { phases: 1, rate: share * rate }, law)
-        }
+        Timing::OnDemand(probability) => Timing::OnDemand(share * probability),
+        Timing::Erlang { rate, .. } => Timing::Erlang { phases: 1, rate: share * rate },
         _ => unreachable!("members have a rate or a probability"),
+    }
+}
+
+/// The same as an expression, so that an exported tree keeps its parameters and deviates.
+fn part_of_law(whole: Expr, share: Expr) -> Expr {
+    match whole {
+        Expr::Call(_, mut arguments) if whole.depends_on_time() => {
+            // The rate stands just before the time.
+            let rate = arguments.remove(arguments.len() - 2);
+            let rate = share.combined(Operator::Multiply, rate);
+            Expr::Call(Function::Exponential, vec![rate, Expr::Time])
+        }
+        probability => share.combined(Operator::Multiply, probability),
     }
 }
 

@@ -5,6 +5,7 @@ pub(crate) mod chart;
 mod common_cause;
 mod cone;
 pub(crate) mod course;
+pub(crate) mod deviates;
 pub(crate) mod dynamic;
 mod expand;
 pub(crate) mod fitted;
@@ -21,6 +22,7 @@ use crate::diagnostic::{Error, Place, Result, Warning, suggestion};
 use crate::expr::Expr;
 use crate::text::enumerate;
 use chart::Chart;
+use deviates::RandomValue;
 use origin::Origin;
 use question::Question;
 use tree::Tree;
@@ -39,6 +41,8 @@ pub struct Model {
     pub(crate) questions: Vec<Question>,
     pub(crate) structure: Structure,
     pub(crate) warnings: Vec<Warning>,
+    /// The values whose deviates the reader has replaced by their means.
+    pub(crate) averaged: Vec<RandomValue>,
     pub(crate) files: Vec<PathBuf>,
     pub(crate) origin: Origin,
 }
@@ -61,6 +65,8 @@ pub(crate) struct Fault {
     pub time_fraction: Option<f64>,
     /// Whether failure data has replaced a parameter or a deviate in its law.
     pub has_lost_parameter: bool,
+    /// Whether failure data has put a fixed probability in place of a law over time, or the reverse.
+    pub has_changed_kind: bool,
     pub place: Place,
 }
 
@@ -75,6 +81,7 @@ impl Fault {
             attributes: Vec::new(),
             time_fraction: None,
             has_lost_parameter: false,
+            has_changed_kind: false,
             place,
         }
     }

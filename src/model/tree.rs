@@ -185,6 +185,7 @@ pub(crate) struct Substitution {
 pub(crate) struct Initiator {
     pub name: String,
     pub frequency: Option<Expr>,
+    pub place: Place,
 }
 
 impl Tree {

@@ -53,9 +53,9 @@ pub struct SweepPoint {
 impl Loader {
     /// Reads a model for a sweep: as it stands, or at the first point if it has no values of its own.
     pub fn load_for_sweep(&self, paths: &[impl AsRef<Path>], points: &Points) -> Result<Model> {
-        self.load(paths).or_else(|error| match points.rows.first() {
-            Some(first) => self.at_point(points, first).load(paths),
-            None => Err(error),
+        self.load(paths).or_else(|error| {
+            let points = self.matched(paths, points)?;
+            self.at_point(&points, points.rows.first().ok_or(error)?).load(paths)
         })
     }
 
@@ -72,6 +72,7 @@ impl Loader {
         points: &Points,
         options: &Options,
     ) -> Result<Sweep> {
+        let points = &self.matched(paths, points)?;
         if let Some(name) = points.parameters.iter().find(|name| self.sets(name)) {
             return Err(Error::input(format!("`{name}` is both set and varied"))
                 .help("leave out one of the two"));
@@ -104,6 +105,11 @@ impl Loader {
             for (Point { number, values, .. }, results) in batch.iter().cloned().zip(all) {
                 let results = results?;
                 add_new(&mut warnings, results.warnings);
+                let totals = (!results.end_states.is_empty()).then(|| {
+                    Warning::new("a sweep leaves out the end-state totals")
+                        .help("`cutrank analyze --set` gives them at one point")
+                });
+                add_new(&mut warnings, totals);
                 found.push(SweepPoint {
                     number,
                     values,

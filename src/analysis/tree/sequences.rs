@@ -1,10 +1,12 @@
 //! Frequencies of event-tree sequences, and their totals by end state.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use crate::analysis::results::{EndState, EndStateResults, HazardResults};
+use crate::diagnostic::Warning;
 use crate::model::Model;
 use crate::model::tree::Tree;
+use crate::text::quoted_first;
 
 pub(in crate::analysis) fn add_frequencies(
     model: &Model,
@@ -26,14 +28,37 @@ pub(in crate::analysis) fn add_frequencies(
     }
 }
 
-/// An end state is left out unless each of its sequences was analysed and has a frequency, since a
-/// partial total would understate it.
+/// Why a sequence adds nothing to a total.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Gap {
+    NotAnalysed,
+    NoFrequency,
+    NoProbability,
+}
+
+impl Gap {
+    fn warning(self, end_states: &IndexSet<&str>, culprits: &IndexSet<&str>) -> Warning {
+        let [end_states, culprits] = [end_states, culprits].map(|names| quoted_first(names, 5));
+        let (lack, help) = match self {
+            Gap::NotAnalysed => ("no analysis was asked for", "leave out --hazard"),
+            Gap::NoFrequency => ("no frequency is given for", "pass --frequency EVENT=VALUE"),
+            Gap::NoProbability => ("no probability is known for", "give each of its faults one"),
+        };
+        Warning::new(format!("the end-state total of {end_states} is left out: {lack} {culprits}"))
+            .help(help)
+    }
+}
+
+/// An end state is left out, with a warning, unless each of its sequences was analysed and has a
+/// frequency, since a partial total would understate it.
 pub(in crate::analysis) fn end_states(
     model: &Model,
     selected: &[usize],
     results: &[HazardResults],
+    warnings: &mut Vec<Warning>,
 ) -> Vec<EndState> {
     let mut members = IndexMap::<&str, Vec<Option<&HazardResults>>>::new();
+    let mut gaps = IndexMap::<Gap, [IndexSet<&str>; 2]>::new();
     for (index, sequence) in model
         .hazards
         .iter()
@@ -41,9 +66,25 @@ pub(in crate::analysis) fn end_states(
         .filter_map(|(index, hazard)| Some((index, hazard.sequence.as_ref()?)))
     {
         let found = selected.iter().position(|&hazard| hazard == index).map(|at| &results[at]);
+        let own = &model.hazards[index].name;
+        let gap = match found.map(|hazard| (&hazard.results[0], &hazard.initiating_event)) {
+            None => Some((Gap::NotAnalysed, own)),
+            Some((mission, Some(event))) if mission.frequency.is_none() => {
+                Some((Gap::NoFrequency, event))
+            }
+            Some((mission, _)) => (mission.probability.is_nan()
+                && mission.probability_bounds.is_none())
+            .then_some((Gap::NoProbability, own)),
+        };
+        if let Some((gap, culprit)) = gap {
+            let [end_states, culprits] = gaps.entry(gap).or_default();
+            end_states.extend(sequence.end_states.iter().map(String::as_str));
+            culprits.insert(culprit);
+        }
         let found = found.filter(|hazard| hazard.results[0].frequency.is_some());
         sequence.end_states.iter().for_each(|name| members.entry(name).or_default().push(found));
     }
+    warnings.extend(gaps.iter().map(|(gap, [states, culprits])| gap.warning(states, culprits)));
     let total = |(name, sequences): (&str, Vec<Option<&HazardResults>>)| {
         let sequences: Vec<&HazardResults> = sequences.into_iter().collect::<Option<_>>()?;
         let at_time = |at: usize| {

@@ -15,7 +15,7 @@ use crate::analysis::results::{Bin, Uncertainty};
 use crate::analysis::{Study, add_new};
 use crate::boolean::Diagram;
 use crate::diagnostic::Warning;
-use crate::expr::{Expr, Function, bins};
+use crate::expr::{Function, bins};
 use crate::law::Chance;
 
 const LEVELS: [f64; 7] = [0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99];
@@ -48,9 +48,7 @@ pub(super) fn sample(
         (diagram.evaluate(&chances.into_iter().map(usable).collect::<Vec<_>>()).top().yes, is_cut)
     };
     let (mut values, cuts): (Vec<f64>, Vec<bool>) = (0..trials).into_par_iter().map(trial).unzip();
-    let laws = model.faults.iter().filter_map(|fault| fault.law.as_ref());
-    if !laws.chain(model.parameters.iter().map(|parameter| &parameter.expr)).any(Expr::has_deviate)
-    {
+    if model.deviates().drawn.is_empty() {
         add_new(
             warnings,
             [Warning::new(

@@ -66,6 +66,7 @@ impl<'a> Parser<'a> {
         let operand = inner.nested(Self::any)?;
         inner.expect(Token::End, "an operator or the end")?;
         inner.require(&operand, &Type::Number)?;
+        self.scope.observe(&operand.expr, self.text, self.place);
         let Some(value) = operand.expr.constant() else {
             return Err(self.error(part, format!("{what} must be constant")).help(
                 "use numbers, parameters and indices; to pick by a variable, write a transition for each value with `for`",

@@ -30,6 +30,9 @@ pub(crate) trait Scope {
         Err(Error::input("`for` cannot be used here").help("write the arguments out"))
     }
 
+    /// Is shown each expression that has been read, with its text.
+    fn observe(&self, _expr: &Expr, _text: &str, _place: &Place) {}
+
     /// A declared name that occurs in `text` and can only be written in quotes.
     fn name_needing_quotes(&self, _text: &str) -> Option<String> {
         None
@@ -59,6 +62,7 @@ pub(crate) fn parse_expression(
                 .error(operand.range, objection)
                 .help("check them, and the parameters they use"));
         }
+        scope.observe(&operand.expr, text, place);
         Ok((operand.expr, operand.kind))
     })
 }
@@ -177,6 +181,7 @@ impl<'a> Parser<'a> {
             targets.variable(&name).map_err(|error| error.at(&self.at(range)))?;
         self.expect(Token::Sign(":="), "`:=`")?;
         let value = self.any()?;
+        self.scope.observe(&value.expr, self.text, self.place);
         Ok(Action::Assign { variable, value: self.of_type(value, &kind)? })
     }
 

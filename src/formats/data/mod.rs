@@ -5,6 +5,8 @@ mod header;
 mod sheet;
 mod units;
 
+pub(super) use sheet::BLANKS;
+
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -13,7 +15,7 @@ use rustc_hash::FxHashSet;
 use crate::diagnostic::{Place, Result, Source, Warning, suggestion};
 use crate::expr::{Expr, Function, unit_ratio};
 use crate::model::Fault;
-use crate::text::{counted, enumerate_first};
+use crate::text::{counted, quoted_first};
 
 /// So many unmatched rows get a warning of their own, and so many further names are listed.
 const MOST_EXPLAINED: usize = 10;
@@ -106,6 +108,10 @@ impl FailureData {
         }
         if let Some(law) = law {
             fault.has_lost_parameter |= variables(fault.law.as_ref()) > variables(Some(&law));
+            fault.has_changed_kind = fault
+                .law
+                .as_ref()
+                .is_some_and(|own| own.depends_on_time() != law.depends_on_time());
             fault.law = Some(law);
         }
         fault.component = row.component.clone().or(fault.component.take());
@@ -132,10 +138,7 @@ impl FailureData {
     /// The rows that no fault has taken, the faults that got no row, and the parameters that were cut off.
     pub fn unmatched(&self, faults: &[Fault]) -> Vec<Warning> {
         let Some(file) = &self.file else { return Vec::new() };
-        let listed = |names: Vec<&String>| {
-            let quoted: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
-            enumerate_first(&quoted, MOST_LISTED)
-        };
+        let listed = |names: Vec<&String>| quoted_first(names, MOST_LISTED);
         let all = || faults.iter().map(|fault| &fault.name);
         let known: FxHashSet<&String> = all().collect();
         let left: Vec<&String> = all().filter(|name| !self.rows.contains_key(*name)).collect();
@@ -173,7 +176,23 @@ impl FailureData {
             Warning::new(format!("{file} replaces a parameter or a deviate in {}", listed(cut_off)))
                 .help("--set, sweeps and trials do not change a figure from the data")
         }));
+        warnings.extend([true, false].into_iter().filter_map(|timed| self.changed(faults, timed)));
         warnings
+    }
+
+    /// A warning for the faults that the data has made depend on time, or else for the reverse.
+    fn changed(&self, faults: &[Fault], is_timed: bool) -> Option<Warning> {
+        let is_meant = |fault: &&Fault| {
+            fault.has_changed_kind
+                && fault.law.as_ref().is_some_and(Expr::depends_on_time) == is_timed
+        };
+        let names: Vec<&String> = faults.iter().filter(is_meant).map(|fault| &fault.name).collect();
+        let change = match is_timed {
+            true => "a rate replaces the fixed probability",
+            false => "a fixed probability replaces the distribution, and any repairs and tests,",
+        };
+        let place = &self.rows.get(*names.first()?)?.place;
+        Some(place.warning(format!("{change} of {}", quoted_first(names, MOST_LISTED))))
     }
 }
 

@@ -10,7 +10,7 @@ use crate::expr::MAX_RATE;
 use crate::formats::rows;
 
 /// What people write where there is no figure. A spreadsheet's own `#N/A` is a failed look-up.
-const BLANKS: [&str; 3] = ["-", "n/a", "N/A"];
+pub(in crate::formats) const BLANKS: [&str; 3] = ["-", "n/a", "N/A"];
 
 struct Sheet<'a> {
     columns: Vec<(usize, Title<'a>)>,

@@ -86,10 +86,10 @@ pub(super) fn read(
         }
     }
     let dormancy = given.shift_remove("dorm").map(|dormancy| dormancy.0);
-    if given.contains_key("lambda")
-        && given.get("prob").is_some_and(|prob| prob.0.point_value() == 0.0)
-    {
-        given.shift_remove("prob");
+    if let Some((_, place)) = given.get("prob").filter(|_| given.contains_key("lambda")) {
+        return Err(place
+            .error(format!("`{}` needs exactly one distribution, but has `lambda` and `prob`", name.text))
+            .help("DFTCalc multiplies the two, and Storm refuses them; remove one, or give their product as `lambda`"));
     }
     let mut keys: Vec<&str> = given.keys().copied().collect();
     keys.sort_unstable();

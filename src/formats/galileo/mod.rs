@@ -113,6 +113,7 @@ pub(super) fn read(
         faults: reader.faults,
         structure: Structure::Tree(reader.tree),
         warnings: reader.warnings,
+        averaged: Vec::new(),
         files: Vec::new(),
         origin: Origin::default(),
     })
@@ -333,10 +334,17 @@ impl<'a> Reader<'a> {
         let mut seen = FxHashSet::default();
         for Word { text, place, .. } in inputs {
             if self.sequences.contains(text) {
-                let message =
-                    format!("the sequence `{text}` never fails, so `{gate}` passes over it");
+                let message = format!(
+                    "as in Storm, the sequence `{text}` never fails, so `{gate}` passes over it; \
+                     in DFTCalc's dialect it fails with its last event, which gives another figure"
+                );
                 self.warnings
-                    .push(place.warning(message).help("for an output, name its last event here"));
+                    .push(place.warning(message).help("for that, name its last event here"));
+            } else if connective != Connective::Or && self.names[text].0.is_none() {
+                let message = format!(
+                    "as in Storm, `{gate}` passes over `{text}`, which has no output, and does not wait for it"
+                );
+                self.warnings.push(place.warning(message).help("take it out of the inputs"));
             } else if matches!(connective, Connective::AtLeast(_)) && !seen.insert(text) {
                 let message = format!("`{gate}` lists `{text}` twice, so it has two votes");
                 self.warnings.push(place.warning(message).help("remove one, unless that is meant"));

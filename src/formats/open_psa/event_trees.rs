@@ -10,6 +10,7 @@ use super::rules::forward;
 use crate::diagnostic::{Result, suggestion};
 use crate::expr::{Expr, Operator};
 use crate::formats::element::Element;
+use crate::model::deviates::RandomValue;
 use crate::model::tree::{Argument, Connective};
 use crate::model::{Fault, Hazard, Sequence};
 
@@ -115,7 +116,7 @@ impl<'a> Reader<'a> {
             factors,
             sequence: None,
         };
-        first.enter(event_tree)?;
+        first.enter(self.reach(event_tree)?)?;
         first.pending.extend(instructions.into_iter().rev());
         let (mut open, mut steps) = (vec![first], 0);
         let mut ended = IndexMap::<&str, (Element<'a>, Vec<Path<'a>>)>::new();
@@ -164,6 +165,11 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    fn reach(&mut self, definition: Element<'a>) -> Result<Element<'a>> {
+        self.reached.insert((definition.tag(), definition.name()?));
+        Ok(definition)
+    }
+
     fn execute(
         &mut self,
         element: Element<'a>,
@@ -205,24 +211,35 @@ impl<'a> Reader<'a> {
                     .or_else(|_| element.exactly::<3>().map(Vec::from))?;
                 let expr = self.on_path(parts[0], path, initiator)?;
                 let condition = expr.point_value();
-                if condition.is_nan() || expr.has_deviate() {
+                let is_deviate =
+                    |part: &Expr| matches!(part, Expr::Call(function, _) if function.is_deviate());
+                if condition.is_nan() || expr.parts().any(is_deviate) {
                     return Err(parts[0].error(
                         "a condition on the mission time or on a deviate is not supported here",
                         "use a parameter",
                     ));
+                }
+                if self.numbers.random.is_random(&expr) {
+                    let place = parts[0].place();
+                    let what = format!("the condition on line {}", place.line());
+                    let value = RandomValue { what, place };
+                    if !self.numbers.averaged.contains(&value) {
+                        self.numbers.averaged.push(value);
+                    }
                 }
                 path.pending.extend(parts.get(if condition != 0.0 { 1 } else { 2 }));
             }
             "block" => path.then(element),
             "rule" => path.then(self.definitions.find("rule", element.name()?, element)?),
             "event-tree" => {
-                path.enter(self.definitions.find("event-tree", element.name()?, element)?)?
+                let linked = self.definitions.find("event-tree", element.name()?, element)?;
+                path.enter(self.reach(linked)?)?
             }
             "branch" => path.then(member(path.event_tree, "branch", element, "name")?),
             "sequence" => {
                 let sequence = member(path.event_tree, "sequence", element, "name")
                     .or_else(|error| self.sequence_anywhere(element).or(Err(error)))?;
-                path.sequence = Some(sequence);
+                path.sequence = Some(self.reach(sequence)?);
                 path.then(sequence);
             }
             _ => return Err(element.unexpected("an instruction", &INSTRUCTIONS)),

@@ -34,7 +34,11 @@ impl<'a> Reader<'a> {
                 return Err(second.error(format!("`{name}` already has a frequency"), "keep one"));
             }
         };
-        self.tree.initiators.push(Initiator { name: name.to_owned(), frequency });
+        self.tree.initiators.push(Initiator {
+            name: name.to_owned(),
+            frequency,
+            place: element.place(),
+        });
         let Some(tree) = trees.first() else {
             self.numbers.warnings.push(
                 element.place().warning(format!("initiating event `{name}` has no event tree")),
@@ -51,9 +55,7 @@ impl<'a> Reader<'a> {
     fn frequency(&mut self, element: Element<'a>) -> Result<Expr> {
         let outside = Container::default();
         let frequency = match element.tag() {
-            "collect-expression" => {
-                Some(self.numbers.read(element.exactly::<1>()?[0], &outside, None)?)
-            }
+            "collect-expression" => Some(self.numbers.frequency(element.exactly::<1>()?[0])?),
             "gate" => {
                 return Err(element.error(
                     "a gate as an initiating event is not supported",
@@ -64,7 +66,7 @@ impl<'a> Reader<'a> {
                 Argument::Fault(fault) => self.faults[fault].law.clone(),
                 _ => None,
             },
-            _ => Some(self.numbers.read(element, &outside, None)?),
+            _ => Some(self.numbers.frequency(element)?),
         };
         frequency
             .filter(|frequency| frequency.point_value() >= 0.0)

@@ -6,9 +6,13 @@ mod formulas;
 mod initiators;
 pub(crate) mod numbers;
 mod rules;
+mod units;
+mod unread;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 use super::decode;
 use super::element::{self, Element};
@@ -28,6 +32,8 @@ struct Reader<'a> {
     faults: Vec<Fault>,
     hazards: Vec<Hazard>,
     tree: Tree,
+    /// The tag and the name of each event tree and sequence that a walk has come to.
+    reached: FxHashSet<(&'a str, &'a str)>,
 }
 
 pub(super) fn read(
@@ -67,11 +73,13 @@ pub(super) fn read(
         faults: Vec::new(),
         hazards: Vec::new(),
         tree: Tree::default(),
+        reached: FxHashSet::default(),
     };
     reader.events(overrides)?;
-    let time_unit = model_attribute(roots[0], "time-unit")?.unwrap_or_else(|| "h".to_owned());
+    let time_unit =
+        model_attribute(&roots, "time-unit")?.map_or_else(|| "h".to_owned(), |found| found.1);
     reader.logic(|faults| overrides.data.apply_to_all(faults, &time_unit))?;
-    let Reader { numbers, faults, mut hazards, tree, .. } = reader;
+    let Reader { numbers, faults, mut hazards, tree, reached, .. } = reader;
     if hazards.is_empty() {
         return Err(Error::input(format!(
             "{} has no top gate and no event-tree sequence",
@@ -80,36 +88,47 @@ pub(super) fn read(
         .help("give all files of the model; an event tree needs an initiating event"));
     }
     qualify_sequences(&mut hazards, &tree);
+    warnings.extend(numbers.unit_warnings());
     warnings.extend(numbers.warnings);
+    warnings.extend(unread::idle_definitions(&definitions, &reached));
+    warnings.extend(unread::stray_parts(&roots));
     Ok(Model {
         name: roots[0]
             .attribute("name")
             .map_or_else(|| super::file_stem(&sources[0]), String::from),
         description: roots[0].label(),
         time_unit,
-        mission_times: mission_times(roots[0])?,
+        mission_times: mission_times(&roots)?,
         parameters: numbers.parameters,
         faults,
         hazards,
         questions: Vec::new(),
         structure: Structure::Tree(tree),
         warnings,
+        averaged: numbers.averaged,
         files: sources[given.len()..].iter().map(|source| source.name.clone().into()).collect(),
         origin: Origin::with_further(sources[given.len()..].to_vec()),
     })
 }
 
-fn model_attribute(root: Element<'_>, name: &str) -> Result<Option<String>> {
-    Ok(root
-        .attributes()?
-        .into_iter()
-        .find(|attribute| attribute.0 == name)
-        .map(|attribute| attribute.1))
+/// The root of the first file that gives an attribute, and its value.
+fn model_attribute<'a>(roots: &[Element<'a>], name: &str) -> Result<Option<(Element<'a>, String)>> {
+    let mut found: Option<(Element<'a>, String)> = None;
+    for &root in roots {
+        for (_, value) in root.attributes()?.into_iter().filter(|attribute| attribute.0 == name) {
+            let (first, known) = found.get_or_insert((root, value.clone()));
+            if *known != value {
+                let message = format!("`{name}` differs from the one in {}", first.source.name);
+                return Err(root.error(message, "the files of a model must agree on it"));
+            }
+        }
+    }
+    Ok(found)
 }
 
 /// The format has no place for mission times, so an export keeps them in an attribute.
-fn mission_times(root: Element<'_>) -> Result<Vec<f64>> {
-    let Some(times) = model_attribute(root, "mission-times")? else {
+fn mission_times(roots: &[Element<'_>]) -> Result<Vec<f64>> {
+    let Some((root, times)) = model_attribute(roots, "mission-times")? else {
         return Ok(vec![HOURS_PER_YEAR]);
     };
     let time = |text: &str| text.parse().ok().filter(|time| (0.0..f64::INFINITY).contains(time));
@@ -204,7 +223,7 @@ impl Reader<'_> {
             (self.tree.gates[index].connective, self.tree.gates[index].arguments) =
                 (connective, arguments);
         }
-        let used: rustc_hash::FxHashSet<&Argument> =
+        let used: FxHashSet<&Argument> =
             self.tree.gates.iter().flat_map(|gate| &gate.arguments).collect();
         let tops: Vec<usize> = (0..definitions.gates.len())
             .filter(|&gate| !used.contains(&Argument::Gate(gate)))
@@ -233,14 +252,6 @@ impl Reader<'_> {
             .all("define-initiating-event")
             .try_for_each(|(name, element)| self.initiating_event(name, element))?;
         if self.tree.initiators.is_empty() {
-            let idle = definitions
-                .all("define-event-tree")
-                .map(|(name, tree)| (format!("no initiating event leads to `{name}`"), tree));
-            self.numbers.warnings.extend(
-                idle.map(|(message, tree)| {
-                    tree.place().warning(message).help("it is not analysed")
-                }),
-            );
             return Ok(());
         }
         self.tree.sort()

@@ -1,14 +1,18 @@
 //! The stochastic layer: parameters and expressions.
 
+use indexmap::IndexMap;
 use petgraph::algo::toposort;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::definitions::{Container, Definitions};
+use super::units::{self, Unit};
 use crate::diagnostic::{Error, Result, Warning};
 use crate::expr::{Comparison, Expr, Function, MAX_NESTING, Operator, SIGNATURES, Scope, Type};
 use crate::formats::element::Element;
 use crate::formats::overrides::Overrides;
 use crate::model::Parameter;
+use crate::model::deviates::{RandomParameters, RandomValue};
+use crate::text::quoted_first;
 
 pub(crate) const OPERATORS: [(&str, Operator); 6] = [
     ("add", Operator::Add),
@@ -36,8 +40,14 @@ pub(super) type Tests<'a, 'b> = Option<&'b dyn Fn(Element<'a>) -> Result<bool>>;
 pub(super) struct Numbers<'a> {
     definitions: &'a Definitions<'a>,
     pub parameters: Vec<Parameter>,
-    /// How each defined parameter is read, once it has been.
-    references: Vec<Option<Expr>>,
+    pub random: RandomParameters,
+    pub averaged: Vec<RandomValue>,
+    /// How each defined parameter is read, once it has been, and its unit.
+    references: Vec<Option<(Expr, Option<Unit>)>>,
+    /// By parameter, the units that meet a time in another, each with that other.
+    clashes: IndexMap<String, (Unit, &'static str)>,
+    /// The units of the initiating frequencies that have one.
+    frequency_units: Vec<Unit>,
     pub warnings: Vec<Warning>,
 }
 
@@ -71,17 +81,31 @@ impl<'a> Numbers<'a> {
         let mut numbers = Self {
             definitions,
             parameters: Vec::new(),
+            random: RandomParameters::default(),
+            averaged: Vec::new(),
             references: vec![None; defined.len()],
+            clashes: IndexMap::new(),
+            frequency_units: Vec::new(),
             warnings: Vec::new(),
         };
         for index in order.into_iter().map(NodeIndex::index) {
             let definition = &defined[index];
-            unit(definition.element)?;
-            let own =
-                numbers.read(definition.element.exactly::<1>()?[0], &definition.container, None)?;
-            let expr = overrides.of(&definition.name, &Literals, None)?.unwrap_or(own);
+            let declared = unit(definition.element)?.and_then(|unit| {
+                Unit::new(unit, Some(&definition.name), definition.element.place())
+            });
+            let own = numbers.checked(
+                definition.element.exactly::<1>()?[0],
+                &definition.container,
+                None,
+            )?;
+            let (expr, inner) =
+                overrides.of(&definition.name, &Literals, None)?.map_or(own, |set| (set, None));
             let parameter = Parameter { name: definition.name.to_string(), expr, is_truth: false };
-            numbers.references[index] = Some(parameter.reference(numbers.parameters.len()));
+            numbers.references[index] = Some((
+                parameter.reference(numbers.parameters.len()),
+                Unit::of_parameter(declared, inner),
+            ));
+            numbers.random.push(&parameter);
             numbers.parameters.push(parameter);
         }
         Ok(numbers)
@@ -94,7 +118,42 @@ impl<'a> Numbers<'a> {
         container: &Container,
         tests: Tests<'a, '_>,
     ) -> Result<Expr> {
-        let expr = self.expression(element, container, tests)?;
+        let (expr, unit) = self.checked(element, container, tests)?;
+        // A law may be written out as a formula.
+        if let Some(unit) = unit.filter(|unit| unit.is_foreign() && expr.depends_on_time()) {
+            self.note_clash(unit, "hours");
+        }
+        Ok(expr)
+    }
+
+    /// The same for the frequency of an initiating event.
+    pub fn frequency(&mut self, element: Element<'a>) -> Result<Expr> {
+        let (expr, unit) = self.checked(element, &Container::default(), None)?;
+        self.frequency_units.extend(unit);
+        Ok(expr)
+    }
+
+    /// Totals of end states add up the frequencies of several initiating events.
+    fn mixed_frequencies(&self) -> Option<Warning> {
+        let units = &self.frequency_units;
+        let first = units.iter().find(|unit| unit.is_foreign())?;
+        let other = units.iter().find(|unit| unit.clashes_with(first))?;
+        let message = format!(
+            "this frequency is in {}, and the one on {} in {}, but both are used as they stand",
+            other.name,
+            first.place.seen_from(&other.place),
+            first.name
+        );
+        Some(other.place.warning(message).help("convert one with <mul> or <div>"))
+    }
+
+    fn checked(
+        &mut self,
+        element: Element<'a>,
+        container: &Container,
+        tests: Tests<'a, '_>,
+    ) -> Result<(Expr, Option<Unit>)> {
+        let (expr, unit) = self.expression(element, container, tests)?;
         if let Some(objection) = expr.objection() {
             return Err(element.error(objection, "check them, and the parameters they use"));
         }
@@ -103,7 +162,7 @@ impl<'a> Numbers<'a> {
                 element.error("this expression has no finite value", "look for a division by zero")
             );
         }
-        Ok(expr)
+        Ok((expr, unit))
     }
 
     fn expression(
@@ -111,19 +170,23 @@ impl<'a> Numbers<'a> {
         element: Element<'a>,
         container: &Container,
         tests: Tests<'a, '_>,
-    ) -> Result<Expr> {
-        let tag = element.tag();
+    ) -> Result<(Expr, Option<Unit>)> {
+        let (tag, constant) = (element.tag(), |value: f64| (Expr::Constant(value), None));
         match tag {
-            "float" => return element.leaf(&["value"])?.number("value").map(Expr::Constant),
+            "float" => return element.leaf(&["value"])?.number("value").map(constant),
             "int" if element.leaf(&["value"])?.number("value")?.fract() != 0.0 => {
                 return Err(element.error("an <int> must be whole", "use <float>"));
             }
-            "int" => return element.number("value").map(Expr::Constant),
-            "bool" => return Ok(Expr::Constant(element.truth()?.into())),
-            "pi" => return element.leaf(&[]).map(|_| Expr::Constant(std::f64::consts::PI)),
+            "int" => return element.number("value").map(constant),
+            "bool" => return Ok(constant(element.truth()?.into())),
+            "pi" => return element.leaf(&[]).map(|_| constant(std::f64::consts::PI)),
             "parameter" => return self.parameter(element.leaf(&["name", "unit"])?, container),
             "system-mission-time" | "mission-time" => {
-                return mission_time(element.leaf(&["unit"])?);
+                let time = mission_time(element.leaf(&["unit"])?)?;
+                return Ok((
+                    time,
+                    Unit::new(unit(element)?.unwrap_or("hours"), None, element.place()),
+                ));
             }
             "test-initiating-event" | "test-functional-event" => {
                 let outside = || {
@@ -132,28 +195,37 @@ impl<'a> Numbers<'a> {
                         "let the tree set a house event instead",
                     )
                 };
-                return Ok(Expr::Constant(tests.ok_or_else(outside)?(element)?.into()));
+                return Ok(constant(tests.ok_or_else(outside)?(element)?.into()));
             }
             _ => {}
         }
-        let mut arguments = Vec::new();
+        let (mut arguments, mut operands) = (Vec::new(), Vec::new());
         for child in
             element.allow(&[]).map_err(|error| unknown(element).unwrap_or(error))?.children()
         {
             let is_pair = matches!((tag, child.tag()), ("switch", "case") | ("histogram", "bin"));
             for part in if is_pair { child.exactly::<2>()?.to_vec() } else { vec![child] } {
-                arguments.push(self.expression(part, container, tests)?);
+                let (expr, unit) = self.expression(part, container, tests)?;
+                operands.push((expr.point_value(), unit));
+                arguments.push(expr);
             }
         }
         let expr = operation(element, arguments)?;
-        if matches!(&expr, Expr::Call(function, arguments) if function.law(&vec![1.0; arguments.len()]).is_some())
-        {
-            element.children().try_for_each(|argument| self.warn_of_unit(argument, container))?;
+        // A lone operand of an operator is passed on as it is, and may itself be a law.
+        let is_law = operands.len() > 1
+            && matches!(&expr, Expr::Call(function, _) if function.law(&vec![1.0; operands.len()]).is_some());
+        if !is_law {
+            return Ok((expr, units::of_operation(tag, operands)));
         }
-        Ok(expr)
+        units::clashes(operands).into_iter().for_each(|(unit, time)| self.note_clash(unit, time));
+        Ok((expr, None))
     }
 
-    fn parameter(&self, reference: Element<'a>, container: &Container) -> Result<Expr> {
+    fn parameter(
+        &self,
+        reference: Element<'a>,
+        container: &Container,
+    ) -> Result<(Expr, Option<Unit>)> {
         let index = self.definitions.parameter_names.resolve(reference, container, "parameter")?;
         let declared = unit(self.definitions.parameters[index].element)?;
         if let Some((asked, declared)) =
@@ -164,23 +236,38 @@ impl<'a> Numbers<'a> {
                 "units are not converted; use the same one",
             ));
         }
-        Ok(self.references[index].clone().expect("parameters are read in the order of their uses"))
+        let (expr, own) =
+            self.references[index].clone().expect("parameters are read in the order of their uses");
+        let (name, place) = (&self.definitions.parameters[index].name, reference.place());
+        let asked = unit(reference)?.and_then(|unit| Unit::new(unit, Some(name), place.clone()));
+        let mut unit = Unit::of_parameter(asked, own);
+        unit.iter_mut().for_each(|unit| unit.place = place.clone());
+        Ok((expr, unit))
     }
 
-    fn warn_of_unit(&mut self, argument: Element<'a>, container: &Container) -> Result<()> {
-        if argument.tag() == "parameter" {
-            let parameter = &self.definitions.parameters
-                [self.definitions.parameter_names.resolve(argument, container, "parameter")?];
-            if let Some(unit @ ("years" | "years-1" | "fit")) = unit(parameter.element)? {
-                let message = format!(
-                    "`{}` is in {unit}, but is used as it stands, and the mission time is in hours",
-                    parameter.name
-                );
-                self.warnings
-                    .push(argument.place().warning(message).help("convert it with <mul> or <div>"));
-            }
+    fn note_clash(&mut self, unit: Unit, time: &'static str) {
+        if let Some(owner) = unit.owner.clone() {
+            self.clashes.entry(owner).or_insert((unit, time));
         }
-        Ok(())
+    }
+
+    /// One warning for each unit that meets a time in another.
+    pub fn unit_warnings(&self) -> Vec<Warning> {
+        let mut groups = IndexMap::<_, (_, Vec<&String>)>::new();
+        for (owner, (unit, time)) in &self.clashes {
+            groups.entry((&unit.name, time)).or_insert((&unit.place, Vec::new())).1.push(owner);
+        }
+        let warnings = groups.into_iter().map(|((unit, time), (place, owners))| {
+            let mut message = format!(
+                "`{}` is in {unit}, but is used as it stands, and the mission time is in {time}",
+                owners[0]
+            );
+            if owners.len() > 1 {
+                message += &format!("; the same goes for {}", quoted_first(&owners[1..], 5));
+            }
+            place.warning(message).help("convert it with <mul> or <div>")
+        });
+        warnings.chain(self.mixed_frequencies()).collect()
     }
 }
 

@@ -52,8 +52,9 @@ pub(super) fn read_rules(top: &Fields<'_>, site: Site<'_>, tree: &mut Tree) -> R
         );
         let trigger = formula(fields.require("trigger")?, "a trigger", site, tree)?;
         let events = rules::faults(fields.require("fails")?, site)?;
-        let probability =
-            fields.get("probability").map(|node| site.measure(node, "a probability", None, 1.0));
+        let probability = fields
+            .get("probability")
+            .map(|node| site.keeping_deviates().measure(node, "a probability", None, 1.0));
         let probability = probability.transpose()?.unwrap_or(Expr::Constant(1.0));
         tree.dependencies.push(Dependency {
             name: declared.name,
@@ -83,12 +84,23 @@ pub(super) fn read_rules(top: &Fields<'_>, site: Site<'_>, tree: &mut Tree) -> R
     Ok(())
 }
 
-/// A warning if a fault has a dormancy although nothing is a spare.
+/// A warning if a fault has a dormancy although it never waits as a spare, or has no rate.
 pub(super) fn idle_dormancy(tree: &Tree, faults: &[Fault]) -> Option<Warning> {
-    let fault = &faults[*tree.dormancies.keys().min()?];
-    tree.gates.iter().all(|gate| gate.connective != Connective::Spare).then(|| {
-        let message =
-            format!("the `dormancy` of `{}` has no effect: there is no `spare` gate", fault.name);
-        fault.place.warning(message).help("add one, or scale the rate")
+    let is_spare_gate = |&gate: &usize| tree.gates[gate].connective == Connective::Spare;
+    let spares: Vec<_> = (0..tree.gates.len()).filter(is_spare_gate).map(Argument::Gate).collect();
+    let [may_wait, is_needed] =
+        [&spares, &tree.hazards].map(|tops| tree.under(tops, faults.len()).0);
+    tree.dormancies.keys().find_map(|&index| {
+        let fault = &faults[index];
+        let (reason, help) = match &fault.law {
+            _ if spares.is_empty() => ("there is no `spare` gate", "add one, or scale the rate"),
+            _ if is_needed[index] && !may_wait[index] => {
+                ("it is under no `spare` gate", "put it under one, or scale the rate")
+            }
+            Some(law) if !law.depends_on_time() => ("it has a fixed probability", "remove it"),
+            _ => return None,
+        };
+        let message = format!("the `dormancy` of `{}` has no effect: {reason}", fault.name);
+        Some(fault.place.warning(message).help(help))
     })
 }

@@ -36,6 +36,7 @@ pub(super) fn read(
     if let Some(given) = given.filter(|_| !site.names.knows_time) {
         data.check_kind(&declared.name, &*given.key == "probability")?;
     }
+    let site = site.keeping_deviates();
     let law = match given {
         None if has_figure => distributions::supplied(&declared.name, fields, site)?,
         _ => distributions::law(&declared.local, declared.place, fields, site)?,

@@ -37,7 +37,7 @@ pub(super) fn read(
             .value
             .one_or_many()
             .iter()
-            .map(|node| site.amount(node, "a factor", 1.0))
+            .map(|node| site.keeping_deviates().amount(node, "a factor", 1.0))
             .collect::<Result<_>>()?,
         place: declared.place.clone(),
     })

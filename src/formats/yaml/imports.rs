@@ -96,6 +96,7 @@ impl Files {
         let own = (!self.roots.is_empty()).then(|| joined(&self.roots)).transpose()?;
         if let Some(own) = &own {
             self.warn_of_units(own, warnings);
+            warnings.extend(["mission_times", "queue"].iter().filter_map(|key| self.replaced(key)));
         }
         let (roots, libraries) = self.foreign.translate(own, overrides, warnings)?;
         for library in libraries {
@@ -103,6 +104,15 @@ impl Files {
             self.imported.push(library);
         }
         joined(&roots)
+    }
+
+    /// A warning if a later file gives a key another value.
+    fn replaced(&self, key: &str) -> Option<Warning> {
+        let mut given = self.roots.iter().filter_map(|root| root.get(key));
+        let last = given.next_back()?;
+        let earlier = given.find(|earlier| !earlier.texts().eq(last.texts()))?;
+        let there = earlier.place.seen_from(&last.place);
+        Some(last.place.warning(format!("this replaces the `{key}` on {there}")))
     }
 
     fn warn_of_units(&self, merged: &Node, warnings: &mut Vec<Warning>) {

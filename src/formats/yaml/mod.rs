@@ -24,9 +24,8 @@ use std::sync::Arc;
 use super::document::{Entry, Node};
 use super::overrides::Overrides;
 use crate::diagnostic::{Result, Source, Warning};
-use crate::expr::Type;
 use crate::model::origin::Origin;
-use crate::model::{Model, Parameter, Structure};
+use crate::model::{Model, Structure};
 use imports::Files;
 use names::Names;
 use view::Reads;
@@ -50,7 +49,7 @@ pub(super) fn read(
         let settable = top.section("parameters")?.iter().chain(top.section("house_events")?);
         overrides.check_names(&settable.map(|entry| &*entry.key).collect::<Vec<_>>())?;
     }
-    let parameters = read_parameters(top.section("parameters")?, overrides, &mut names)?;
+    read_parameters(top.section("parameters")?, overrides, &mut names)?;
     let times = top.get("mission_times").map_or(&[][..], Node::one_or_many);
     let time = |node| Ok(names.top().time(node, "a mission time")?.point_value() + 0.0);
     let mission_times = times.iter().map(time).collect::<Result<_>>()?;
@@ -59,11 +58,12 @@ pub(super) fn read(
     let (mut questions, mut asked) = questions::read(&top, &names)?;
     conditions.append(&mut asked);
     let (faults, structure) = if names.knows_time {
-        let (faults, tree) = tree::read(&top, (&mut hazards, &conditions), names, overrides)?;
+        let (faults, tree) = tree::read(&top, (&mut hazards, &conditions), &mut names, overrides)?;
         warnings.extend(dynamic::idle_dormancy(&tree, &faults));
         (faults, Structure::Tree(tree))
     } else {
-        let (faults, mut chart) = chart::read(&top, &conditions, names, overrides, &mut warnings)?;
+        let (faults, mut chart) =
+            chart::read(&top, &conditions, &mut names, overrides, &mut warnings)?;
         chart.had_shorthand |= is_split;
         (faults, Structure::Chart(chart))
     };
@@ -76,12 +76,13 @@ pub(super) fn read(
         description: top.prose("description")?,
         time_unit,
         mission_times,
-        parameters,
+        parameters: names.parameters,
         faults,
         hazards,
         questions,
         structure,
         warnings,
+        averaged: names.averaged.into_inner().into_values().collect(),
         files: imported,
         origin,
     })
@@ -94,29 +95,18 @@ pub(super) fn time(text: &str, time_unit: &str) -> Result<f64> {
     Ok(names.top().time(&node, "a mission time")?.point_value())
 }
 
-fn read_parameters(
-    entries: &[Entry],
-    overrides: &Overrides,
-    names: &mut Names,
-) -> Result<Vec<Parameter>> {
-    let mut parameters = Vec::new();
+fn read_parameters(entries: &[Entry], overrides: &Overrides, names: &mut Names) -> Result<()> {
     for entry in entries {
-        let (name, node, site) = (entry.name()?, &entry.value, names.top());
+        let (name, node, site) = (entry.name()?, &entry.value, names.top().keeping_deviates());
         let what = format!("parameter `{name}`");
         let (expr, kind) = site.quantity(node.text(&what)?, &node.place, &what, None)?;
         let expr =
             overrides.of(name, &site.view(Reads::Constants(&what)), Some(&kind))?.unwrap_or(expr);
         let dimension =
             site.dimension(overrides.values.get(name).map_or(node.text(&what)?, String::as_str));
-        let parameter = Parameter { name: name.to_owned(), expr, is_truth: kind == Type::Bool };
-        let meaning = names.declare(
-            name,
-            &entry.place,
-            "a parameter",
-            (parameter.reference(parameters.len()), kind),
-        )?;
+        let reference = names.add_parameter(name, expr, &kind);
+        let meaning = names.declare(name, &entry.place, "a parameter", (reference, kind))?;
         (meaning.is_global, meaning.dimension) = (true, dimension);
-        parameters.push(parameter);
     }
-    Ok(parameters)
+    Ok(())
 }

@@ -1,6 +1,6 @@
 //! The names that a model declares. Those within an instance are kept under their whole path.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -10,7 +10,9 @@ use super::site::{Context, Site};
 use crate::diagnostic::{Error, Place, Result};
 use crate::expr::{Atom, Dimension, Expr, Type};
 use crate::formats::data::FailureData;
+use crate::model::Parameter;
 use crate::model::chart::Domain;
+use crate::model::deviates::{RandomParameters, RandomValue};
 
 /// How much arrays, instances and named conditions may add to a model, in parts of expressions.
 const MAX_PARTS: usize = 20_000_000;
@@ -26,6 +28,11 @@ pub(super) struct Names {
     pub event_ports: IndexMap<String, Vec<(String, Place)>>,
     /// A chart's faults and delays, which its expressions cannot read.
     pub clocks: IndexMap<String, Place>,
+    /// Those of the model, and those of instances that have a deviate.
+    pub parameters: Vec<Parameter>,
+    pub random: RandomParameters,
+    /// By their text, the expressions with a deviate of which only the mean is kept.
+    pub averaged: RefCell<IndexMap<String, RandomValue>>,
     pub time_unit: String,
     pub data: Arc<FailureData>,
     /// Whether `time` stands for the mission time, as it does in a tree.
@@ -75,7 +82,16 @@ impl Names {
     }
 
     pub fn at<'a>(&'a self, context: &'a Context) -> Site<'a> {
-        Site { names: self, context }
+        Site { names: self, context, keeps_deviates: false }
+    }
+
+    /// Gives the expression that reads it.
+    pub fn add_parameter(&mut self, name: &str, expr: Expr, kind: &Type) -> Expr {
+        let parameter = Parameter { name: name.to_owned(), expr, is_truth: *kind == Type::Bool };
+        let reference = parameter.reference(self.parameters.len());
+        self.random.push(&parameter);
+        self.parameters.push(parameter);
+        reference
     }
 
     pub fn declare(

@@ -45,9 +45,19 @@ impl Context {
 pub(super) struct Site<'a> {
     pub names: &'a Names,
     pub context: &'a Context,
+    /// Whether the model keeps the expressions that are read here, and not only their values.
+    pub keeps_deviates: bool,
 }
 
 impl<'a> Site<'a> {
+    pub fn keeping_deviates(self) -> Self {
+        Self { keeps_deviates: true, ..self }
+    }
+
+    fn for_a_value(self) -> Self {
+        Self { keeps_deviates: false, ..self }
+    }
+
     pub fn view(self, reads: Reads<'a>) -> View<'a> {
         View(self, reads)
     }
@@ -194,7 +204,7 @@ impl<'a> Site<'a> {
     }
 
     pub fn constant(self, text: &str, place: &Place, what: &str, expected: &Type) -> Result<f64> {
-        let (expr, _) = self.quantity(text, place, what, Some(expected))?;
+        let (expr, _) = self.for_a_value().quantity(text, place, what, Some(expected))?;
         timeless(&expr, place, what)
     }
 
@@ -267,7 +277,7 @@ impl<'a> Site<'a> {
         let count = parse_whole_number(
             node.text(what)?,
             &node.place,
-            &View(self, Reads::Constants(what)),
+            &View(self.for_a_value(), Reads::Constants(what)),
             what,
         )?;
         u32::try_from(count).ok().filter(|count| (1..=most).contains(count)).ok_or_else(|| {

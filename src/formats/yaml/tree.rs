@@ -17,7 +17,7 @@ use crate::model::{Fault, Hazard, Sequence, qualify_sequences};
 pub(super) fn read(
     top: &Fields<'_>,
     (hazards, conditions): (&mut Vec<Hazard>, &[HazardText<'_>]),
-    mut names: Names,
+    names: &mut Names,
     overrides: &Overrides,
 ) -> Result<(Vec<Fault>, Tree)> {
     const REASON: &str = "belongs to a statechart, but this model has no `chart`";
@@ -30,7 +30,12 @@ pub(super) fn read(
         if let Some(node) = fields.get("dormancy") {
             tree.dormancies.insert(
                 faults.len(),
-                names.at(&declared.context).measure(node, "`dormancy`", None, 1.0)?,
+                names.at(&declared.context).keeping_deviates().measure(
+                    node,
+                    "`dormancy`",
+                    None,
+                    1.0,
+                )?,
             );
         }
         faults.push(
@@ -104,9 +109,9 @@ pub(super) fn read(
         tree.hazards.push(top);
     }
     let mut further = tree.hazards.split_off(hazards.len());
-    event_trees(top, hazards, &names, &mut tree)?;
+    event_trees(top, hazards, names, &mut tree)?;
     tree.hazards.append(&mut further);
-    rules::read(top, &names, &mut tree)?;
+    rules::read(top, names, &mut tree)?;
     dynamic::read_rules(top, names.top(), &mut tree)?;
     tree.validate(&faults)?;
     Ok((faults, tree))
@@ -122,9 +127,12 @@ fn event_trees(
         let fields = entry.value.fields("an event tree", &["frequency", "sequences"])?;
         let frequency = fields
             .get("frequency")
-            .map(|node| names.top().amount(node, "a frequency", f64::INFINITY));
-        tree.initiators
-            .push(Initiator { name: entry.name()?.to_owned(), frequency: frequency.transpose()? });
+            .map(|node| names.top().keeping_deviates().amount(node, "a frequency", f64::INFINITY));
+        tree.initiators.push(Initiator {
+            name: entry.name()?.to_owned(),
+            frequency: frequency.transpose()?,
+            place: entry.place.clone(),
+        });
         if fields.section("sequences")?.is_empty() {
             return Err(entry
                 .place

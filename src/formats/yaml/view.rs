@@ -2,8 +2,9 @@
 
 use super::names::{Meaning, Reading};
 use super::site::Site;
-use crate::diagnostic::{Error, Result, suggestion};
+use crate::diagnostic::{Error, Place, Result, suggestion};
 use crate::expr::{Expr, Scope, Targets, Type, bracketed, is_identifier, is_unit};
+use crate::model::deviates::RandomValue;
 
 /// What an expression may read. The text says whose expression it is.
 #[derive(Clone, Copy)]
@@ -133,6 +134,15 @@ impl Scope for View<'_> {
     fn charge(&self, parts: usize) -> Result<()> {
         self.0.names.has_arrays.set(true);
         self.0.names.charge(parts)
+    }
+
+    fn observe(&self, expr: &Expr, text: &str, place: &Place) {
+        let Site { names, keeps_deviates, .. } = self.0;
+        if !keeps_deviates && names.random.is_random(expr) {
+            let mut averaged = names.averaged.borrow_mut();
+            let value = || RandomValue { what: format!("`{text}`"), place: place.clone() };
+            averaged.entry(text.to_owned()).or_insert_with(value);
+        }
     }
 
     fn name_needing_quotes(&self, text: &str) -> Option<String> {

@@ -225,9 +225,12 @@ impl<'a> Frames<'a> {
             None => (&entry.value, names.at(&frame.context)),
         };
         let text = node.text(&what)?;
-        let (expr, kind) = site.quantity(text, &node.place, &what, None)?;
-        let set =
-            self.overrides.of(&name, &names.top().view(Reads::Constants(&what)), Some(&kind))?;
+        let (expr, kind) = site.keeping_deviates().quantity(text, &node.place, &what, None)?;
+        let set = self.overrides.of(
+            &name,
+            &names.top().keeping_deviates().view(Reads::Constants(&what)),
+            Some(&kind),
+        )?;
         let dimension = self
             .overrides
             .values
@@ -242,7 +245,11 @@ impl<'a> Frames<'a> {
         } else {
             kind
         };
-        let value = Expr::Constant(set.unwrap_or(expr).point_value());
+        // One with a deviate stays a parameter, so that an exported tree draws it once for all its faults.
+        let value = match set.unwrap_or(expr) {
+            expr if names.random.is_random(&expr) => names.add_parameter(&name, expr, &kind),
+            expr => Expr::Constant(expr.point_value()),
+        };
         names.declare(&name, &entry.place, "a parameter", (value, kind))?.dimension = dimension;
         Ok(())
     }

@@ -44,7 +44,7 @@ struct Parts<'a> {
 pub(super) fn read<'a>(
     top: &Fields<'a>,
     hazards: &[HazardText<'_>],
-    mut names: Names,
+    names: &mut Names,
     overrides: &'a Overrides,
     warnings: &mut Vec<Warning>,
 ) -> Result<(Vec<Fault>, Chart)> {
@@ -53,7 +53,7 @@ pub(super) fn read<'a>(
         "belongs to a fault tree, not to a chart",
         "in a statechart, say it with `conditions`, states and transitions",
     )?;
-    let (mut parts, names) = (Parts::default(), &mut names);
+    let mut parts = Parts::default();
     top.section("types")?.iter().try_for_each(|entry| parts.data.named_type(entry, names))?;
     let frames = Frames::read(top, names, overrides)?;
     let has_regions = frames.all.len() > 1

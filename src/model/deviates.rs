@@ -1,0 +1,105 @@
+//! Where a model has random deviates. Each stands for its mean, except in the trials of a static tree.
+
+use super::{Model, Parameter, Structure};
+use crate::diagnostic::{Place, Warning};
+use crate::expr::Expr;
+use crate::text::enumerate_first;
+
+const MOST_NAMED: usize = 5;
+
+/// For each parameter, whether it has a deviate, itself or through another.
+#[derive(Default)]
+pub(crate) struct RandomParameters(Vec<bool>);
+
+impl RandomParameters {
+    pub fn of(parameters: &[Parameter]) -> Self {
+        let mut random = Self::default();
+        parameters.iter().for_each(|parameter| random.push(parameter));
+        random
+    }
+
+    pub fn push(&mut self, parameter: &Parameter) {
+        self.0.push(self.is_random(&parameter.expr));
+    }
+
+    pub fn is_random(&self, expr: &Expr) -> bool {
+        expr.parts().any(|part| match part {
+            Expr::Call(function, _) => function.is_deviate(),
+            Expr::Parameter { index, .. } => self.0[*index],
+            _ => false,
+        })
+    }
+}
+
+/// Something whose value has a deviate.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct RandomValue {
+    /// As a message names it.
+    pub what: String,
+    pub place: Place,
+}
+
+/// The values of a model that have deviates.
+pub(crate) struct Deviates {
+    /// The laws of faults and the factors of common causes, which trials draw.
+    pub drawn: Vec<RandomValue>,
+    /// The others that the model still holds as expressions.
+    pub kept: Vec<RandomValue>,
+    /// Those of which the reader has kept only the mean.
+    pub averaged: Vec<RandomValue>,
+}
+
+impl Model {
+    pub(crate) fn deviates(&self) -> Deviates {
+        let random = RandomParameters::of(&self.parameters);
+        let (mut drawn, mut kept) = (Vec::new(), Vec::new());
+        let note = |list: &mut Vec<_>,
+                    expr: Option<&Expr>,
+                    noun: &str,
+                    name: &str,
+                    place: &Place| {
+            if expr.is_some_and(|expr| random.is_random(expr)) {
+                list.push(RandomValue { what: format!("{noun}`{name}`"), place: place.clone() });
+            }
+        };
+        let (is_used, groups) = match &self.structure {
+            Structure::Chart(chart) => (vec![true; self.faults.len()], &chart.common_causes),
+            Structure::Tree(tree) => {
+                for (&index, dormancy) in &tree.dormancies {
+                    let fault = &self.faults[index];
+                    note(&mut kept, Some(dormancy), "the dormancy of ", &fault.name, &fault.place);
+                }
+                for rule in &tree.dependencies {
+                    note(&mut kept, Some(&rule.probability), "", &rule.name, &rule.place);
+                }
+                for event in &tree.initiators {
+                    let frequency = event.frequency.as_ref();
+                    note(&mut kept, frequency, "the frequency of ", &event.name, &event.place);
+                }
+                (tree.under(&tree.tops(), self.faults.len()).0, &tree.common_causes)
+            }
+        };
+        for (fault, _) in self.faults.iter().zip(is_used).filter(|fault| fault.1) {
+            note(&mut drawn, fault.law.as_ref(), "", &fault.name, &fault.place);
+        }
+        for group in groups {
+            let factor = group.factors.iter().find(|factor| random.is_random(factor));
+            note(&mut drawn, factor, "the factors of ", &group.name, &group.place);
+        }
+        Deviates { drawn, kept, averaged: self.averaged.clone() }
+    }
+}
+
+impl Deviates {
+    pub fn all(self) -> Vec<RandomValue> {
+        [self.drawn, self.kept, self.averaged].concat()
+    }
+}
+
+/// One warning for some values, at the first: `lead`, and then that their deviates stand for the mean.
+pub(crate) fn at_their_mean(lead: &str, values: &[RandomValue]) -> Option<Warning> {
+    let first = &values.first()?.place;
+    let names: Vec<&str> = values.iter().map(|value| &*value.what).collect();
+    let names = enumerate_first(&names, MOST_NAMED);
+    Some(first.warning(format!("{lead}each deviate in {names} is taken at its mean")))
+}
