@@ -7,6 +7,7 @@ use clap::{Args, ValueEnum};
 use cutrank::{Measure, Options, Results};
 
 use super::common::{Limit, Question, Solving, limit};
+use super::endings::{Content, settle};
 use super::output::Outputs;
 use super::pictures::Pictures;
 use super::{Failure, ModelArguments, NOT_MET, show_warnings};
@@ -71,9 +72,9 @@ pub struct Analyze {
     #[arg(long, value_name = "N", default_value_t = 0, requires = "trials", help_heading = TREES)]
     seed: u64,
 
-    /// The form of the results
-    #[arg(long, value_enum, default_value = "table")]
-    format: Format,
+    /// The form of the results [default: what the name of the output promises, else table]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
 
     /// Write the results to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
@@ -100,6 +101,16 @@ enum Format {
     OpenPsa,
 }
 
+/// In the order of [`Format`], and then the report, which only a name asks for.
+const OFFERED: [Content; 6] = [
+    Content::Text,
+    Content::Json,
+    Content::Csv,
+    Content::Markdown,
+    Content::OpenPsa,
+    Content::Html,
+];
+
 /// With `--report *.yaml`, the shell would offer a model to be overwritten.
 fn report_path(text: &str) -> Result<PathBuf, &'static str> {
     let is_model = [".yaml", ".yml", ".json", ".xml"]
@@ -118,18 +129,21 @@ fn measures(list: &str) -> Result<Vec<Measure>, cutrank::Error> {
 
 impl Analyze {
     pub fn run(self) -> Result<(), Failure> {
-        let (options, model) = (self.options()?, self.model.load()?);
-        let options = self.fleet.into_iter().fold(options, Options::fleet);
-        let options = self.question.apply(options, &model)?;
+        let model = self.model.load()?;
         let results;
         let mut outputs = Outputs::sparing(model.files());
         outputs.foresee(
             self.output.iter().chain(&self.report),
             self.pictures.folder.iter().chain(&self.tables),
         )?;
+        let chosen = self.format.map(|format| OFFERED[format as usize]);
+        let content = settle(self.output.as_deref(), chosen, &OFFERED)?;
+        let report = settle(self.report.as_deref(), None, &[Content::Html, Content::Markdown])?;
+        let options = self.fleet.into_iter().fold(self.options(content)?, Options::fleet);
+        let options = self.question.apply(options, &model)?;
         results = self.solving.effort.spend(options, |options| model.analyze(options))?;
         show_warnings(&results.warnings);
-        self.add_outputs(&results, &mut outputs)?;
+        self.add_outputs(&results, [content, report], &mut outputs)?;
         outputs.write()?;
         if results.meets_requirements() {
             return Ok(());
@@ -143,6 +157,7 @@ impl Analyze {
     fn add_outputs<'a>(
         &'a self,
         results: &'a Results,
+        [content, report]: [Content; 2],
         outputs: &mut Outputs<'a>,
     ) -> Result<(), Failure> {
         let markdown = |path: Option<&Path>, out: &mut dyn Write| {
@@ -153,9 +168,7 @@ impl Analyze {
             )
         };
         match self.report.as_deref() {
-            Some(path)
-                if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("md")) =>
-            {
+            Some(path) if report == Content::Markdown => {
                 outputs.add_streamed(Some(path), move |out| markdown(Some(path), out))?;
             }
             Some(path) => outputs.add(Some(path), results.to_html())?,
@@ -167,20 +180,23 @@ impl Analyze {
                 outputs.add(Some(&folder.join(sheet.file_name)), sheet.csv)?;
             }
         }
-        outputs.add_streamed(self.output.as_deref(), move |out| match self.format {
-            Format::Table => results.write_text(out),
-            Format::Json => results.write_json(out),
-            Format::Csv => results.write_csv(out),
-            Format::Markdown => markdown(self.output.as_deref(), out),
-            Format::OpenPsa => results.write_open_psa(out),
+        outputs.mark_as_sheet(self.output.as_deref().filter(|_| content == Content::Csv));
+        outputs.add_streamed(self.output.as_deref(), move |out| match content {
+            Content::Json => results.write_json(out),
+            Content::Csv => results.write_csv(out),
+            Content::Markdown => markdown(self.output.as_deref(), out),
+            Content::OpenPsa => results.write_open_psa(out),
+            Content::Html => out.write_all(results.to_html().as_bytes()),
+            _ => results.write_text(out),
         })
     }
 
-    fn options(&self) -> Result<Options, cutrank::Error> {
-        let is_drawn = self.report.is_some() || self.pictures.folder.is_some();
-        let is_report = is_drawn || self.tables.is_some() || self.format == Format::Markdown;
+    fn options(&self, content: Content) -> Result<Options, cutrank::Error> {
+        let is_drawn =
+            self.report.is_some() || self.pictures.folder.is_some() || content == Content::Html;
+        let is_report = is_drawn || self.tables.is_some() || content == Content::Markdown;
         let mut options = self.solving.options().curves(is_drawn).report(is_report);
-        if self.format == Format::OpenPsa {
+        if content == Content::OpenPsa {
             options = options.measures(OPEN_PSA_MEASURES);
         }
         options =

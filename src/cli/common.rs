@@ -7,6 +7,7 @@ use std::time::Instant;
 use clap::{Args, ValueEnum};
 use cutrank::{Model, Options, Progress, Scheduler};
 
+use super::endings::{Content, settle};
 use super::output::Outputs;
 use super::{Failure, watch};
 
@@ -67,9 +68,9 @@ pub struct Effort {
 /// Where the results go, and in which form.
 #[derive(Args)]
 pub struct Destination {
-    /// The form of the results
-    #[arg(long, value_enum, default_value = "table")]
-    format: Format,
+    /// The form of the results [default: what the name of the output promises, else table]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
 
     /// Write the results to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
@@ -170,9 +171,25 @@ impl Effort {
 }
 
 impl Destination {
-    /// The one that was asked for, of the views as text, JSON and CSV.
-    pub fn pick<T>(&self, views: [View<T>; 3]) -> View<T> {
-        views[self.format as usize]
+    /// Refuses an output that cannot be written. Of the views as text, JSON and CSV, gives the one that
+    /// is wanted.
+    pub fn prepare<T>(
+        &self,
+        outputs: &mut Outputs<'_>,
+        folder: Option<&PathBuf>,
+        [text, json, csv]: [View<T>; 3],
+    ) -> Result<View<T>, Failure> {
+        const OFFERED: [Content; 3] = [Content::Text, Content::Json, Content::Csv];
+        outputs.foresee(self.output.iter(), folder)?;
+        let chosen = self.format.map(|format| OFFERED[format as usize]);
+        Ok(match settle(self.output.as_deref(), chosen, &OFFERED)? {
+            Content::Json => json,
+            Content::Csv => {
+                outputs.mark_as_sheet(self.output.as_deref());
+                csv
+            }
+            _ => text,
+        })
     }
 
     /// Does some work whose one output goes here, once that is known to be possible.
@@ -184,9 +201,10 @@ impl Destination {
     ) -> Result<(), Failure> {
         let found;
         let mut outputs = Outputs::sparing(model.files());
-        outputs.foresee(self.output.iter(), None)?;
+        let view = self.prepare(&mut outputs, None, views)?;
         found = work()?;
-        outputs.add_streamed(self.output.as_deref(), |out| self.pick(views)(&found, out))?;
+        let found = &found;
+        outputs.add_streamed(self.output.as_deref(), move |out| view(found, out))?;
         outputs.write()
     }
 }

@@ -56,15 +56,14 @@ impl Compare {
         let comparison;
         let mut outputs =
             Outputs::sparing(&[model.files(), std::slice::from_ref(&self.with)].concat());
-        outputs.foresee(self.destination.output.iter(), None)?;
+        let view = self.destination.prepare::<Comparison>(
+            &mut outputs,
+            None,
+            [|c, out| c.write_text(out), |c, out| c.write_json(out), |c, out| c.write_csv(out)],
+        )?;
         comparison =
             self.solving.effort.spend(options, |options| model.compare(&other, options))?;
         show_warnings(&comparison.warnings);
-        let view = self.destination.pick::<Comparison>([
-            |c, out| c.write_text(out),
-            |c, out| c.write_json(out),
-            |c, out| c.write_csv(out),
-        ]);
         let comparison = &comparison;
         outputs
             .add_streamed(self.destination.output.as_deref(), move |out| view(comparison, out))?;

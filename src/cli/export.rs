@@ -4,9 +4,10 @@ use std::io::{Write, stderr};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use cutrank::{Drawing, Options};
+use cutrank::{Drawing, ExportKind, Options};
 
 use super::common::fault_names;
+use super::endings::{Content, settle};
 use super::output::Outputs;
 use super::{BAD_INPUT, Failure, ModelArguments, show_warnings};
 
@@ -117,15 +118,24 @@ impl Export {
         if let Some((_, message)) = misplaced.into_iter().find(|option| option.0) {
             return Err(Failure { message: format!("error: {message}"), status: BAD_INPUT });
         }
+        let is_flat =
+            self.kind.map_or(model.is_extended_chart(), |kind| matches!(kind, Kind::Chart));
+        let (content, kind) = match self.to {
+            Target::Dot => (Content::Dot, ExportKind::Drawing),
+            Target::Drn => (Content::Drn, ExportKind::Process),
+            Target::Jani => (Content::Jani, ExportKind::Process),
+            Target::Prism => (Content::Prism, ExportKind::Process),
+            Target::OpenPsa => (Content::OpenPsa, ExportKind::OpenPsa),
+            Target::Yaml if is_flat => (Content::Yaml, ExportKind::ExpandedYaml),
+            Target::Yaml => (Content::Yaml, ExportKind::Yaml),
+        };
+        let mut outputs = Outputs::sparing(model.files());
+        outputs.foresee(self.output.iter().chain(&self.properties), None)?;
+        settle(self.output.as_deref(), Some(content), &[content])?;
+        settle(self.properties.as_deref(), None, &[Content::Properties])?;
         let text = match self.to {
             Target::OpenPsa => model.to_open_psa()?,
-            Target::Yaml
-                if self
-                    .kind
-                    .map_or(model.is_extended_chart(), |kind| matches!(kind, Kind::Chart)) =>
-            {
-                model.to_expanded_yaml()?
-            }
+            Target::Yaml if is_flat => model.to_expanded_yaml()?,
             Target::Yaml => model.to_yaml()?,
             Target::Drn | Target::Jani | Target::Prism => {
                 let options = self.hazard.into_iter().fold(Options::new(), Options::hazard);
@@ -152,7 +162,7 @@ impl Export {
             }
         };
         show_warnings(model.warnings());
-        let mut outputs = Outputs::sparing(model.files());
+        show_warnings(&model.lost_in(kind));
         let comments = |lead: &'static str| {
             text.lines()
                 .take_while(|line| line.starts_with("//"))

@@ -7,6 +7,7 @@ mod check;
 mod common;
 mod compare;
 mod completions;
+mod endings;
 mod explain;
 mod export;
 mod interruption;
@@ -19,6 +20,7 @@ mod simulate;
 mod sweep;
 mod watch;
 
+use std::collections::HashMap;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -113,6 +115,8 @@ struct ModelArguments {
 
 impl ModelArguments {
     fn loader(&self) -> Loader {
+        warn_of_repeats("--set", &self.overrides);
+        warn_of_repeats("--frequency", &self.frequencies);
         let loader = self
             .overrides
             .iter()
@@ -123,6 +127,15 @@ impl ModelArguments {
 
     fn load(&self) -> Result<Model, cutrank::Error> {
         self.loader().load(&self.files)
+    }
+}
+
+fn warn_of_repeats<T: PartialEq>(option: &str, given: &[(String, T)]) {
+    let mut values = HashMap::new();
+    for (name, value) in given {
+        if values.insert(name, value).is_some_and(|earlier| earlier != value) {
+            show_warning(&format!("{option} gives `{name}` two values; the later one counts"));
+        }
     }
 }
 
@@ -137,14 +150,18 @@ fn name_and_number(text: &str) -> Result<(String, f64), &'static str> {
 }
 
 fn show_warnings(warnings: &[Warning]) {
+    warnings.iter().for_each(|warning| show_warning(&warning.to_string()));
+}
+
+fn show_warning(warning: &str) {
     let layout = textwrap::Options::new(100)
         .subsequent_indent("  ")
         .break_words(false)
         .word_separator(textwrap::WordSeparator::AsciiSpace)
         .word_splitter(textwrap::WordSplitter::NoHyphenation)
         .wrap_algorithm(textwrap::WrapAlgorithm::FirstFit);
-    let text: String =
-        warnings.iter().map(|w| textwrap::fill(&format!("warning: {w}"), &layout) + "\n").collect();
+    let warning = warning.replace(char::is_control, "\u{fffd}");
+    let text = textwrap::fill(&format!("warning: {warning}"), &layout) + "\n";
     // A closed standard error must not stop the results.
     _ = std::io::stderr().write_all(text.as_bytes());
 }

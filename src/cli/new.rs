@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
+use super::endings::{Content, settle};
 use super::output::Outputs;
 use super::{BAD_INPUT, Failure};
 
@@ -37,6 +38,7 @@ impl New {
             let message = "error: that file exists, and a starter model never replaces one; choose another name".to_owned();
             return Err(Failure { message, status: BAD_INPUT });
         }
+        settle(self.output.as_deref(), None, &[Content::Yaml])?;
         let text = match self.kind {
             Kind::Chart => include_str!("starters/chart.yaml"),
             Kind::Tree => include_str!("starters/tree.yaml"),

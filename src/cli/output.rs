@@ -5,7 +5,7 @@
 
 use std::fmt::Display;
 use std::fs;
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, BufReader, BufWriter, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
@@ -16,6 +16,9 @@ use super::{BAD_INPUT, Failure, LIMIT_REACHED};
 /// Writes the content of one output.
 type Content<'a> = Box<dyn FnOnce(&mut BufWriter<&mut dyn Write>) -> io::Result<()> + 'a>;
 
+/// Without this byte-order mark, Excel takes UTF-8 for the local code page.
+const UTF8_MARK: &str = "\u{feff}";
+
 pub struct Outputs<'a> {
     inputs: Vec<PathBuf>,
     /// The folders to create.
@@ -23,12 +26,20 @@ pub struct Outputs<'a> {
     /// Each file as it was named, where that really is, and its content.
     files: Vec<(PathBuf, PathBuf, Content<'a>)>,
     standard_output: Vec<Content<'a>>,
+    /// Where the file really is that a spreadsheet will open.
+    sheet: Option<PathBuf>,
 }
 
 impl<'a> Outputs<'a> {
     pub fn sparing(inputs: &[PathBuf]) -> Self {
         let inputs = inputs.iter().map(|input| resolved(input)).collect();
-        Self { inputs, folders: Vec::new(), files: Vec::new(), standard_output: Vec::new() }
+        let (folders, files, standard_output) = Default::default();
+        Self { inputs, folders, files, standard_output, sheet: None }
+    }
+
+    /// Gives this CSV file a byte-order mark, unless it is ASCII: some programs stumble over one.
+    pub fn mark_as_sheet(&mut self, path: Option<&Path>) {
+        self.sheet = path.filter(|path| *path != Path::new("/dev/stdout")).map(resolved);
     }
 
     /// Refuses now, before a long analysis, what could not be written after it.
@@ -97,7 +108,7 @@ impl<'a> Outputs<'a> {
             let mut new: Vec<&Path> = all.filter(|folder| !folder.exists()).collect();
             new.sort_unstable_by(|a, b| b.cmp(a));
             // Only an empty folder can be removed so.
-            write_files(&self.folders, files, &postponed)
+            write_files(&self.folders, files, self.sheet.as_deref(), &postponed)
                 .inspect_err(|_| new.iter().for_each(|folder| _ = fs::remove_dir(folder)))?;
         }
         for (path, _, content) in streams {
@@ -117,16 +128,22 @@ impl<'a> Outputs<'a> {
 fn write_files(
     folders: &[PathBuf],
     files: Vec<(PathBuf, PathBuf, Content<'_>)>,
+    sheet: Option<&Path>,
     postponed: &Postponed,
 ) -> Result<(), Failure> {
     for folder in folders {
         fs::create_dir_all(folder).map_err(|cause| io_failure(folder, &cause))?;
     }
-    let stage =
-        |(path, place, content): (PathBuf, PathBuf, _)| match stage(&place, content, postponed) {
+    let stage = |(path, place, content): (PathBuf, PathBuf, _)| {
+        let mut staged = stage(&place, content, postponed);
+        if sheet == Some(&place) {
+            staged = staged.and_then(|plain| marked(plain, &place, postponed));
+        }
+        match staged {
             Ok(temporary) => Ok((temporary, path, place)),
             Err(cause) => Err(io_failure(&path, &cause)),
-        };
+        }
+    };
     for (temporary, path, place) in files.into_iter().map(stage).collect::<Result<Vec<_>, _>>()? {
         temporary.persist(place).map_err(|cause| io_failure(&path, &cause.error))?;
     }
@@ -170,6 +187,19 @@ fn stage(place: &Path, content: Content<'_>, postponed: &Postponed) -> io::Resul
     postponed.check().map(|()| file.into_temp_path())
 }
 
+/// A list is streamed, so only the finished file shows whether it needs the mark.
+fn marked(plain: TempPath, place: &Path, postponed: &Postponed) -> io::Result<TempPath> {
+    let mut file = BufReader::new(fs::File::open(&plain)?);
+    if file.by_ref().bytes().all(|byte| byte.is_ok_and(|byte| byte.is_ascii())) {
+        return Ok(plain);
+    }
+    file.rewind()?;
+    let copy = Box::new(move |out: &mut BufWriter<&mut dyn Write>| {
+        io::copy(&mut UTF8_MARK.as_bytes().chain(file), out).map(drop)
+    });
+    stage(place, copy, postponed)
+}
+
 fn unless_reader_left(outcome: io::Result<()>, path: &Path) -> Result<(), Failure> {
     match outcome {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(io_failure(path, &cause)),
@@ -185,7 +215,7 @@ fn io_failure(path: &Path, cause: &io::Error) -> Failure {
     Failure { status: if is_full { LIMIT_REACHED } else { BAD_INPUT }, ..refusal(path, cause) }
 }
 
-fn refusal(path: &Path, reason: impl Display) -> Failure {
+pub fn refusal(path: &Path, reason: impl Display) -> Failure {
     let name = path.display().to_string().replace(char::is_control, "\u{fffd}");
     Failure { message: format!("error: cannot write {name}: {reason}"), status: BAD_INPUT }
 }

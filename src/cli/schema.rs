@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::Failure;
+use super::endings::{Content, settle};
 use super::output::Outputs;
 
 /// Print the JSON Schema of models, with which an editor completes and checks their keys
@@ -23,6 +24,8 @@ pub struct Schema {
 
 impl Schema {
     pub fn run(self) -> Result<(), Failure> {
+        // JSON is YAML too.
+        settle(self.output.as_deref(), None, &[Content::Json, Content::Yaml])?;
         let mut outputs = Outputs::sparing(&[]);
         outputs.add(self.output.as_deref(), cutrank::schema())?;
         outputs.write()

@@ -66,26 +66,25 @@ impl Sweep {
             .shard
             .into_iter()
             .try_fold(points, |points, (part, parts)| points.shard(part, parts))?;
-        let model = self.model.loader().load_for_sweep(&self.model.files, &points)?;
+        let loader = self.model.loader();
+        let model = loader.load_for_sweep(&self.model.files, &points)?;
         let options = self
             .question
             .apply(self.solving.options().limit(Some(self.limit.into())).measures([]), &model)?;
         let sweep;
         let mut outputs = Outputs::sparing(&[model.files(), self.points.as_slice()].concat());
-        outputs.foresee(self.destination.output.iter(), &self.pictures.folder)?;
-        sweep = self.solving.effort.spend(options, |options| {
-            self.model.loader().sweep(&self.model.files, &points, options)
-        })?;
+        let view = self.destination.prepare::<Results>(
+            &mut outputs,
+            self.pictures.folder.as_ref(),
+            [|s, out| s.write_text(out), |s, out| s.write_json(out), |s, out| s.write_csv(out)],
+        )?;
+        sweep = self
+            .solving
+            .effort
+            .spend(options, |options| loader.sweep(&self.model.files, &points, options))?;
         show_warnings(&sweep.warnings);
         self.pictures.add(|| sweep.charts(), &mut outputs)?;
-        let (view, sweep) = (
-            self.destination.pick::<Results>([
-                |s, out| s.write_text(out),
-                |s, out| s.write_json(out),
-                |s, out| s.write_csv(out),
-            ]),
-            &sweep,
-        );
+        let sweep = &sweep;
         outputs.add_streamed(self.destination.output.as_deref(), move |out| view(sweep, out))?;
         outputs.write()
     }

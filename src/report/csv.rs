@@ -31,7 +31,7 @@ pub(super) fn write(results: &Results, out: &mut impl Write) -> io::Result<()> {
         .flat_map(|row| &row.2)
         .map(|figure| figure.0.as_str());
     let columns: indexmap::IndexSet<&str> = FIGURES.into_iter().chain(used).collect();
-    let mut writer = csv::Writer::from_writer(out);
+    let mut writer = writer(out);
     writer.write_record(KEYS.iter().chain(&columns)).map_err(io_error)?;
     for (hazard, time, mission, rows) in &groups {
         let mut write = |(kind, name, figures): &Row| {
@@ -71,7 +71,7 @@ pub(super) fn write_plain(
     rows: Vec<(Vec<String>, Vec<Option<f64>>)>,
     out: &mut impl Write,
 ) -> io::Result<()> {
-    let mut writer = csv::Writer::from_writer(out);
+    let mut writer = writer(out);
     writer.write_record(header.iter().map(|name| text(name))).map_err(io_error)?;
     for (texts, figures) in rows {
         let figures = figures.into_iter().map(|figure| {
@@ -87,6 +87,12 @@ pub(super) fn write_plain(
             .map_err(io_error)?;
     }
     writer.flush()
+}
+
+/// It also quotes a cell with a semicolon, at which many spreadsheets split. `text` lets no tab through.
+pub(super) fn writer<W: Write>(out: W) -> csv::Writer<W> {
+    // The mark of a comment is the one further character that the crate can be told to quote.
+    csv::WriterBuilder::new().comment(Some(b';')).from_writer(out)
 }
 
 /// Keeps the kind of the error, so that a closed pipe is still known as one.

@@ -1,7 +1,7 @@
 //! Each table of the report as a CSV file of its own.
 
 use super::block::Block;
-use super::csv::text;
+use super::csv::{text, writer};
 use super::gallery::FileNames;
 use super::tables::{Column, Table};
 use crate::text::{exact_number, words};
@@ -56,7 +56,7 @@ fn csv(table: &Table) -> String {
         }
         (_, cell) => text(cell),
     };
-    let mut writer = csv::Writer::from_writer(Vec::new());
+    let mut writer = writer(Vec::new());
     let head: Vec<String> =
         table.columns.iter().map(|column| text(&column.title.replace('×', "x"))).collect();
     let rows = (0..table.row_count())
