@@ -118,7 +118,7 @@ fn likely_slips_warn() {
         ("T 2of3 A A B;", "two votes"),
     ] {
         let model = Loader::new()
-            .parse("t.dft", &format!("toplevel T; A lambda=1 prob=0; B lambda=1; {gates}"))
+            .parse("t.dft", &format!("toplevel T; A lambda=1; B lambda=1; {gates}"))
             .unwrap();
         assert_mentions(&model.warnings()[0].to_string(), &[warning]);
     }

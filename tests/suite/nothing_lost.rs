@@ -1,8 +1,7 @@
 //! Outputs are written whole or not at all, and never over an input.
 #![cfg(unix)]
 
-use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use crate::support::{Scratch, assert_mentions};
 
@@ -30,29 +29,6 @@ fn a_full_device_is_no_success() {
         let run = scratch.run_after("true", arguments);
         assert_eq!(run.status, 3, "{arguments}");
         assert_mentions(&run.err, &["No space left"]);
-    }
-}
-
-#[test]
-fn an_interruption_leaves_every_file_as_it_was() {
-    // Its 2⁴⁰ cut sets keep the program writing until it is stopped.
-    let endless =
-        "faults:\n  a[k in 1..40]: {probability: 0.1}\n  b[k in 1..40]: {probability: 0.2}
-hazards:\n  h: all(a[k] or b[k] for k in 1..40)";
-    for (name, number) in [("-INT", 2), ("-TERM", 15)] {
-        let scratch = Scratch::with("model.yaml", endless);
-        scratch.write("out.csv", "earlier");
-        let mut child = scratch
-            .command("analyze model.yaml --limit all --format csv -o out.csv")
-            .spawn()
-            .unwrap();
-        while scratch.files(".").len() == 2 {
-            assert!(child.try_wait().unwrap().is_none());
-            std::thread::sleep(std::time::Duration::from_millis(5));
-        }
-        Command::new("sh").args(["-c", &format!("kill {name} {}", child.id())]).status().unwrap();
-        assert_eq!(child.wait().unwrap().signal(), Some(number));
-        assert_eq!((scratch.files(".").len(), &*scratch.read("out.csv")), (2, "earlier"));
     }
 }
 

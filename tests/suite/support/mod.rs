@@ -22,6 +22,18 @@ pub fn data(path: &str) -> PathBuf {
         .join(path)
 }
 
+/// The text of a file in `tests/data/readers`.
+pub fn case(name: &str) -> String {
+    std::fs::read_to_string(project("tests/data/readers").join(name)).unwrap()
+}
+
+/// What the reader of a model warns of, a line each.
+#[track_caller]
+pub fn warnings(name: &str, text: &str) -> String {
+    let model = Loader::new().parse(name, text).unwrap_or_else(|error| panic!("{error}\n{text}"));
+    model.warnings().iter().map(|warning| format!("{warning}\n")).collect()
+}
+
 /// A chart whose every name would do harm if it were not kept as text.
 pub const HOSTILE: &str = r#"
 name: "</title></script><script>alert(1)</script>\e[31m"
@@ -161,6 +173,11 @@ impl Scratch {
 
     pub fn with_copy_of(path: &str) -> Self {
         Self::with("model.yaml", std::fs::read(project(path)).unwrap())
+    }
+
+    /// With a file of `tests/data/readers`, under its own name.
+    pub fn with_case(name: &str) -> Self {
+        Self::with(name, case(name))
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
