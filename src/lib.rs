@@ -62,7 +62,7 @@ pub use analysis::results::{
     Uncertainty, Verdict,
 };
 pub use analysis::simulate::{
-    Estimate, Sampling, SimulatedCutSet, SimulatedHazard, SimulatedMission, Simulation,
+    Sampling, SimulatedCutSet, SimulatedHazard, SimulatedMission, Simulation,
 };
 pub use analysis::strategy::{Choice, Span, Strategies, Strategy};
 pub use analysis::sweep::{Crossing, Sweep, SweepPoint};
@@ -74,3 +74,4 @@ pub use importance::{Figure, Measure};
 pub use model::Model;
 pub use progress::{Progress, Stage};
 pub use report::{Chart, Spreadsheet};
+pub use simulation::Estimate;

@@ -20,6 +20,8 @@ use crate::text::counted;
 
 /// Under the step scheduler, each point of a curve costs a pass of its own.
 const STEP_CURVE_POINTS: u32 = 12;
+/// An LTS with no more edges is not reduced again for its elasticities.
+const FEW_EDGES: usize = 5000;
 
 pub(super) fn analyze(
     study: &Study<'_>,
@@ -74,7 +76,9 @@ pub(super) fn analyze(
     let measures = options.measures_of_behaviour();
     let is_ranked = measures.contains(&Measure::ModelElasticity);
     let elasticities = if is_ranked || options.report {
-        elasticity::of_chart(study, &what_if, probabilities)?
+        let [_, reduced_edges] = solver.size_with_faults().unwrap_or(solver.size());
+        let is_reducible = lts.size()[1] > (2 * reduced_edges).max(FEW_EDGES);
+        elasticity::of_chart(study, &what_if, probabilities, is_reducible)?
     } else {
         Vec::new()
     };

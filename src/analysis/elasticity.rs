@@ -46,16 +46,21 @@ fn tolerance(study: &Study<'_>) -> f64 {
     if study.options.has_default_measures { DEFAULT_TOLERANCE } else { ASKED_TOLERANCE }
 }
 
+/// `is_reducible` says whether bisimulation shrinks the LTS much.
 pub(super) fn of_chart(
     study: &Study<'_>,
     what_if: &WhatIf<'_>,
     probabilities: &[f64],
+    is_reducible: bool,
 ) -> Result<Vec<Elasticities>> {
     // The step scheduler's uniform rate follows each fault's, which the adjoint method leaves out.
     let is_stepwise = what_if.scheduler == Scheduler::Step && what_if.lts.has_choices();
+    let (whole, fault_count) = (what_if.lts, study.model.faults.len());
+    let reduced = (is_reducible && !is_stepwise && !whole.draws_bottom_up().1)
+        .then(|| whole.reduced_for_scaling(fault_count));
     let gradient = |at: usize| {
-        (!is_stepwise)
-            .then(|| markov::gradient(what_if.lts, inquiry(study, at, probabilities[at])))?
+        let inquiry = inquiry(study, at, probabilities[at]);
+        (!is_stepwise).then(|| markov::gradient(reduced.as_ref().unwrap_or(whole), inquiry))?
     };
     let precise =
         WhatIf { precision: what_if.precision.min(PRECISION_OF_DIFFERENCE), ..what_if.clone() };

@@ -18,9 +18,10 @@ pub struct Simulate {
     #[command(flatten)]
     question: Question,
 
-    /// The runs for each hazard, pilot runs included
-    #[arg(long, value_name = "N", default_value_t = 100_000)]
-    runs: usize,
+    /// The runs for each hazard and mission time, pilot runs included [default: 100000, and more
+    /// until the interval is within 3 %, all within a limit on the work]
+    #[arg(long, value_name = "N")]
+    runs: Option<usize>,
 
     /// The seed of the runs
     #[arg(long, value_name = "N", default_value_t = 0)]
@@ -57,7 +58,8 @@ impl Simulate {
             self.question.apply(Options::new().seed(self.seed).limit(Some(self.limit)), &model)?;
         let progress = Progress::new();
         let options = options.progress(&progress);
-        let sampling = Sampling::new().runs(self.runs).confidence(self.confidence);
+        let sampling =
+            self.runs.into_iter().fold(Sampling::new().confidence(self.confidence), Sampling::runs);
         let sampling = self
             .method
             .map(|method| matches!(method, Method::Rare))

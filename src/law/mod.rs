@@ -1,5 +1,6 @@
 //! How the chance of being failed moves with time.
 
+mod ages;
 mod erlang;
 pub(crate) mod fit;
 mod periodic;
@@ -8,6 +9,9 @@ mod samples;
 
 use std::f64::consts::{SQRT_2, TAU};
 
+use statrs::function::erf::erfc_inv;
+
+pub(crate) use ages::Ages;
 pub(crate) use periodic::PeriodicTest;
 pub(crate) use phase_type::{PhaseType, Way};
 
@@ -172,15 +176,44 @@ impl Law {
 
     /// The time by which the cumulative hazard has grown to a value.
     pub fn time_of(&self, hazard: f64) -> f64 {
+        let chance = Chance::of_any(hazard);
         match *self {
             Law::Weibull { scale, shape, shift } => shift + scale * hazard.powf(1.0 / shape),
-            // They are equally likely, so their order does not matter.
-            Law::Samples(ref times) => {
-                times[((Chance::of_any(hazard).yes * times.len() as f64) as usize)
-                    .min(times.len() - 1)]
+            Law::Lognormal { median, sigma } => {
+                let below_median = |tail: f64| SQRT_2 * erfc_inv(2.0 * tail);
+                let z = if chance.yes < 0.5 {
+                    -below_median(chance.yes)
+                } else {
+                    below_median(chance.no)
+                };
+                median * (sigma * z).exp()
             }
+            Law::Uniform { low, high } => low + chance.yes * (high - low),
+            Law::Samples(ref times) => samples::quantile(times, |_| true, chance.yes),
             _ => first_time(|time| self.cumulative_hazard(time) >= hazard),
         }
+    }
+
+    /// The chance that a life which has reached one age ends by another.
+    pub fn ending_between(&self, start: f64, end: f64) -> Chance {
+        if let Law::Samples(times) = self {
+            return samples::ending_between(times, start, end);
+        }
+        let gained = self.cumulative_hazard(end) - self.cumulative_hazard(start);
+        if gained.is_nan() { Chance::CERTAIN } else { Chance::of_any(gained.max(0.0)) }
+    }
+
+    /// A quantile of the lives that end between two ages.
+    pub fn quantile_between(&self, start: f64, end: f64, level: f64) -> f64 {
+        if let Law::Samples(times) = self {
+            return samples::quantile(
+                times,
+                |time| samples::outlasts(time, start) && time <= end,
+                level,
+            );
+        }
+        let gained = -(-level * self.ending_between(start, end).yes).ln_1p();
+        self.time_of(self.cumulative_hazard(start) + gained).clamp(start, end)
     }
 
     /// The one time that it always takes, if there is one.

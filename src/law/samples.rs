@@ -24,3 +24,25 @@ pub(super) fn at(samples: &[f64], time: f64) -> Occurrence {
     let chance = Chance { yes: passed / count, no: (count - passed) / count };
     Occurrence { chance, intensity: slope / count }
 }
+
+/// Whether a life of this length is still on at an age. Every life is at its start.
+pub(super) fn outlasts(sample: f64, age: f64) -> bool {
+    sample > age || age == 0.0
+}
+
+pub(super) fn ending_between(samples: &[f64], start: f64, end: f64) -> Chance {
+    let alive = || samples.iter().filter(|&&sample| outlasts(sample, start));
+    match [alive().count(), alive().filter(|&&sample| sample <= end).count()]
+        .map(|count| count as f64)
+    {
+        [0.0, _] => Chance::CERTAIN,
+        [all, ending] => Chance { yes: ending / all, no: (all - ending) / all },
+    }
+}
+
+/// Among the samples that count, of which there are some.
+pub(super) fn quantile(samples: &[f64], counts: impl Fn(f64) -> bool, level: f64) -> f64 {
+    let mut counted: Vec<f64> = samples.iter().copied().filter(|&sample| counts(sample)).collect();
+    let position = ((level * counted.len() as f64) as usize).min(counted.len() - 1);
+    *counted.select_nth_unstable_by(position, f64::total_cmp).1
+}

@@ -406,6 +406,32 @@ impl Chart {
         )
     }
 
+    /// The delays that some transition waits for, or that run from a `start`.
+    fn used_delays(&self) -> impl Iterator<Item = (usize, &Delay)> {
+        let naming = self.transitions_by_delay();
+        let is_started = |delay: &Delay| matches!(delay.clock, Clock::Started { .. });
+        self.delays
+            .iter()
+            .enumerate()
+            .filter(move |(at, delay)| !naming[*at].is_empty() || is_started(delay))
+    }
+
+    /// The positions of those among them that are not made of exponential phases.
+    pub fn fitted_delays(&self) -> Vec<usize> {
+        let fitted =
+            self.used_delays().filter(|(_, delay)| matches!(delay.timing, Timing::Fitted { .. }));
+        fitted.map(|(at, _)| at).collect()
+    }
+
+    /// The least of their typical lengths.
+    pub fn shortest_delay(&self) -> f64 {
+        let length = |(_, delay): (usize, &Delay)| match &delay.timing {
+            Timing::Fitted { law, .. } => law.time_of(std::f64::consts::LN_2),
+            _ => delay.phases() as f64 / delay.phase_type.fastest(),
+        };
+        self.used_delays().map(length).filter(|&length| length > 0.0).fold(f64::INFINITY, f64::min)
+    }
+
     /// The transitions that name each delay, or that have it in a branch.
     pub fn transitions_by_delay(&self) -> Vec<Vec<usize>> {
         let mut naming = vec![Vec::new(); self.delays.len()];

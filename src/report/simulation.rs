@@ -6,14 +6,15 @@ use super::block::Block;
 use super::numbers::{self, at_time};
 use super::tables::{Column, Table};
 use super::{csv, json, prose, terminal};
-use crate::analysis::simulate::{Estimate, SimulatedHazard, Simulation};
+use crate::analysis::simulate::{SimulatedHazard, Simulation};
+use crate::simulation::Estimate;
 use crate::text::{round_down, round_up};
 
 const CHOICES: &str = "These figures are no worst case. The model leaves choices open, and each run made them at random, every \
     combination of inputs and transitions equally likely. Inputs were picked at steps only, not while time passed.";
 const HOW_TO_READ: &str = "All figures are estimates from random runs, with the true distributions. The cut sets are the smallest \
-    histories that were seen at the hazard: a smaller or a further one may have been missed. They overlap, and do not add up \
-    to the hazard.";
+    sets of faults that pilot runs needed for the hazard: a smaller or a further one may have been missed. They overlap, and do \
+    not add up to the hazard. Where the weights of the runs support no interval, there is no estimate either: n/a.";
 
 impl Simulation {
     /// Writes tables and sentences for a terminal of 100 columns.
@@ -22,7 +23,7 @@ impl Simulation {
         self.hazards.iter().for_each(|hazard| self.hazard(hazard, &mut blocks));
         blocks.extend([
             Block::Heading(2, "How to read the figures".to_owned()),
-            Block::Paragraph(HOW_TO_READ.to_owned()),
+            Block::Paragraph(format!("{HOW_TO_READ} The seed was {}.", self.seed)),
         ]);
         terminal::write(&blocks, &mut out)
     }
@@ -73,18 +74,14 @@ impl Simulation {
     fn hazard(&self, hazard: &SimulatedHazard, blocks: &mut Vec<Block>) {
         let (unit, missions) = (&self.time_unit, || hazard.results.iter());
         let method =
-            if hazard.importance_sampling { "with importance sampling" } else { "unweighted" };
-        blocks.extend([
-            Block::Heading(2, format!("Hazard {}", hazard.name)),
-            Block::Table(self.table(
-                super::tables::times(missions().map(|mission| mission.time), unit),
-                missions().map(|mission| &mission.hazard).collect(),
-            )),
-            Block::Paragraph(format!(
-                "From {} runs, {method}, and seed {}.",
-                hazard.runs, self.seed
-            )),
+            |is_weighted: bool| if is_weighted { "importance sampling" } else { "plain runs" };
+        let times = super::tables::times(missions().map(|mission| mission.time), unit);
+        let mut table = self.table(times, missions().map(|mission| &mission.hazard).collect());
+        table.columns.extend([
+            Column::figures("Runs", missions().map(|mission| mission.runs)),
+            Column::text("Method", missions().map(|mission| method(mission.importance_sampling))),
         ]);
+        blocks.extend([Block::Heading(2, format!("Hazard {}", hazard.name)), Block::Table(table)]);
         blocks.extend(hazard.random_choices.then(|| Block::Finding(CHOICES.to_owned())));
         for mission in missions().filter(|mission| !mission.cut_sets.is_empty()) {
             let names = Column::text(

@@ -7,6 +7,7 @@ pub(crate) mod chart;
 pub(crate) mod completing;
 pub(crate) mod dynamic;
 pub(crate) mod either;
+pub(crate) mod tracker;
 
 use std::ops::Range;
 

@@ -1,151 +1,261 @@
-//! Monte Carlo runs of any [`System`]. No state space is built.
+//! Monte Carlo estimates for any system that has a [`Tracker`]. Its state space is never built.
 //!
-//! Rare hazards are reached by importance sampling: a run follows one of several *biases*, each a
-//! factor on every clock, and is weighted by how much likelier their mixture made it. Any mixture gives
-//! an unbiased estimate. A good one is learnt from pilot runs by the cross-entropy method, with a bias
-//! for each leading cut set: one for all would starve the cut sets that it does not suit.
+//! Plain runs serve a hazard that is likely. For a rare one, `guide` estimates how likely the hazard
+//! is from each point, and `run` spends the effort where that is high.
 
+mod cut_sets;
+mod estimate;
+mod guide;
+mod lifetimes;
+mod path;
 mod run;
 mod tally;
+mod walker;
 
-use rand::{RngExt, SeedableRng};
+use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 use rayon::prelude::*;
 
 use crate::diagnostic::Result;
-use crate::law::Law;
 use crate::progress::Progress;
-use crate::semantics::{FaultId, System};
-use run::Runner;
-pub(crate) use tally::{Sums, Tally};
+use crate::semantics::FaultId;
+use crate::semantics::tracker::{Tracker, mix};
+use cut_sets::{CutSets, Hit};
+pub use estimate::Estimate;
+use estimate::Estimator;
+use guide::Guide;
+pub(crate) use lifetimes::Lifetime;
+use run::{Bias, Runner};
+use tally::Tally;
+use walker::Walker;
 
-/// Each batch has its own seed, so the figures do not depend on the threads.
-const BATCH: usize = 500;
-const BATCHES_AT_ONCE: usize = 256;
-const PILOT_ROUNDS: usize = 6;
-/// The pilots together take a fifth of the runs, up to this many each.
+/// Runs are made in batches, each with its own seed, so that the figures do not depend on the threads.
+const LARGEST_BATCH: usize = 1000;
+const BATCHES_AT_ONCE: usize = 128;
+/// The runs of the first round. Each further one makes as many as all before it.
+const FIRST_ROUND: usize = 32;
+/// The pilots take a tenth of the runs and of the work, up to this many runs.
+const PILOT_SHARE: usize = 10;
 const LARGEST_PILOT: usize = 30_000;
-/// No clock is slowed further, which keeps the weights in check.
-const LEAST_FACTOR: f64 = 0.5;
-const MOST_BIASES: usize = 24;
-/// So many runs keep every rare clock sped up, for the ways that the pilots have missed.
-const BROAD_SHARE: f64 = 0.25;
-/// A clock that needs this many times its broad factor to come at all gets a deep one.
-const SELDOM_RUNNING: f64 = 10.0;
+/// The rounds in which a pilot measures the timers for the guide.
+const CALIBRATIONS: usize = 3;
+/// A hazard is rare if under one in `RARE` of up to so many plain runs reach it.
+const TRIAL_RUNS: usize = 2000;
+const RARE: u64 = 100;
 
-/// A factor on each clock, and the share of runs that follow it.
-pub(crate) struct Bias {
-    pub share: f64,
-    pub factors: Vec<f64>,
+/// How long to go on.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Effort {
+    /// The runs to make, pilots included.
+    pub runs: usize,
+    /// More are made while the hazard's interval reaches further from its estimate than this share.
+    pub precision: f64,
+    /// It stops after so many steps, whatever the other two say.
+    pub most_work: u64,
+    /// The steps that exploration for a guide may take.
+    pub guide_work: u64,
 }
 
-/// A delay or a fault on demand, as far as sampling must know it.
-pub(crate) struct Clock {
-    /// Its true distribution, if the system has only two phases standing in for it. The first is
-    /// passed at once, so being in the second means having an age.
-    pub law: Option<Law>,
-    /// How often it would come in the mission if nothing held it up.
-    pub expected: f64,
-    pub is_drawn: bool,
+/// Which cut sets to estimate.
+#[derive(Clone, Copy)]
+pub(crate) enum Wanted<'a> {
+    /// Up to so many of the most probable.
+    Leading(usize),
+    These(&'a [Vec<FaultId>]),
 }
 
-pub(crate) struct Experiment<'a, S> {
-    pub system: &'a (dyn Fn() -> S + Sync),
-    pub clocks: &'a [Clock],
-    pub times: &'a [f64],
+/// One hazard at one mission time.
+pub(crate) struct Experiment<'a, T> {
+    pub tracker: &'a (dyn Fn() -> T + Sync),
+    /// For each delay, unless it is made of exponential phases. Empty if all are.
+    pub lifetimes: &'a [Option<Lifetime>],
+    pub fault_count: usize,
+    pub mission_time: f64,
+    pub effort: Effort,
+    pub confidence: f64,
     pub seed: u64,
     pub progress: &'a Progress,
 }
 
-impl<S: System> Experiment<'_, S> {
-    /// `round` keeps the random numbers of different calls apart. Round 0 is no pilot.
-    pub fn sample(&self, mixture: &[Bias], runs: usize, round: u64) -> Result<Tally> {
-        let first: u64 =
-            Pcg64Mcg::seed_from_u64(self.seed).random::<u64>().wrapping_add(round << 48);
-        let batch = |number: usize| {
-            let generator = Pcg64Mcg::seed_from_u64(first.wrapping_add(number as u64));
-            let (mut runner, mut tally) = (
-                Runner::new((self.system)(), self.clocks, mixture, generator),
-                Tally::new(if round == 0 { 0 } else { self.clocks.len() }),
-            );
-            let end = self.times.iter().copied().fold(0.0, f64::max);
-            for _ in number * BATCH..runs.min((number + 1) * BATCH) {
-                tally.add(runner.run(end)?, self.times);
+pub(crate) struct Findings {
+    pub is_weighted: bool,
+    /// Without the pilots.
+    pub runs: u64,
+    pub has_met_choices: bool,
+    pub hazard: Estimate,
+    pub cut_sets: Vec<(Vec<FaultId>, Estimate)>,
+}
+
+/// What pilot runs leave for those that count.
+#[derive(Default)]
+struct Pilot {
+    runs: usize,
+    hits: Vec<Hit>,
+    has_met_choices: bool,
+}
+
+/// Keeps the random numbers of the kinds of run apart.
+#[derive(Clone, Copy)]
+enum Stream {
+    Main,
+    Trial,
+    Pilot(usize),
+}
+
+impl<T: Tracker> Experiment<'_, T> {
+    /// Whether plain runs would reach the hazard too seldom.
+    pub fn is_rare(&self) -> Result<bool> {
+        self.progress.begin("making trial runs");
+        let (none, runs) = (CutSets::default(), TRIAL_RUNS.min(self.effort.runs / PILOT_SHARE));
+        let trial = self.pilot_runs(None, &none, Stream::Trial, runs)?;
+        Ok(trial.hazard.hits * RARE < trial.runs)
+    }
+
+    pub fn plain(&self, wanted: Wanted<'_>) -> Result<Findings> {
+        let none = CutSets::default();
+        let runs = if matches!(wanted, Wanted::Leading(1..)) { self.pilot_size() } else { 0 };
+        let mut pilot = Pilot::default();
+        pilot.take(self.pilot_runs(None, &none, Stream::Pilot(0), runs)?);
+        self.estimate(None, pilot, wanted)
+    }
+
+    /// `None` if no way to the hazard was found to guide the runs.
+    pub fn weighted(&self, wanted: Wanted<'_>) -> Result<Option<Findings>> {
+        self.progress.begin("learning where the hazard lies");
+        let mut walker = Walker::new((self.tracker)(), self.lifetimes);
+        let mut guide = Guide::new(&mut walker, self.mission_time, self.effort.guide_work)?;
+        let (none, mut pilot, mut measured) = (CutSets::default(), Pilot::default(), 0.0);
+        let calibrations = if self.lifetimes.is_empty() { 0 } else { CALIBRATIONS };
+        // A guide that expects too little of the hazard would let each run grow too many paths.
+        let target = |guide: &Guide, measured: f64| guide.probability.max(measured).min(1.0);
+        for round in 0..=calibrations {
+            if guide.probability < f64::MIN_POSITIVE.sqrt() {
+                return Ok(None);
             }
-            Ok(tally)
+            let bias = Bias { guide: &guide, target: target(&guide, measured) };
+            let runs = self.pilot_size() / (calibrations + 1);
+            let tally = self.pilot_runs(Some(bias), &none, Stream::Pilot(round), runs)?;
+            measured = tally.mean();
+            if let Some((_, seen)) = tally.pilot.as_ref().filter(|_| round < calibrations) {
+                guide.calibrate(seen);
+            }
+            pilot.take(tally);
+        }
+        let findings = self.estimate(
+            Some(Bias { guide: &guide, target: target(&guide, measured) }),
+            pilot,
+            wanted,
+        )?;
+        Ok(Some(findings).filter(|findings| findings.hazard.hits > 0))
+    }
+
+    fn pilot_size(&self) -> usize {
+        (self.effort.runs / PILOT_SHARE).min(LARGEST_PILOT)
+    }
+
+    fn pilot_runs<'a>(
+        &self,
+        bias: Option<Bias<'_>>,
+        none: &'a CutSets,
+        stream: Stream,
+        runs: usize,
+    ) -> Result<Tally<'a>> {
+        let mut tally = Tally::new(none, bias.map_or(1.0, |bias| bias.target), true);
+        let most_work = self.effort.most_work / (3 * PILOT_SHARE as u64);
+        while (tally.runs as usize) < runs && tally.work < most_work {
+            let more = (tally.runs as usize).max(FIRST_ROUND).min(runs - tally.runs as usize);
+            self.add_runs(bias, stream, more, &mut tally)?;
+        }
+        Ok(tally)
+    }
+
+    fn estimate(
+        &self,
+        bias: Option<Bias<'_>>,
+        pilot: Pilot,
+        wanted: Wanted<'_>,
+    ) -> Result<Findings> {
+        let cut_sets = match wanted {
+            Wanted::Leading(most) => CutSets::leading(&pilot.hits, most),
+            Wanted::These(sets) => CutSets::of(sets.to_vec()),
         };
-        let (mut total, batches) =
-            (Tally::new(if round == 0 { 0 } else { self.clocks.len() }), runs.div_ceil(BATCH));
-        self.progress.begin(if round == 0 { "simulating" } else { "making trial runs" });
+        let Effort { runs, precision, most_work, .. } = self.effort;
+        let (runs, frontier) = ((runs - pilot.runs) as u64, bias.map(|bias| bias.guide.frontier));
+        let mut tally = Tally::new(&cut_sets, bias.map_or(1.0, |bias| bias.target), false);
+        self.progress.begin("simulating");
         self.progress.expect(1);
         let meter = self.progress.meter();
-        for start in (0..batches).step_by(BATCHES_AT_ONCE) {
-            meter.reach(start as f64 / batches as f64);
-            let tallies: Vec<Result<Tally>> =
-                (start..batches.min(start + BATCHES_AT_ONCE)).into_par_iter().map(batch).collect();
+        while tally.work < most_work {
+            let width =
+                Estimator::new(&tally, self.confidence, frontier).of(tally.hazard).relative_width();
+            let is_precise = width <= precision || tally.hazard.hits == 0;
+            let missing = match runs.saturating_sub(tally.runs) {
+                0 if is_precise => break,
+                0 => (tally.runs as f64 * ((width / precision).powi(2) - 0.9)) as u64,
+                missing => missing,
+            };
+            let affordable = ((most_work - tally.work) as f64 * tally.runs as f64
+                / tally.work.max(1) as f64) as u64;
+            let more = missing.min(tally.runs.min(affordable).max(FIRST_ROUND as u64));
+            self.add_runs(bias, Stream::Main, more.max(1) as usize, &mut tally)?;
+            let by_work = tally.work as f64 / most_work as f64;
+            meter.reach(
+                by_work
+                    .max(tally.runs as f64 / (tally.runs + missing - more).max(1) as f64)
+                    .min(0.99),
+            );
+        }
+        let estimator = Estimator::new(&tally, self.confidence, frontier);
+        let estimates = tally.of_cut_sets.iter().map(|&moments| estimator.of(moments));
+        Ok(Findings {
+            is_weighted: bias.is_some(),
+            runs: tally.runs,
+            has_met_choices: tally.has_met_choices || pilot.has_met_choices,
+            hazard: estimator.of(tally.hazard),
+            cut_sets: cut_sets.sets.iter().cloned().zip(estimates).collect(),
+        })
+    }
+
+    fn add_runs<'a>(
+        &self,
+        bias: Option<Bias<'_>>,
+        stream: Stream,
+        runs: usize,
+        total: &mut Tally<'a>,
+    ) -> Result<()> {
+        let stream = match stream {
+            Stream::Main => 0,
+            Stream::Trial => 1,
+            Stream::Pilot(round) => 2 + round as u64,
+        };
+        let (size, done) = ((runs / 8).clamp(FIRST_ROUND / 2, LARGEST_BATCH), total.runs);
+        let firsts: Vec<usize> = (0..runs).step_by(size).collect();
+        for firsts in firsts.chunks(BATCHES_AT_ONCE) {
+            let batch = |&first: &usize| {
+                let generator =
+                    Pcg64Mcg::seed_from_u64(mix(mix(self.seed, stream), done + first as u64));
+                let walker = Walker::new((self.tracker)(), self.lifetimes);
+                let mut runner = Runner::new(
+                    walker,
+                    total.empty_copy(),
+                    bias,
+                    (self.mission_time, self.fault_count),
+                    generator,
+                );
+                (first..runs.min(first + size)).try_for_each(|_| runner.run())?;
+                Ok(runner.finish())
+            };
+            let tallies: Vec<Result<Tally<'a>>> = firsts.par_iter().map(batch).collect();
             tallies.into_iter().try_for_each(|tally| tally.map(|tally| total.merge(tally)))?;
         }
-        Ok(total)
+        Ok(())
     }
+}
 
-    /// Learns a mixture with a part of `runs`, and samples with the rest.
-    pub fn sample_rare(&self, runs: usize) -> Result<Tally> {
-        let pilot = (runs / (5 * PILOT_ROUNDS)).min(LARGEST_PILOT);
-        let boost = |clock: &Clock| {
-            if clock.expected > 0.0 { (1.0 / clock.expected).clamp(1.0, 1e200) } else { 1.0 }
-        };
-        let mut broad: Vec<f64> = self.clocks.iter().map(boost).collect();
-        let mut mixture = vec![Bias { share: 1.0, factors: broad.clone() }];
-        // For clocks that run only briefly, as while a repair is under way.
-        let mut deep: Vec<Option<f64>> = vec![None; broad.len()];
-        for round in 1..=PILOT_ROUNDS {
-            let tally = self.sample(&mixture, pilot, round as u64)?;
-            mixture = self.learn(&tally);
-            if mixture.is_empty() {
-                broad.iter_mut().filter(|factor| **factor > 1.0).for_each(|factor| *factor *= 3.0);
-            }
-            let learnt: f64 = mixture.iter().map(|bias| bias.share).sum();
-            for ((deep, due), broad) in deep.iter_mut().zip(&tally.exposure).zip(&broad) {
-                if *due > 0.0 {
-                    *deep = Some((1.0 / due).min(1e200))
-                        .filter(|&factor| factor > SELDOM_RUNNING * broad);
-                }
-            }
-            let mut unguided = vec![broad.clone()];
-            if deep.iter().any(Option::is_some) {
-                unguided.push(
-                    deep.iter().zip(&broad).map(|(deep, &broad)| deep.unwrap_or(broad)).collect(),
-                );
-            }
-            let share = (1.0 - learnt) / unguided.len() as f64;
-            mixture.extend(unguided.into_iter().map(|factors| Bias { share, factors }));
-        }
-        self.sample(&mixture, runs - pilot * PILOT_ROUNDS, 0)
-    }
-
-    /// A bias for each leading cut set, under which each clock comes as often as in its runs.
-    fn learn(&self, tally: &Tally) -> Vec<Bias> {
-        let last = (0..self.times.len())
-            .max_by(|&a, &b| self.times[a].total_cmp(&self.times[b]))
-            .unwrap_or(0);
-        let weighed = tally
-            .minimal_histories()
-            .into_iter()
-            .map(|faults| (tally.including(faults, last).weights.sqrt(), faults));
-        let mut leading: Vec<_> = weighed.filter(|cut_set| cut_set.0 > 0.0).collect();
-        leading.sort_by(|a, b| b.0.total_cmp(&a.0));
-        leading.truncate(MOST_BIASES);
-        let total: f64 = leading.iter().map(|cut_set| cut_set.0).sum();
-        let factor = |([came, due], clock): ([f64; 2], &Clock)| match came / due {
-            best if best.is_finite() && !clock.law.as_ref().is_some_and(Law::has_steps) => {
-                best.max(LEAST_FACTOR)
-            }
-            _ => 1.0,
-        };
-        let bias = |(weight, faults): (f64, &Vec<FaultId>)| Bias {
-            share: (1.0 - BROAD_SHARE) * weight / total,
-            factors: tally.usage(faults).into_iter().zip(self.clocks).map(factor).collect(),
-        };
-        leading.into_iter().map(bias).collect()
+impl Pilot {
+    fn take(&mut self, tally: Tally<'_>) {
+        self.runs += tally.runs as usize;
+        self.has_met_choices |= tally.has_met_choices;
+        self.hits.extend(tally.pilot.into_iter().flat_map(|(hits, _)| hits));
     }
 }

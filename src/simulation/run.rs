@@ -1,273 +1,339 @@
-//! One run, from the start to the hazard or to the end of the mission.
+//! One run, from the start to the end of the mission. With a guide, it is a tree of weighted paths.
+//!
+//! Each path's weight times its importance is held near one target, as by the weight windows of
+//! particle transport (Booth and Hendricks, 1984). An event that raises the importance much is
+//! *forced*: it comes more often, and each time starts a new path with a share of the weight. A
+//! path that has become too heavy is split, and one that has become too light plays Russian
+//! roulette. All three keep the expected weight, so the estimate is unbiased. And since a weight
+//! follows from where a path is, not from all that it has been through, it stays bounded however
+//! many parts fail and are repaired on the way.
 
-use std::ops::Range;
-
-use fixedbitset::FixedBitSet;
 use rand::RngExt;
 use rand_distr::Exp1;
 use rand_pcg::Pcg64Mcg;
 
-use super::{Bias, Clock};
+use super::guide::{Advice, Guide};
+use super::path::Path;
+use super::tally::Tally;
+use super::walker::{Point, Status, Walker};
 use crate::diagnostic::{Error, Result};
-use crate::semantics::{Lot, Moves, Race, System};
+use crate::semantics::tracker::{Activity, Class, Tracker};
 
-const MOST_STEPS_AT_ONCE: usize = 1_000_000;
-const MOST_DELAYS_IN_A_RUN: usize = 100_000_000;
+const MOST_FORKS_AT_ONCE: usize = 1_000_000;
+const MOST_DELAYS_IN_A_PATH: usize = 100_000_000;
 /// Sums of fixed delays that differ by less than this share differ by rounding alone.
-pub(super) const SAME_TIME: f64 = 1e-11;
+const SAME_TIME: f64 = 1e-11;
+/// A weight may stray from its target by this factor.
+const WINDOW: f64 = 2.5;
+/// An event is forced if that makes it at least this many times as frequent.
+const LEAST_FORCING: f64 = 2.0;
+const MOST_COPIES: f64 = 64.0;
+/// A run that has grown to so many paths starts no more.
+const MOST_PATHS: usize = 20_000;
 
-#[derive(Default)]
-pub(super) struct Run {
-    pub hazard_at: Option<f64>,
-    pub history: FixedBitSet,
-    /// Its true likelihood over that under the mixture.
-    pub weight: f64,
-    pub met_choices: bool,
-    /// For each clock, how often it came, and how often it was due to at its true pace.
-    pub usage: Vec<[f64; 2]>,
+/// A guide, and what a path's weight times its importance should be.
+#[derive(Clone, Copy)]
+pub(super) struct Bias<'a> {
+    pub guide: &'a Guide,
+    pub target: f64,
 }
 
-pub(super) struct Runner<'a, S> {
-    system: S,
-    clocks: &'a [Clock],
-    mixture: &'a [Bias],
-    /// Those of the bias that this run follows.
-    factors: &'a [f64],
-    /// For each bias, the logarithm of the product of the totals by which it has divided draws.
-    divisors: Vec<f64>,
+pub(super) struct Runner<'a, 't, T> {
+    walker: Walker<'a, T>,
+    tally: Tally<'t>,
+    bias: Option<Bias<'a>>,
+    mission_time: f64,
     generator: Pcg64Mcg,
-    moves: Moves,
-    configuration: Vec<u64>,
-    /// For each clock with a law of its own, its age and the age at which it will run out.
-    lives: Vec<[f64; 2]>,
-    run: Run,
+    first: Path,
+    /// The paths of this run that are yet to be followed, and the number that it has had.
+    pending: Vec<Path>,
+    path_count: usize,
+    /// For each class of activities, its rate with the forcing, and the factor of that.
+    rates: Vec<(f64, f64)>,
+    /// The classes whose one activity has been seen to change nothing in this configuration.
+    idle: Vec<u64>,
 }
 
-/// Where the steps of one instant lead.
-enum Ending {
-    Hazard,
-    Rest,
-    /// The hazard can no longer come.
-    Safe,
+/// What ends a stay in a configuration.
+enum Event {
+    /// An activity, with the key of its class if it is the only one there and has no timer.
+    Completes(Activity, Option<u64>),
+    /// A forced activity has started another path, and this one stays.
+    Forced,
+    MissionEnds,
 }
 
-impl<'a, S: System> Runner<'a, S> {
-    pub fn new(system: S, clocks: &'a [Clock], mixture: &'a [Bias], generator: Pcg64Mcg) -> Self {
-        let run = Run {
-            history: FixedBitSet::with_capacity(system.fault_count()),
-            usage: vec![[0.0; 2]; clocks.len()],
-            ..Run::default()
-        };
+impl<'a, 't, T: Tracker> Runner<'a, 't, T> {
+    pub fn new(
+        walker: Walker<'a, T>,
+        tally: Tally<'t>,
+        bias: Option<Bias<'a>>,
+        (mission_time, fault_count): (f64, usize),
+        generator: Pcg64Mcg,
+    ) -> Self {
+        let first = Path::new(walker.tracker.initial(), fault_count, walker.lifetimes.len());
+        let (pending, rates, idle) = Default::default();
         Self {
-            system,
-            clocks,
-            mixture,
-            factors: &[],
-            divisors: vec![0.0; mixture.len()],
+            walker,
+            tally,
+            bias,
+            mission_time,
             generator,
-            moves: Moves::default(),
-            configuration: Vec::new(),
-            lives: vec![[0.0; 2]; clocks.len()],
-            run,
+            first,
+            pending,
+            path_count: 0,
+            rates,
+            idle,
         }
     }
 
-    pub fn run(&mut self, end: f64) -> Result<&Run> {
-        self.configuration = self.system.initial();
-        self.run.history.clear();
-        self.run.usage.fill([0.0; 2]);
-        self.run.hazard_at = None;
-        self.divisors.fill(0.0);
-        let mut left: f64 = self.generator.random();
-        let followed = self.mixture.iter().find(|bias| {
-            left -= bias.share;
-            left < 0.0
-        });
-        self.factors = &followed.unwrap_or(&self.mixture[0]).factors;
-        let (mut now, mut delays) = (0.0, 0);
-        loop {
-            match self.step_to_rest()? {
-                Ending::Hazard => break,
-                Ending::Safe => return Ok(&self.run),
-                Ending::Rest => {}
-            }
-            delays += 1;
-            if delays > MOST_DELAYS_IN_A_RUN {
-                return Err(Error::limit(format!(
-                    "more than {MOST_DELAYS_IN_A_RUN} delays ran out in one run"
-                ))
-                .help("shorten the mission, or turn delays that are negligibly short into steps"));
-            }
-            match self.wait(now, end * (1.0 + SAME_TIME))? {
-                Some(later) => now = later,
-                None => return Ok(&self.run),
-            }
+    pub fn run(&mut self) -> Result<()> {
+        self.path_count = 0;
+        self.start(self.first.clone());
+        while let Some(path) = self.pending.pop() {
+            self.follow(path)?;
         }
-        (self.run.hazard_at, self.run.weight) = (Some(now), self.weight());
-        Ok(&self.run)
+        self.tally.end_run();
+        Ok(())
     }
 
-    fn weight(&self) -> f64 {
-        let likelihood = |(bias, divisor): (&Bias, &f64)| {
-            let of_clock = |((factor, [came, due]), clock): ((&f64, &[f64; 2]), &Clock)| {
-                came * factor.ln() - if clock.is_drawn { 0.0 } else { (factor - 1.0) * due }
-            };
-            let logarithm: f64 =
-                bias.factors.iter().zip(&self.run.usage).zip(self.clocks).map(of_clock).sum();
-            bias.share * (logarithm - divisor).exp()
-        };
-        1.0 / self.mixture.iter().zip(&self.divisors).map(likelihood).sum::<f64>()
+    /// What all its runs have come to.
+    pub fn finish(mut self) -> Tally<'t> {
+        (self.tally.work, self.tally.has_met_choices) =
+            (self.walker.work, self.walker.has_met_choices);
+        self.tally
     }
 
-    fn step_to_rest(&mut self) -> Result<Ending> {
-        for _ in 0..MOST_STEPS_AT_ONCE {
-            let options = self.system.steps(&self.configuration, &mut self.moves)?;
-            let (all, ends) =
-                (0..self.moves.len(), usize::from(options.hazard) + usize::from(options.rests));
-            let count = self.moves.alternatives(all.clone()).count();
-            self.run.met_choices |= ends + count.min(1) > 1 || self.moves.differ(all.clone());
-            match self.pick(ends + count).checked_sub(ends) {
-                Some(_) if count == 0 => return Ok(Ending::Safe),
-                Some(position) => self.take(all, position),
-                None if options.hazard && (!options.rests || self.pick(2) == 0) => {
-                    return Ok(Ending::Hazard);
+    fn start(&mut self, path: Path) {
+        self.path_count += 1;
+        self.pending.push(path);
+    }
+
+    /// The bias, while the run may still grow.
+    fn active_bias(&self) -> Option<Bias<'a>> {
+        self.bias.filter(|_| self.path_count < MOST_PATHS)
+    }
+
+    fn follow(&mut self, mut path: Path) -> Result<()> {
+        let mut lone_class = None;
+        self.idle.clear();
+        for _ in 0..MOST_DELAYS_IN_A_PATH {
+            let is_uneventful = self.pass_instant(&mut path)?;
+            match path.point.status {
+                Status::AtHazard => {
+                    self.tally.add_hit(&path);
+                    return Ok(());
                 }
-                None => return Ok(Ending::Rest),
+                Status::Safe => return Ok(()),
+                _ => {}
             }
-        }
-        Err(Error::input(format!(
-            "time does not pass: a run took {MOST_STEPS_AT_ONCE} steps in one instant"
-        ))
-        .note("it went on in this configuration:", self.system.describe(&self.configuration))
-        .help("`cutrank check` shows a cycle that has no exit"))
-    }
-
-    fn pick(&mut self, count: usize) -> usize {
-        if count > 1 { self.generator.random_range(0..count) } else { 0 }
-    }
-
-    /// Takes one of the alternatives among some moves, drawing its branch if it has any.
-    fn take(&mut self, moves: Range<usize>, position: usize) {
-        let mut taken = self.moves.alternatives(moves).nth(position).expect("it was counted");
-        if self.moves.lot(taken.start).is_some() {
-            taken = self.draw(taken);
-        }
-        let index = taken.start + self.pick(taken.len());
-        self.run.history.extend(self.moves.all_faults(index));
-        self.moves.get(index).1.clone_into(&mut self.configuration);
-    }
-
-    /// The moves of one branch of a draw.
-    fn draw(&mut self, moves: Range<usize>) -> Range<usize> {
-        let lots: Vec<_> = moves.clone().filter_map(|index| self.moves.lot(index)).collect();
-        let branches = || lots.chunk_by(|a, b| a.branch == b.branch);
-        let boosted = |lot: &Lot, factors: &[f64]| {
-            lot.faults.iter().fold(lot.probability, |odds, &fault| odds * factors[fault])
-        };
-        // Unbiased, the total is 1 exactly, so that plain runs weigh exactly 1.
-        let total_under = |factors: &[f64]| {
-            1.0 + branches()
-                .map(|branch| boosted(branch[0], factors) - branch[0].probability)
-                .sum::<f64>()
-        };
-        let total = total_under(self.factors);
-        let (mut left, mut start, mut drawn) =
-            (total * self.generator.random::<f64>(), moves.start, None);
-        for branch in branches() {
-            let lot = branch[0];
-            lot.faults.iter().for_each(|&fault| self.run.usage[fault][1] += lot.probability);
-            if lot.probability > 0.0 && (left >= 0.0 || drawn.is_none()) {
-                drawn = Some((lot, start..start + branch.len()));
+            if path.record_rest() {
+                // An exponential delay that changes nothing can be left out, since it has no memory.
+                self.idle.extend(lone_class.filter(|_| is_uneventful));
+            } else {
+                self.idle.clear();
             }
-            (left, start) = (left - boosted(lot, self.factors), start + branch.len());
-        }
-        let (lot, range) = drawn.expect("the probabilities of a draw add up to 1");
-        lot.faults.iter().for_each(|&fault| self.run.usage[fault][0] += 1.0);
-        for (bias, divisor) in self.mixture.iter().zip(&mut self.divisors) {
-            *divisor += total_under(&bias.factors).ln();
-        }
-        range
-    }
-
-    /// Lets time pass until a delay runs out, and gives the time then, unless the mission ends first.
-    fn wait(&mut self, mut now: f64, end: f64) -> Result<Option<f64>> {
-        loop {
-            self.system.delays(&self.configuration, &mut self.moves)?;
-            let race = match self
-                .moves
-                .races
-                .iter()
-                .find(|race| !race.runs_out && self.clocks[race.clock].law.is_some())
-                .cloned()
-            {
-                Some(birth) => {
-                    let hazard = self.generator.sample::<f64, _>(Exp1) / self.factors[birth.clock];
-                    self.lives[birth.clock] = [
-                        0.0,
-                        self.clocks[birth.clock]
-                            .law
-                            .as_ref()
-                            .map_or(0.0, |law| law.time_of(hazard)),
-                    ];
-                    birth
+            let signature = self.walker.signature(&path.point);
+            loop {
+                let advice = self.bias.and_then(|bias| bias.guide.advice(signature, path.time));
+                if !self.keep_in_window(&mut path, advice) {
+                    return Ok(());
                 }
-                None => match self.winner(end - now) {
-                    Some((race, after)) => {
-                        now += after;
-                        race
+                match self.wait(&mut path, advice)? {
+                    Event::Forced => {}
+                    Event::MissionEnds => return Ok(()),
+                    Event::Completes(activity, class) => {
+                        (path.point.status, lone_class) = (Status::Completing(activity), class);
+                        break;
                     }
-                    None => return Ok(None),
-                },
-            };
-            self.run.met_choices |= self.moves.differ(race.moves.clone());
-            let position = self.pick(self.moves.alternatives(race.moves.clone()).count());
-            self.take(race.moves, position);
-            if race.runs_out {
-                return Ok(Some(now));
+                }
             }
         }
+        Err(Error::limit(format!("more than {MOST_DELAYS_IN_A_PATH} delays ran out in one run"))
+            .help("shorten the mission, or turn delays that are negligibly short into steps"))
     }
 
-    /// The race that ends first and when, if that is within some time. Ties are drawn.
-    fn winner(&mut self, within: f64) -> Option<(Race, f64)> {
-        let (mut first, mut ties) = (None::<(&Race, f64)>, 0);
-        for race in &self.moves.races {
-            let [age, life] = self.lives[race.clock];
-            let after = match self.clocks[race.clock].law {
-                Some(_) => (life - age).max(0.0),
+    /// Goes on until the path ends or rests. Tells whether it met no fork, fault or new stage.
+    fn pass_instant(&mut self, path: &mut Path) -> Result<bool> {
+        for forks in 0..MOST_FORKS_AT_ONCE {
+            self.walker.settle(&mut path.point)?;
+            let is_uneventful =
+                forks == 0 && path.point.fired.is_empty() && path.point.restaged.is_empty();
+            path.record_steps();
+            if self.walker.branches.is_empty() {
+                return Ok(is_uneventful);
+            }
+            match self.active_bias().filter(|_| self.walker.is_draw) {
+                Some(bias) => self.force_branches(path, bias)?,
                 None => {
-                    self.generator.sample::<f64, _>(Exp1) / (race.rate * self.factors[race.clock])
+                    let branches = &self.walker.branches;
+                    let taken =
+                        pick(&mut self.generator, branches.iter().map(|branch| branch.probability));
+                    self.walker.take(branches[taken], &mut path.point);
                 }
-            };
-            let earliest = first.map_or(within, |first| first.1);
-            let slack = |race: &Race| match &self.clocks[race.clock].law {
-                Some(law) if law.has_steps() => Some(SAME_TIME * self.lives[race.clock][1]),
-                _ => None,
-            };
-            let is_tied = first
-                .and_then(|first| slack(race).zip(slack(first.0)))
-                .is_some_and(|(own, other)| (after - earliest).abs() < own.max(other));
-            let after = if is_tied && after.is_finite() { earliest } else { after };
-            ties = if after < earliest { 1 } else { ties + usize::from(after == earliest) };
-            if after < earliest || after == earliest && self.generator.random_range(0..ties) == 0 {
-                first = Some((race, after));
             }
         }
-        let passed = first.map_or(within, |first| first.1);
-        for race in &self.moves.races {
-            let age = &mut self.lives[race.clock][0];
-            let due = match &self.clocks[race.clock].law {
-                Some(law) if law.has_steps() => 0.0,
-                Some(law) => {
-                    (law.cumulative_hazard(*age + passed) - law.cumulative_hazard(*age)).min(1e3)
-                }
-                None => race.rate * passed,
-            };
-            *age += passed;
-            self.run.usage[race.clock][1] += due;
-        }
-        let (race, after) = first?;
-        self.run.usage[race.clock][0] += 1.0;
-        Some((race.clone(), after))
+        Err(self.walker.timelock(&path.point))
     }
+
+    /// Each branch that matters much more than it is likely may start a path of its own. The path
+    /// itself takes one of the others.
+    fn force_branches(&mut self, path: &mut Path, bias: Bias<'a>) -> Result<()> {
+        let mut unforced: Vec<(f64, Point)> = Vec::new();
+        for (probability, mut point) in self.walker.successors(&path.point) {
+            self.walker.settle(&mut point)?;
+            let importance = match point.status {
+                Status::AtHazard => 1.0,
+                Status::Safe => 0.0,
+                _ => bias
+                    .guide
+                    .advice(self.walker.signature(&point), path.time)
+                    .map_or(0.0, |advice| advice.importance()),
+            };
+            let chance = (probability * path.weight * importance / bias.target).min(1.0);
+            if chance < LEAST_FORCING * probability {
+                unforced.push((probability, point));
+            } else if self.generator.random::<f64>() < chance {
+                self.start(path.offshoot(point, path.weight * probability / chance));
+            }
+        }
+        if unforced.is_empty() {
+            path.point.status = Status::Safe;
+            return Ok(());
+        }
+        let probabilities = unforced.iter().map(|branch| branch.0);
+        path.weight *= probabilities.clone().sum::<f64>();
+        path.point = unforced.swap_remove(pick(&mut self.generator, probabilities)).1;
+        Ok(())
+    }
+
+    /// Splits the path or plays Russian roulette, if its weight asks for that. False if it has lost.
+    fn keep_in_window(&mut self, path: &mut Path, advice: Option<Advice<'_>>) -> bool {
+        let Some(bias) = self.bias else { return true };
+        let was_unguided = std::mem::replace(
+            &mut path.is_unguided,
+            advice.is_none_or(|advice| advice.is_on_frontier()),
+        );
+        if path.is_unguided && !was_unguided {
+            self.tally.add_unguided(path.weight);
+        }
+        let Some(advice) = advice.filter(|_| !path.is_unguided) else { return true };
+        // No path gets more weight than a plain run has, however little the guide expects of it.
+        let excess = path.weight * (advice.importance() / bias.target).max(1.0);
+        if excess < 1.0 / WINDOW {
+            path.weight /= excess;
+            return self.generator.random::<f64>() < excess;
+        }
+        if excess > WINDOW && self.active_bias().is_some() {
+            let copies = excess.min(MOST_COPIES).round();
+            path.weight /= copies;
+            (1..copies as usize).for_each(|_| self.start(path.clone()));
+        }
+        true
+    }
+
+    /// Lets time pass until something happens.
+    fn wait(&mut self, path: &mut Path, advice: Option<Advice<'_>>) -> Result<Event> {
+        let (forcing, lifetimes) = (self.active_bias().zip(advice), self.walker.lifetimes);
+        self.walker.work += 1;
+        let activities = self.walker.tracker.activities()?;
+        let has_timer =
+            |class: &&Class| lifetimes.get(class.members[0].clock).is_some_and(Option::is_some);
+        let timed = || {
+            activities
+                .classes()
+                .filter(has_timer)
+                .flat_map(|class| class.members.iter().map(|member| (class.key, *member)))
+        };
+        let mut next_timer = f64::INFINITY;
+        for (_, Activity { clock, phase, .. }) in timed() {
+            if let (Some(lifetime), true) = (&lifetimes[clock], path.timers[clock].is_nan()) {
+                path.timers[clock] = lifetime.duration(phase, self.generator.random());
+            }
+            next_timer = next_timer.min(path.timers[clock]);
+        }
+        self.rates.clear();
+        for class in activities.classes() {
+            let factor = forcing.map_or(1.0, |(bias, advice)| {
+                forcing_factor(path.weight / bias.target, advice, class.key)
+            });
+            let is_left_out = has_timer(&class) || self.idle.contains(&class.key);
+            self.rates.push((
+                if is_left_out {
+                    0.0
+                } else {
+                    class.rate_bound * class.members.len() as f64 * factor
+                },
+                factor,
+            ));
+        }
+        let (total, mut exponential) = (self.rates.iter().map(|rate| rate.0).sum::<f64>(), None);
+        let left = (self.mission_time * (1.0 + SAME_TIME) - path.time).max(0.0);
+        let mut passed = 0.0;
+        // Thinning (Lewis and Shedler, 1979): each member is offered at the bound of its class.
+        while exponential.is_none() {
+            passed += if total > 0.0 {
+                self.generator.sample::<f64, _>(Exp1) / total
+            } else {
+                f64::INFINITY
+            };
+            if passed >= next_timer.min(left) {
+                passed = next_timer.min(left);
+                break;
+            }
+            let at = pick(&mut self.generator, self.rates.iter().map(|rate| rate.0));
+            let class = activities.classes().nth(at).expect("each class has a rate");
+            let member = class.members[self.generator.random_range(0..class.members.len())];
+            let is_accepted = self.generator.random::<f64>() * class.rate_bound < member.rate;
+            exponential = is_accepted.then_some((
+                member,
+                (class.members.len() == 1).then_some(class.key),
+                self.rates[at].1,
+            ));
+        }
+        path.time += passed;
+        timed().for_each(|(_, member)| path.timers[member.clock] -= passed);
+        let node = advice.map(|advice| advice.node);
+        self.tally.add_stay(node, path.weight, passed);
+        match exponential {
+            Some((activity, class, 1.0)) => Ok(Event::Completes(activity, class)),
+            Some((activity, _, factor)) => {
+                let point =
+                    Point::new(path.point.configuration.clone(), Status::Completing(activity));
+                self.start(path.offshoot(point, path.weight / factor));
+                path.weight -= path.weight / factor;
+                Ok(Event::Forced)
+            }
+            None if next_timer > left => Ok(Event::MissionEnds),
+            None => {
+                let tied = || {
+                    timed().filter(|(_, member)| path.timers[member.clock] <= SAME_TIME * path.time)
+                };
+                let (class, activity) = tied()
+                    .nth(self.generator.random_range(0..tied().count()))
+                    .expect("it was counted");
+                self.tally.add_completion(node, class, path.weight);
+                Ok(Event::Completes(activity, None))
+            }
+        }
+    }
+}
+
+/// How many times as often the activities of a class should come. `load` is the weight over the target.
+fn forcing_factor(load: f64, advice: Advice<'_>, class: u64) -> f64 {
+    let after = advice.importance_after(class);
+    let is_worthwhile = load * after >= LEAST_FORCING && after > 1.5 * advice.importance();
+    if is_worthwhile { load * after } else { 1.0 }
+}
+
+/// The position of one of some weights, with a probability in proportion to it.
+fn pick(generator: &mut Pcg64Mcg, weights: impl Iterator<Item = f64> + Clone) -> usize {
+    let (mut left, mut picked) = (generator.random::<f64>() * weights.clone().sum::<f64>(), 0);
+    for (at, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {
+        (left, picked) = (left - weight, at);
+        if left < 0.0 {
+            break;
+        }
+    }
+    picked
 }

@@ -1,131 +1,137 @@
-//! What many runs add up to.
+//! What many runs add up to. The paths of one run depend on each other, so each run is one sample.
 
-use std::collections::BTreeMap;
+use super::cut_sets::{CutSets, Hit};
+use super::guide::Observations;
+use super::path::Path;
 
-use super::run::{Run, SAME_TIME};
-use crate::semantics::FaultId;
+/// A batch of pilot runs keeps so many of its hits.
+const MOST_HITS_KEPT: usize = 2000;
 
-/// Of the weights of the runs that reached the hazard.
+/// The sums of the powers of some runs' weights. A run that has none is no hit.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Sums {
+pub(super) struct Moments {
     pub hits: u64,
-    pub weights: f64,
+    pub sum: f64,
     pub squares: f64,
+    pub cubes: f64,
 }
 
-impl Sums {
-    pub fn plus(self, other: Sums) -> Sums {
-        Sums {
-            hits: self.hits + other.hits,
-            weights: self.weights + other.weights,
-            squares: self.squares + other.squares,
+impl Moments {
+    fn add(&mut self, weight: f64) {
+        if weight > 0.0 {
+            self.merge(Self {
+                hits: 1,
+                sum: weight,
+                squares: weight.powi(2),
+                cubes: weight.powi(3),
+            });
         }
+    }
+
+    fn merge(&mut self, other: Self) {
+        self.hits += other.hits;
+        self.sum += other.sum;
+        self.squares += other.squares;
+        self.cubes += other.cubes;
     }
 }
 
-pub(crate) struct Tally {
+pub(super) struct Tally<'a> {
+    cut_sets: &'a CutSets,
+    /// Weights are counted in this unit, so that their powers do not underflow.
+    pub unit: f64,
     pub runs: u64,
-    pub met_choices: bool,
-    /// For each clock, the most that it was due to come in a run that lasted the whole mission.
-    pub(super) exposure: Vec<f64>,
-    by_history: BTreeMap<Vec<FaultId>, Record>,
-    /// The number of clocks whose usage is kept.
-    clocks: usize,
+    pub work: u64,
+    pub has_met_choices: bool,
+    pub hazard: Moments,
+    pub of_cut_sets: Vec<Moments>,
+    /// Of the paths that went where the guide has no advice.
+    pub unguided: Moments,
+    /// What only a pilot keeps.
+    pub pilot: Option<(Vec<Hit>, Observations)>,
+    /// The weights of the current run: at the hazard, and there with each cut set.
+    run_weight: f64,
+    run_weights: Vec<(usize, f64)>,
 }
 
-/// Of the runs that reached the hazard with one history.
-struct Record {
-    by_time: Vec<Sums>,
-    /// For each clock, how often it came and how often it was due to, both weighted.
-    usage: Vec<[f64; 2]>,
-}
-
-fn add_usage(sum: &mut [[f64; 2]], more: &[[f64; 2]]) {
-    sum.as_flattened_mut().iter_mut().zip(more.as_flattened()).for_each(|(sum, more)| *sum += more);
-}
-
-impl Tally {
-    pub(super) fn new(clocks: usize) -> Self {
+impl<'a> Tally<'a> {
+    pub fn new(cut_sets: &'a CutSets, unit: f64, is_pilot: bool) -> Self {
         Self {
+            cut_sets,
+            unit,
             runs: 0,
-            met_choices: false,
-            exposure: vec![0.0; clocks],
-            by_history: BTreeMap::new(),
-            clocks,
+            work: 0,
+            has_met_choices: false,
+            hazard: Moments::default(),
+            of_cut_sets: vec![Moments::default(); cut_sets.sets.len()],
+            unguided: Moments::default(),
+            pilot: is_pilot.then(Default::default),
+            run_weight: 0.0,
+            run_weights: Vec::new(),
         }
     }
 
-    pub(super) fn add(&mut self, run: &Run, times: &[f64]) {
+    /// One with the same settings and no runs.
+    pub fn empty_copy(&self) -> Self {
+        Self::new(self.cut_sets, self.unit, self.pilot.is_some())
+    }
+
+    pub fn add_hit(&mut self, path: &Path) {
+        let weight = path.weight / self.unit;
+        self.run_weight += weight;
+        self.run_weights.extend(self.cut_sets.included_in(&path.history).map(|set| (set, weight)));
+        if let Some((hits, _)) = self.pilot.as_mut().filter(|(hits, _)| hits.len() < MOST_HITS_KEPT)
+        {
+            let (history, essential_faults) = (path.history.clone(), path.essential_faults());
+            hits.push(Hit { weight: path.weight, history, essential_faults });
+        }
+    }
+
+    pub fn add_unguided(&mut self, weight: f64) {
+        self.unguided.add(weight / self.unit);
+    }
+
+    pub fn add_stay(&mut self, node: Option<u32>, weight: f64, time: f64) {
+        if let (Some((_, seen)), Some(node)) = (&mut self.pilot, node) {
+            let stays = seen.stays.entry(node).or_default();
+            stays.count += 1.0;
+            stays.weight += weight;
+            stays.time += weight * time;
+        }
+    }
+
+    /// A timer of a class has run out in a node of the guide.
+    pub fn add_completion(&mut self, node: Option<u32>, class: u64, weight: f64) {
+        if let (Some((_, seen)), Some(node)) = (&mut self.pilot, node) {
+            *seen.completions.entry((node, class)).or_default() += weight;
+        }
+    }
+
+    pub fn end_run(&mut self) {
         self.runs += 1;
-        self.met_choices |= run.met_choices;
-        let Some(reached) = run.hazard_at else {
-            return self.expose(run.usage.iter().map(|pair| pair[1]));
-        };
-        let hit = Sums { hits: 1, weights: run.weight, squares: run.weight * run.weight };
-        let by_time = times
-            .iter()
-            .map(|&time| if reached <= time * (1.0 + SAME_TIME) { hit } else { Sums::default() })
-            .collect();
-        let usage = run.usage[..self.clocks]
-            .iter()
-            .map(|pair| pair.map(|count| run.weight * count))
-            .collect();
-        self.enter(run.history.ones().collect(), Record { by_time, usage });
-    }
-
-    pub(super) fn merge(&mut self, other: Tally) {
-        self.runs += other.runs;
-        self.met_choices |= other.met_choices;
-        self.expose(other.exposure.into_iter());
-        other.by_history.into_iter().for_each(|(history, record)| self.enter(history, record));
-    }
-
-    fn expose(&mut self, due: impl Iterator<Item = f64>) {
-        self.exposure.iter_mut().zip(due).for_each(|(most, due)| *most = most.max(due));
-    }
-
-    fn enter(&mut self, history: Vec<FaultId>, record: Record) {
-        let Some(known) = self.by_history.get_mut(&history) else {
-            self.by_history.insert(history, record);
-            return;
-        };
-        known
-            .by_time
-            .iter_mut()
-            .zip(record.by_time)
-            .for_each(|(known, more)| *known = known.plus(more));
-        add_usage(&mut known.usage, &record.usage);
-    }
-
-    fn records(&self, faults: &[FaultId]) -> impl Iterator<Item = &Record> {
-        self.by_history
-            .iter()
-            .filter(|(history, _)| faults.iter().all(|fault| history.contains(fault)))
-            .map(|(_, record)| record)
-    }
-
-    /// Of the runs whose history includes some faults.
-    pub fn including(&self, faults: &[FaultId], at: usize) -> Sums {
-        self.records(faults).fold(Sums::default(), |total, record| total.plus(record.by_time[at]))
-    }
-
-    /// The usage of each clock in those runs.
-    pub(super) fn usage(&self, faults: &[FaultId]) -> Vec<[f64; 2]> {
-        let mut usage = vec![[0.0; 2]; self.clocks];
-        self.records(faults).for_each(|record| add_usage(&mut usage, &record.usage));
-        usage
-    }
-
-    /// The histories that include no other.
-    pub fn minimal_histories(&self) -> Vec<&Vec<FaultId>> {
-        let (mut sorted, mut minimal): (Vec<_>, Vec<&Vec<FaultId>>) =
-            (self.by_history.keys().collect(), Vec::new());
-        sorted.sort_by_key(|history| history.len());
-        for history in sorted {
-            if !minimal.iter().any(|smaller| smaller.iter().all(|fault| history.contains(fault))) {
-                minimal.push(history);
-            }
+        self.hazard.add(std::mem::take(&mut self.run_weight));
+        self.run_weights.sort_by_key(|&(set, _)| set);
+        for same in self.run_weights.chunk_by(|a, b| a.0 == b.0) {
+            self.of_cut_sets[same[0].0].add(same.iter().map(|hit| hit.1).sum());
         }
-        minimal
+        self.run_weights.clear();
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        self.runs += other.runs;
+        self.work += other.work;
+        self.has_met_choices |= other.has_met_choices;
+        self.hazard.merge(other.hazard);
+        self.unguided.merge(other.unguided);
+        self.of_cut_sets.iter_mut().zip(other.of_cut_sets).for_each(|(own, more)| own.merge(more));
+        if let (Some((hits, seen)), Some((more_hits, more_seen))) = (&mut self.pilot, other.pilot) {
+            hits.extend(more_hits);
+            seen.merge(more_seen);
+        }
+    }
+
+    /// The mean weight at the hazard.
+    pub fn mean(&self) -> f64 {
+        self.hazard.sum * self.unit / self.runs.max(1) as f64
     }
 }

@@ -1,50 +1,49 @@
 //! Monte Carlo estimates for the hazards of a statechart or a dynamic tree.
 
 mod results;
-
-use statrs::distribution::{ContinuousCDF, Normal};
+mod subject;
 
 use super::{Options, lint};
 use crate::diagnostic::{Error, Result, Warning};
-use crate::law::{Law, PhaseType};
-use crate::model::chart::{Delay, Timing};
-use crate::model::course::Course;
-use crate::model::{Model, Structure};
-use crate::semantics::either::{Program, Stepper};
-use crate::simulation::{Bias, Clock, Experiment, Sums, Tally};
-pub use results::{Estimate, SimulatedCutSet, SimulatedHazard, SimulatedMission, Simulation};
+use crate::model::Model;
+use crate::simulation::{Effort, Estimate, Findings, Wanted};
+use crate::text::exact_number;
+pub use results::{SimulatedCutSet, SimulatedHazard, SimulatedMission, Simulation};
+pub(super) use subject::Subject;
 
 const RUNS: std::ops::RangeInclusive<usize> = 100..=1_000_000_000;
-/// A hazard counts as rare if fewer than one in `RARE` of some trial runs reach it.
-const TRIAL_RUNS: usize = 2000;
-const RARE: u64 = 100;
-/// With fewer hits of equal weight, the normal approximation gives no interval worth stating.
-const LEAST_EFFECTIVE_HITS: f64 = 30.0;
+/// Unless a number of runs is given: at least 100,000, and more until the interval is within 3 %,
+/// but no more than take some ten seconds.
+const DEFAULT_EFFORT: Effort =
+    Effort { runs: 100_000, precision: 0.03, most_work: 150_000_000, guide_work: 5_000_000 };
+/// With a given number of runs, exploration for the guide may take so many steps for each.
+const GUIDE_WORK_PER_RUN: u64 = 100;
 
 /// The settings of a simulation. Each method returns the changed settings.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Sampling {
-    runs: usize,
+    runs: Option<usize>,
     confidence: f64,
     importance_sampling: Option<bool>,
 }
 
 impl Default for Sampling {
     fn default() -> Self {
-        Self { runs: 100_000, confidence: 0.95, importance_sampling: None }
+        Self { runs: None, confidence: 0.95, importance_sampling: None }
     }
 }
 
 impl Sampling {
-    /// The defaults: 100,000 runs and 95 % confidence, with importance sampling for a rare hazard.
+    /// The defaults: 95 % confidence, importance sampling for a rare hazard, and at least 100,000
+    /// runs. More are made until the interval is within 3 %, all within a limit on the work.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Sets the number of runs for each hazard, pilot runs included.
+    /// Sets the number of runs for each hazard and mission time, pilot runs included.
     pub fn runs(self, runs: usize) -> Self {
-        Self { runs, ..self }
+        Self { runs: Some(runs), ..self }
     }
 
     /// Sets the confidence level of the intervals.
@@ -57,9 +56,18 @@ impl Sampling {
         Self { importance_sampling: Some(is_used), ..self }
     }
 
+    fn effort(&self) -> Effort {
+        self.runs.map_or(DEFAULT_EFFORT, |runs| Effort {
+            runs,
+            precision: f64::INFINITY,
+            most_work: u64::MAX,
+            guide_work: DEFAULT_EFFORT.guide_work.min(GUIDE_WORK_PER_RUN * runs as u64),
+        })
+    }
+
     fn validate(&self) -> Result<()> {
-        if !RUNS.contains(&self.runs) {
-            return Err(Error::input(format!("there cannot be {} runs", self.runs)).help(format!(
+        if let Some(runs) = self.runs.filter(|runs| !RUNS.contains(runs)) {
+            return Err(Error::input(format!("there cannot be {runs} runs")).help(format!(
                 "give {} to {}",
                 RUNS.start(),
                 RUNS.end()
@@ -78,59 +86,38 @@ impl Model {
     /// options, the times, the hazards, the limit on cut sets and the seed count.
     pub fn simulate(&self, options: &Options, sampling: &Sampling) -> Result<Simulation> {
         options.validate(self).and(sampling.validate())?;
-        let (selected, mut model) =
-            (self.hazards_named(&options.hazards)?, self.expanded()?.into_owned());
+        let (selected, model) = (self.hazards_named(&options.hazards)?, &*self.expanded()?);
         if model.is_static_tree() {
             return Err(Error::input("a static fault tree has no runs to simulate")
                 .help("`cutrank analyze` gives its exact figures"));
         }
-        let times = if model.depends_on_time() { options.times_for(&model)? } else { vec![0.0] };
-        let end = times.iter().copied().fold(0.0, f64::max);
-        let clocks: Vec<Clock> = match &mut model.structure {
-            Structure::Chart(chart) => {
-                chart.delays.iter_mut().map(|delay| clock(delay, end)).collect()
-            }
-            Structure::Tree(_) => {
-                self.faults.iter().map(|fault| clock_of_event(self.course(fault), end)).collect()
-            }
-        };
-        let (model, mut warnings) = (&model, lint::warnings(self));
+        let times = if model.depends_on_time() { options.times_for(model)? } else { vec![0.0] };
+        let mut warnings = lint::warnings(self);
         let simulate = |hazard: usize| {
-            let program = Program::new(model, hazard, 0..model.faults.len())?;
-            let system = || program.stepper();
-            let experiment = Experiment {
-                system: &system,
-                clocks: &clocks,
-                times: &times,
-                seed: options.seed,
-                progress: &options.resources.progress,
-            };
-            let (tally, is_weighted) = sample(&experiment, sampling)?;
-            let summary = Summary {
-                model,
-                tally: &tally,
-                is_weighted,
-                quantile: Normal::standard().inverse_cdf(sampling.confidence.midpoint(1.0)),
-            };
-            let results: Vec<_> = (0..times.len())
-                .map(|at| {
-                    summary.mission(at, model.depends_on_time().then(|| times[at]), options.limit)
-                })
-                .collect();
-            let name = model.hazards[hazard].name.clone();
-            if results.iter().any(|mission| mission.hazard.interval.is_none()) {
-                warnings.push(
-                    Warning::new(format!(
-                        "too few runs of weight reached hazard `{name}` to give an interval"
-                    ))
-                    .help("raise --runs, or ask for one --time"),
-                );
+            let (name, mut results, mut random_choices) =
+                (model.hazards[hazard].name.clone(), Vec::new(), false);
+            for &time in &times {
+                let subject = Subject {
+                    model,
+                    options,
+                    hazard,
+                    time,
+                    wanted: Wanted::Leading(options.limit),
+                    effort: sampling.effort(),
+                    confidence: sampling.confidence,
+                    importance_sampling: sampling.importance_sampling,
+                };
+                let findings = subject.sample()?;
+                random_choices |= findings.has_met_choices;
+                let mission = mission(model, model.depends_on_time().then_some(time), findings);
+                warnings.extend(doubt(&name, &mission, &model.time_unit));
+                results.push(mission);
             }
             Ok(SimulatedHazard {
                 name,
-                importance_sampling: is_weighted,
-                runs: tally.runs,
-                random_choices: tally.met_choices,
+                importance_sampling: results.iter().any(|mission| mission.importance_sampling),
+                runs: results.iter().map(|mission| mission.runs).min().unwrap_or(0),
+                random_choices,
                 results,
             })
         };
@@ -148,104 +135,40 @@ impl Model {
     }
 }
 
-/// Also gives a delay that would be fitted the two phases that sampling expects.
-fn clock(delay: &mut Delay, end: f64) -> Clock {
-    match &delay.timing {
-        Timing::Fitted { law, .. } => {
-            delay.phase_type = PhaseType::erlang(2, 1.0);
-            Clock {
-                expected: if law.has_steps() { 1.0 } else { law.cumulative_hazard(end) },
-                law: Some(law.clone()),
-                is_drawn: false,
-            }
-        }
-        // Once in three demands leaves room for the demands on which it must not come.
-        Timing::OnDemand(probability) => {
-            Clock { is_drawn: true, law: None, expected: 2.0 * probability }
-        }
-        _ => Clock {
-            is_drawn: false,
-            law: None,
-            expected: delay.phase_type.fastest() * end / delay.phases() as f64,
-        },
-    }
-}
-
-fn clock_of_event(course: Course, end: f64) -> Clock {
-    match course {
-        Course::Fixed(probability) => {
-            Clock { is_drawn: true, law: None, expected: 2.0 * probability }
-        }
-        Course::Lasting(Law::Erlang { phases, rate }) => {
-            Clock { is_drawn: false, law: None, expected: rate * end / f64::from(phases) }
-        }
-        _ => Clock { is_drawn: false, law: None, expected: 0.0 },
-    }
-}
-
-/// The tally, and whether it is of weighted runs. The trial runs that decide this count for nothing.
-fn sample(experiment: &Experiment<'_, Stepper<'_>>, sampling: &Sampling) -> Result<(Tally, bool)> {
-    let (plain, mut runs) =
-        ([Bias { share: 1.0, factors: vec![1.0; experiment.clocks.len()] }], sampling.runs);
-    let is_rare = match sampling.importance_sampling {
-        Some(is_rare) => is_rare,
-        None => {
-            let trial =
-                experiment.sample(&plain, TRIAL_RUNS.min(runs / 10), u64::from(u16::MAX))?;
-            runs -= trial.runs as usize;
-            (0..experiment.times.len()).all(|at| trial.including(&[], at).hits * RARE < trial.runs)
-        }
+fn mission(model: &Model, time: Option<f64>, findings: Findings) -> SimulatedMission {
+    let cut_set = |(faults, probability): (Vec<usize>, Estimate)| {
+        let mut events: Vec<String> =
+            faults.iter().map(|&fault| model.faults[fault].name.clone()).collect();
+        events.sort();
+        SimulatedCutSet { events, probability }
     };
-    Ok((
-        if is_rare { experiment.sample_rare(runs)? } else { experiment.sample(&plain, runs, 0)? },
-        is_rare,
-    ))
+    let mut cut_sets: Vec<SimulatedCutSet> = findings.cut_sets.into_iter().map(cut_set).collect();
+    // Those without an estimate come last, by their hits.
+    let size = |row: &SimulatedCutSet| row.probability.estimate.max(0.0);
+    cut_sets.sort_by(|a, b| {
+        size(b).total_cmp(&size(a)).then(b.probability.hits.cmp(&a.probability.hits))
+    });
+    SimulatedMission {
+        time,
+        importance_sampling: findings.is_weighted,
+        runs: findings.runs,
+        hazard: findings.hazard,
+        cut_sets,
+    }
 }
 
-struct Summary<'a> {
-    model: &'a Model,
-    tally: &'a Tally,
-    is_weighted: bool,
-    /// Of the normal distribution, for the confidence level.
-    quantile: f64,
-}
-
-impl Summary<'_> {
-    fn mission(&self, at: usize, time: Option<f64>, limit: usize) -> SimulatedMission {
-        let cut_set = |faults: &Vec<usize>| {
-            let mut events: Vec<String> =
-                faults.iter().map(|&fault| self.model.faults[fault].name.clone()).collect();
-            events.sort();
-            SimulatedCutSet { events, probability: self.estimate(self.tally.including(faults, at)) }
-        };
-        let mut cut_sets: Vec<SimulatedCutSet> =
-            self.tally.minimal_histories().into_iter().map(cut_set).collect();
-        cut_sets.sort_by(|a, b| b.probability.estimate.total_cmp(&a.probability.estimate));
-        cut_sets.truncate(limit);
-        SimulatedMission { time, hazard: self.estimate(self.tally.including(&[], at)), cut_sets }
-    }
-
-    /// Wilson's interval for a count, and the normal one for weights.
-    fn estimate(&self, Sums { hits, weights, squares }: Sums) -> Estimate {
-        let (runs, z) = (self.tally.runs as f64, self.quantile);
-        let estimate = weights / runs;
-        let around = |centre: f64, width: f64| {
-            [
-                (centre - width).clamp(0.0, estimate.min(1.0)),
-                (centre + width).max(estimate).min(1.0),
-            ]
-        };
-        let interval = if self.is_weighted {
-            let variance = (squares / runs - estimate * estimate).max(0.0) / (runs - 1.0);
-            (weights * weights >= LEAST_EFFECTIVE_HITS * squares && squares > 0.0)
-                .then(|| around(estimate, z * variance.sqrt()))
-        } else {
-            let (prior, spread) = (z * z / runs, estimate * (1.0 - estimate) / runs);
-            Some(around(
-                (estimate + prior / 2.0) / (1.0 + prior),
-                z * (spread + prior / (4.0 * runs)).sqrt() / (1.0 + prior),
-            ))
-        };
-        Estimate { estimate, interval, hits }
-    }
+/// Says if the runs give no figure for the hazard.
+fn doubt(hazard: &str, mission: &SimulatedMission, unit: &str) -> Option<Warning> {
+    let when =
+        mission.time.map(|time| format!(" at {} {unit}", exact_number(time))).unwrap_or_default();
+    let message = match mission.hazard {
+        Estimate { interval: None, .. } => {
+            format!("the weights of the runs support no estimate for hazard `{hazard}`{when}")
+        }
+        Estimate { hits: 0, .. } => {
+            format!("no run reached hazard `{hazard}`{when}, so there is only an upper limit on it")
+        }
+        _ => return None,
+    };
+    Some(Warning::new(message).help("raise --runs, or `analyze` a smaller version of the model"))
 }

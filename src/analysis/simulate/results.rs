@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::diagnostic::Warning;
+use crate::simulation::Estimate;
 
 /// Estimates from random runs of a statechart.
 #[derive(Debug, Clone, Serialize)]
@@ -29,9 +30,9 @@ pub struct Simulation {
 pub struct SimulatedHazard {
     /// The hazard's name.
     pub name: String,
-    /// Whether the runs were biased towards the hazard and weighted.
+    /// Whether the runs were biased towards the hazard and weighted, at any mission time.
     pub importance_sampling: bool,
-    /// The runs that the estimates rest on. Pilot runs are not among them.
+    /// The fewest runs that the estimates at a mission time rest on.
     pub runs: u64,
     /// Whether a run met a choice. Those are made at random, so the figures are then no worst case.
     pub random_choices: bool,
@@ -45,10 +46,14 @@ pub struct SimulatedHazard {
 pub struct SimulatedMission {
     /// The mission time, or `None` if nothing depends on time.
     pub time: Option<f64>,
+    /// Whether its runs were biased towards the hazard and weighted.
+    pub importance_sampling: bool,
+    /// The runs that its estimates rest on. Pilot runs are not among them.
+    pub runs: u64,
     /// For the hazard.
     #[serde(flatten)]
     pub hazard: Estimate,
-    /// The smallest histories that were seen at the hazard, most probable first.
+    /// The smallest sets of faults that pilot runs needed for the hazard, most probable first.
     pub cut_sets: Vec<SimulatedCutSet>,
 }
 
@@ -61,16 +66,4 @@ pub struct SimulatedCutSet {
     /// Its probability.
     #[serde(flatten)]
     pub probability: Estimate,
-}
-
-/// An unbiased estimate of a probability.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The mean over the runs.
-    pub estimate: f64,
-    /// Its confidence interval. `None` where weighted runs had too few hits to tell.
-    pub interval: Option<[f64; 2]>,
-    /// The number of runs that counted towards it.
-    pub hits: u64,
 }

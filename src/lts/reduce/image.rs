@@ -29,6 +29,8 @@ pub(super) struct Image<'a> {
     pub fault_sets: FaultSets,
     /// What is kept of each of the LTS's sets of faults.
     labels: Vec<SetId>,
+    /// Whether an edge keeps its faults even if the hazard is out of reach after it.
+    labels_safe_edges: bool,
     bottom_up: Vec<StateId>,
     /// Of each choice, and of each draw.
     targets: Vec<Target>,
@@ -55,6 +57,7 @@ impl<'a> Image<'a> {
         Self {
             lts,
             labels,
+            labels_safe_edges: false,
             fault_sets,
             targets: vec![UNKNOWN; lts.choices.len()],
             draw_targets: vec![UNKNOWN; if bottom_up.is_empty() { 0 } else { lts.state_count() }],
@@ -62,6 +65,10 @@ impl<'a> Image<'a> {
             sets: Interner::default(),
             draws: Interner::default(),
         }
+    }
+
+    pub fn labelling_safe_edges(self) -> Self {
+        Self { labels_safe_edges: true, ..self }
     }
 
     /// A draw whose branches all end alike is no draw: it takes their target.
@@ -110,7 +117,7 @@ impl<'a> Image<'a> {
         bundles.clear();
         bundles.extend(self.lts.branches(state).map(|edge| {
             let target = self.target(edge.choice);
-            let faults = if target == Target::only(SAFE) {
+            let faults = if target == Target::only(SAFE) && !self.labels_safe_edges {
                 SetId::EMPTY
             } else {
                 self.labels[edge.faults.0 as usize]

@@ -33,6 +33,32 @@ struct Partition {
 impl Lts {
     /// The draws form no loop. Faults that are not kept no longer show.
     pub fn reduced(&self, is_kept: impl Fn(FaultId) -> bool) -> Lts {
+        self.reduced_by(Image::new(self, is_kept))
+    }
+
+    /// The same probabilities also when any fault's rates or probability are scaled. Each timed
+    /// edge of a fault keeps its clock, but histories are no longer right.
+    pub fn reduced_for_scaling(&self, fault_count: usize) -> Lts {
+        let mut labelled = self.clone();
+        for edge in &mut labelled.edges {
+            if let Some(clock) = edge.clock() {
+                edge.faults = labelled.fault_sets.single((clock < fault_count).then_some(clock));
+            }
+        }
+        let mut reduced =
+            labelled.reduced_by(Image::new(&labelled, |_| true).labelling_safe_edges());
+        for state in (0..reduced.state_count()).filter(|&state| !reduced.is_draw[state]) {
+            for edge in
+                &mut reduced.edges[reduced.edge_starts[state]..reduced.edge_starts[state + 1]]
+            {
+                edge.clock =
+                    reduced.fault_sets.get(edge.faults).minimum().map(|fault| fault as u32);
+            }
+        }
+        reduced
+    }
+
+    fn reduced_by(&self, mut image: Image<'_>) -> Lts {
         let distances = distance::distances(self);
         let is_live =
             |&state: &StateId| !self.is_draw(state) && distances[state as usize] != distance::NEVER;
@@ -41,7 +67,6 @@ impl Lts {
             classes: vec![SAFE; self.state_count()],
             firsts: Vec::new(),
         };
-        let mut image = Image::new(self, is_kept);
         partition
             .split(partition.live.iter().map(|&state| distances[state as usize].into()).collect());
         if !partition.refine(self, &mut image) {

@@ -160,6 +160,9 @@ impl Adjoint<'_> {
         extrapolation.add(length, slopes.chain([sums.probability]).collect());
         let error = extrapolation.errors().into_iter().fold(0.0, f64::max);
         let mut slopes = extrapolation.limits().to_vec();
+        if std::env::var("DBG").is_ok() {
+            eprintln!("len {length} rate {} err {error:e} {slopes:?}", self.rate);
+        }
         Gradient { probability: slopes.pop().unwrap_or(0.0), slopes, demands, error }
     }
 

@@ -10,9 +10,17 @@ pub(super) enum Pending {
 }
 
 impl Pending {
-    fn fields(&self) -> &[Field] {
+    pub fn fields(&self) -> &[Field] {
         let (Pending::Flags(fields) | Pending::Queue(fields)) = self;
         fields
+    }
+
+    /// A colour for each field, from those of the events.
+    pub fn colours(&self, of_events: &[u64]) -> Vec<u64> {
+        match self {
+            Pending::Flags(_) => of_events.to_vec(),
+            Pending::Queue(slots) => (0..slots.len() as u64).collect(),
+        }
     }
 
     pub fn any(&self, words: &[u64]) -> bool {

@@ -26,6 +26,16 @@ impl Field {
         words[self.word] = words[self.word] & !self.bits(self.mask) | self.bits(value);
     }
 
+    pub fn has_bits(self) -> bool {
+        self.mask != 0
+    }
+
+    /// Counted through all words.
+    pub fn bit_positions(self) -> std::ops::Range<usize> {
+        let first = self.word * u64::BITS as usize + self.shift as usize;
+        first..first + self.mask.count_ones() as usize
+    }
+
     pub fn bits(self, value: u64) -> u64 {
         (value & self.mask) << self.shift
     }

@@ -13,6 +13,7 @@ mod notice;
 mod priority;
 mod program;
 mod time;
+mod tracking;
 
 use super::{Explanation, Moves, Options, System};
 use crate::diagnostic::{Error, Place, Result, Warning};
@@ -21,6 +22,7 @@ use crate::model::chart::{Clock, Rules, Trigger};
 use fire::{Cause, Firing, Step};
 use priority::{Candidate, Picks, consistent_sets, outermost, yields};
 pub(crate) use program::Program;
+pub(crate) use tracking::{ChartTracker, Wiring};
 
 /// The most combinations of inputs, of transitions or of orders that one step may have.
 const MAX_COMBINATIONS: usize = 1 << 20;
@@ -107,13 +109,20 @@ impl<'a> Stepper<'a> {
     }
 
     fn gather_instant_transitions(&mut self, from: &[u64]) {
-        let Program { chart, layout, outgoing, inputs, .. } = self.program;
-        self.program.active_under(0, from, &mut self.active);
+        let (outgoing, mut active) = (&self.program.outgoing, std::mem::take(&mut self.active));
+        self.program.active_under(0, from, &mut active);
+        self.gather_among(from, active.iter().flat_map(|&state| &outgoing[state]).copied());
+        self.active = active;
+    }
+
+    /// Sorts out which of some transitions out of active states need no time.
+    fn gather_among(&mut self, from: &[u64], transitions: impl Iterator<Item = usize>) {
+        let Program { chart, layout, inputs, .. } = self.program;
         self.internal.clear();
         self.external.clear();
         self.varied.clear();
         let is_due = |delay: usize| layout.progress[delay].get(from) > chart.delays[delay].phases();
-        for &transition in self.active.iter().flat_map(|&state| &outgoing[state]) {
+        for transition in transitions {
             let events = &chart.transitions[transition].events;
             match chart.transitions[transition].trigger {
                 None if !events.is_empty()
@@ -128,6 +137,43 @@ impl<'a> Stepper<'a> {
             self.varied.extend(&inputs[transition].of_guard);
             self.varied.extend(&inputs[transition].of_actions);
         }
+    }
+
+    /// Lists the steps that take no time. `gather` finds the transitions that may take part.
+    fn steps_after(
+        &mut self,
+        from: &[u64],
+        moves: &mut Moves,
+        gather: impl FnOnce(&mut Self),
+    ) -> Result<Options> {
+        moves.clear();
+        let Program { layout, arms, members, .. } = self.program;
+        if layout.starting.get(from) != 0 {
+            self.varied.clone_from(&arms[arms.len() - 1].footprint.inputs);
+            self.for_each_input(|this| this.fire(from, Cause::Start, &[], moves))?;
+            return Ok(Options::default());
+        }
+        let mut options = Options::default();
+        if self.ends(from, false, &mut options)? {
+            return Ok(options);
+        }
+        if members.iter().any(|&member| layout.struck[member].get(from) != 0) {
+            return self.struck_steps(from, moves).map(|()| options);
+        }
+        gather(self);
+        self.for_each_input(|this| {
+            if this.internal_steps(from, moves)? {
+                return Ok(());
+            }
+            if this.ends(from, true, &mut options)? {
+                return Ok(());
+            }
+            let before = moves.len();
+            this.external_steps(from, moves)?;
+            options.rests |= moves.len() == before;
+            Ok(())
+        })?;
+        Ok(options)
     }
 
     /// Calls `act` with each valuation of the inputs in `varied`.
@@ -330,34 +376,7 @@ impl System for Stepper<'_> {
     }
 
     fn steps(&mut self, from: &[u64], moves: &mut Moves) -> Result<Options> {
-        moves.clear();
-        let Program { layout, arms, members, .. } = self.program;
-        if layout.starting.get(from) != 0 {
-            self.varied.clone_from(&arms[arms.len() - 1].footprint.inputs);
-            self.for_each_input(|this| this.fire(from, Cause::Start, &[], moves))?;
-            return Ok(Options::default());
-        }
-        let mut options = Options::default();
-        if self.ends(from, false, &mut options)? {
-            return Ok(options);
-        }
-        if members.iter().any(|&member| layout.struck[member].get(from) != 0) {
-            return self.struck_steps(from, moves).map(|()| options);
-        }
-        self.gather_instant_transitions(from);
-        self.for_each_input(|this| {
-            if this.internal_steps(from, moves)? {
-                return Ok(());
-            }
-            if this.ends(from, true, &mut options)? {
-                return Ok(());
-            }
-            let before = moves.len();
-            this.external_steps(from, moves)?;
-            options.rests |= moves.len() == before;
-            Ok(())
-        })?;
-        Ok(options)
+        self.steps_after(from, moves, |this| this.gather_instant_transitions(from))
     }
 
     fn delays(&mut self, from: &[u64], moves: &mut Moves) -> Result<()> {

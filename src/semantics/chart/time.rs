@@ -8,7 +8,7 @@ use crate::model::chart::{Clock, Rules, Trigger};
 use crate::semantics::{Explanation, Moves, Race};
 
 /// Stands in for a transition where a started delay runs without one. It sorts last.
-const NO_TRANSITION: usize = usize::MAX;
+pub(super) const NO_TRANSITION: usize = usize::MAX;
 
 impl Stepper<'_> {
     pub(super) fn races(&mut self, from: &[u64], moves: &mut Moves) -> Result<()> {
@@ -64,7 +64,12 @@ impl Stepper<'_> {
         Ok(waiting)
     }
 
-    fn race(&mut self, from: &[u64], rivals: &[Candidate], moves: &mut Moves) -> Result<()> {
+    pub(super) fn race(
+        &mut self,
+        from: &[u64],
+        rivals: &[Candidate],
+        moves: &mut Moves,
+    ) -> Result<()> {
         let (index, Program { chart, layout, inputs, fault_count, .. }) =
             (rivals[0].0, self.program);
         let (delay, field) = (&chart.delays[index], layout.progress[index]);
@@ -99,7 +104,13 @@ impl Stepper<'_> {
     }
 
     /// A common cause marks those of its members that are running. The next steps fire them.
-    fn shock(&mut self, from: &[u64], index: usize, running: &[Candidate], moves: &mut Moves) {
+    pub(super) fn shock(
+        &mut self,
+        from: &[u64],
+        index: usize,
+        running: &[Candidate],
+        moves: &mut Moves,
+    ) {
         let Program { chart, layout, .. } = self.program;
         let shock = &chart.delays[index];
         from.clone_into(&mut self.next);
