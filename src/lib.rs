@@ -56,10 +56,10 @@ pub use analysis::compare::outcome::Comparison;
 pub use analysis::lifetime::{HazardLifetime, Lifetime, Spread, StateTime};
 pub use analysis::questions::{Answer, Answers};
 pub use analysis::results::{
-    Bin, ComponentCutSet, Count, CutSetResults, EndState, EndStateResults, Fit, FitPoint, Fleet,
-    HazardResults, Importance, LeftOut, Method, MissionResults, PhaseResults, RepeatedFault,
-    Requirement, Results, SafetyIntegrity, Scenario, ShortMission, SinglePoints, Step, Transition,
-    Uncertainty, Verdict,
+    Bin, ComponentCutSet, Confirmed, Count, CutSetResults, EndState, EndStateResults, Fit,
+    FitCheck, FitPoint, Fleet, HazardResults, Importance, LeftOut, Method, MissionResults,
+    PhaseResults, RepeatedFault, Requirement, Results, SafetyIntegrity, Scenario, ShortMission,
+    SinglePoints, Step, Transition, Uncertainty, Verdict,
 };
 pub use analysis::simulate::{
     Sampling, SimulatedCutSet, SimulatedHazard, SimulatedMission, Simulation,

@@ -237,6 +237,7 @@ pub(super) fn rows(
             events: study.names(faults),
             probability,
             best_case,
+            relative_error: None,
             naive: naive[index],
             ratio: Some(probability / naive[index]).filter(|ratio| ratio.is_finite()),
             rank,

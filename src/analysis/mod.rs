@@ -52,27 +52,17 @@ impl Model {
     pub fn analyze(&self, options: &Options) -> Result<Results> {
         self.study(options, |study, mut warnings| {
             let model = study.model;
-            let refitted = (!study.fits.is_empty())
-                .then(|| model.with_other_phases(study.fitted).fitted(&study.times))
-                .flatten();
             let analyze = |&hazard: &usize| {
                 let mut results = match &model.structure {
-                    Structure::Chart(chart) => chart::analyze(study, chart, hazard, &mut warnings),
+                    Structure::Chart(chart) if study.fits.is_empty() => {
+                        chart::analyze(study, chart, hazard, &mut warnings)
+                    }
+                    Structure::Chart(chart) => fits::analyze(study, chart, hazard, &mut warnings),
                     Structure::Tree(tree) if tree.is_dynamic() => {
                         dynamic::analyze(study, tree, hazard, &mut warnings)
                     }
                     Structure::Tree(tree) => tree::analyze(study, tree, hazard, &mut warnings),
                 }?;
-                results
-                    .results
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(at, mission)| fits::label(mission, at, &study.fits));
-                warnings.extend(
-                    refitted
-                        .iter()
-                        .filter_map(|other| fits::cross_check(study, other, hazard, &mut results)),
-                );
                 for mission in &mut results.results {
                     warnings.extend(requirement::add_verdict(study, hazard, mission));
                     mission.fleet = options.fleet.and_then(|units| fleet::of(units, mission));

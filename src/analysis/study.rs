@@ -11,6 +11,7 @@ use crate::model::chart::Timing;
 use crate::model::laws::Moment;
 use crate::model::{Limit, Model, Structure};
 
+#[derive(Clone)]
 pub(super) struct Study<'a> {
     /// Expanded and fitted.
     pub model: &'a Model,

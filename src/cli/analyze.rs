@@ -44,7 +44,7 @@ pub struct Analyze {
     /// `all`, `none`, or some of structural, birnbaum, barlow_proschan, fussell_vesely,
     /// fussell_vesely_rare_event, criticality, diagnostic, raw, rrw, model_fussell_vesely,
     /// model_barlow_proschan, model_rrw and model_elasticity, with commas between
-    /// [default: the first four]
+    /// [default: the first four, and for a statechart or a dynamic tree model_elasticity]
     #[arg(long, value_name = "LIST")]
     measures: Option<String>,
 
@@ -149,7 +149,7 @@ impl Analyze {
             return Ok(());
         }
         Err(Failure {
-            message: "A requirement is violated or too close to call.".to_owned(),
+            message: "A requirement is violated, or could not be shown to be met.".to_owned(),
             status: NOT_MET,
         })
     }

@@ -34,6 +34,7 @@ use crate::lts::Lts;
 use crate::resources::Resources;
 pub(crate) use acyclic::{Acyclic, Series};
 pub(crate) use adjoint::{Gradient, Inquiry, gradient};
+pub(crate) use extrapolation::Extrapolation;
 pub(crate) use generator::{Generator, ImplicitStep};
 use lanes::Lanes;
 use process::Process;

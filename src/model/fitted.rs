@@ -14,20 +14,6 @@ const SHARE_FOR_DELAYS: f64 = 1e-2;
 pub(crate) type Fitted = (Model, Vec<(usize, Fit)>);
 
 impl Model {
-    /// The same model, to be fitted with other numbers of phases than these fits have.
-    pub(crate) fn with_other_phases(&self, fits: &[(usize, Fit)]) -> Model {
-        let mut model = self.clone();
-        for (index, fit) in fits {
-            if let Structure::Chart(chart) = &mut model.structure
-                && let Timing::Fitted { phases, .. } = &mut chart.delays[*index].timing
-            {
-                let used = fit.phase_type.phases.len() as u32;
-                *phases = Some(if used <= 4 { used + 1 } else { 2 * used / 3 });
-            }
-        }
-        model
-    }
-
     /// The model with its laws fitted over a mission. `None` if it has none.
     pub(crate) fn fitted(&self, mission_times: &[f64]) -> Option<Fitted> {
         let Structure::Chart(chart) = &self.structure else { return None };

@@ -32,7 +32,7 @@ impl Budgets {
             Block::Heading(2, "How to read the figures".to_owned()),
             Block::Paragraph(HOW_TO_READ.to_owned()),
         ]);
-        let fitted = "The ranges are approximate: they leave room for the estimated error of the fits, which `analyze` gives.";
+        let fitted = "The ranges are approximate: they leave room for the error of the fits, as estimated at each end against the true distributions.";
         blocks.extend((!self.fits.is_empty()).then(|| Block::Finding(fitted.to_owned())));
         terminal::write(&blocks, &mut out)
     }

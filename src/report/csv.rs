@@ -150,7 +150,7 @@ fn rows(hazard: &str, mission: &MissionResults) -> Vec<Row> {
             ("ratio", row.ratio),
             ("naive_rank", Some(row.naive_rank as f64)),
             ("barlow_proschan", row.barlow_proschan),
-            error,
+            ("relative_error", row.relative_error.or(error.1)),
         ]);
         ("cut_set", row.events.join(" & "), figures)
     });

@@ -103,7 +103,9 @@ impl Outline<'_> {
             .results
             .iter()
             .flat_map(|mission| [verdicts::verdict(mission, unit), prose::fleet(mission, unit)]);
-        self.add(findings.chain([prose::approximation(hazard)]).flatten().map(Block::Finding));
+        self.add(
+            findings.chain([prose::approximation(hazard, unit)]).flatten().map(Block::Finding),
+        );
         self.add(
             hazard
                 .description

@@ -7,9 +7,10 @@ use indexmap::IndexMap;
 use super::numbers::{self, ordinal};
 use crate::analysis::Scheduler;
 use crate::analysis::results::{
-    CutSetResults, HazardResults, LeftOut, Method, MissionResults, RepeatedFault, Scenario,
+    Confirmed, CutSetResults, HazardResults, LeftOut, Method, MissionResults, RepeatedFault,
+    Scenario,
 };
-use crate::text::{counted, enumerate, enumerate_first, percent};
+use crate::text::{counted, enumerate, enumerate_first, exact_number, percent};
 
 pub(super) fn cut_set(events: &[String]) -> String {
     if events.is_empty() { "(no fault)".to_owned() } else { events.join(", ") }
@@ -60,7 +61,7 @@ pub(super) fn census(hazard: &HazardResults) -> String {
 }
 
 pub(super) const FITS: &str = "A phase-type distribution stands in for each of these. Error: the largest relative error of its \
-    distribution function, from the time shown to the end of the mission. Naive figures use the true distributions.";
+    distribution function, from the time shown to the end of the mission; that of a hazard stands with the hazard. Naive figures use the true distributions.";
 
 /// What the probability means for many units.
 pub(super) fn fleet(mission: &MissionResults, unit: &str) -> Option<String> {
@@ -85,25 +86,44 @@ pub(super) fn fleet(mission: &MissionResults, unit: &str) -> Option<String> {
     ))
 }
 
-/// Says that the figures rest on fitted distributions, if they do.
-pub(super) fn approximation(hazard: &HazardResults) -> Option<String> {
-    let errors = hazard
-        .results
-        .iter()
-        .filter(|mission| mission.solver_error.is_some())
-        .map(|mission| mission.relative_error);
-    let size = match errors.reduce(f64::max)? {
-        f64::INFINITY => {
-            "Their error is unknown: this hazard depends on a part of a distribution that its fit does not follow".to_owned()
-        }
-        error => format!(
-            "Their error is estimated at {}, which is a guide and not a bound",
+/// Says that the figures rest on fitted distributions, if they do, and how they were confirmed.
+pub(super) fn approximation(hazard: &HazardResults, unit: &str) -> Option<String> {
+    let checked =
+        || hazard.results.iter().filter_map(|mission| Some((mission, mission.fit_check.as_ref()?)));
+    let mut text = "These figures are approximate, because the model has distributions that are not exponential.".to_owned();
+    let (confirmed, open): (Vec<_>, Vec<_>) =
+        checked().partition(|(mission, _)| mission.relative_error.is_finite());
+    if let Some(error) =
+        confirmed.iter().map(|(mission, _)| mission.relative_error).reduce(f64::max)
+    {
+        let ways = [
+            (Confirmed::Refinement, "ever finer stages of age"),
+            (Confirmed::Simulation, "random runs"),
+        ];
+        let used = ways
+            .iter()
+            .filter(|(way, _)| checked().any(|(_, check)| check.confirmed_by == Some(*way)));
+        let ways = enumerate(used.map(|(_, words)| words), "and");
+        text += &format!(
+            " Held against the true distributions, by {ways}, the hazard has an estimated error of {}.",
             percent(error)
-        ),
-    };
-    Some(format!(
-        "These figures are approximate, because they rest on fitted distributions. {size}."
-    ))
+        );
+    }
+    if let Some((mission, check)) = confirmed.iter().rfind(|(_, check)| check.is_corrected) {
+        text += &format!(
+            " The figures come from that, since the fits listed below give {}{}.",
+            numbers::probability(check.fitted, 1e-3),
+            numbers::at_time(mission.time, unit)
+        );
+    }
+    if !open.is_empty() {
+        let times =
+            enumerate(open.iter().filter_map(|(mission, _)| mission.time.map(exact_number)), "and");
+        text += &format!(
+            " At {times} {unit} the hazard could not be confirmed against the true distributions: its error is unknown."
+        );
+    }
+    checked().next().map(|_| text)
 }
 
 /// What the limits on order and probability have dropped.

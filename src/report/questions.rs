@@ -87,7 +87,9 @@ fn cell(answer: &Answer, value: f64) -> String {
 
 fn approximation(answer: &Answer) -> Option<String> {
     let error = match answer.relative_error {
-        f64::INFINITY => "other fits change it by over 5 %, so its error is unknown".to_owned(),
+        f64::INFINITY => {
+            "it could not be confirmed against the true ones, so its error is unknown".to_owned()
+        }
         error => format!("its error is estimated at {}", percent(error)),
     };
     (!answer.fits.is_empty())

@@ -297,6 +297,12 @@ pub(super) fn cut_sets(mission: &MissionResults, method: Method, with_ratio: boo
         rank,
         names,
         probability("Model-based"),
+        Column::figures(
+            "Error",
+            rows()
+                .filter_map(|row| row.relative_error)
+                .map(|error| if error.is_finite() { percent(error) } else { "unknown".to_owned() }),
+        ),
         Column::numbers("Best case", rows().filter_map(|row| row.best_case), shown),
         to_hazard,
         Column::numbers("Naive", rows().map(|row| row.naive), shown),

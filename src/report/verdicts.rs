@@ -32,6 +32,8 @@ pub(super) fn verdict(mission: &MissionResults, unit: &str) -> Option<String> {
         " by the bounds above".to_owned()
     } else if value.is_nan() {
         ": there is no figure".to_owned()
+    } else if is_open && mission.relative_error.is_infinite() {
+        format!(": the error of {figure} is unknown")
     } else if is_open {
         format!(": the limit lies within the error of {figure}")
     } else if *value == 0.0 || *at_most == 0.0 {

@@ -191,6 +191,8 @@ impl<T: Tracker> Experiment<'_, T> {
             let is_precise = width <= precision || tally.hazard.hits == 0;
             let missing = match runs.saturating_sub(tally.runs) {
                 0 if is_precise => break,
+                // Runs that are only made for their number get a part of the work.
+                _ if width <= precision && tally.work > most_work / 5 => break,
                 0 => (tally.runs as f64 * ((width / precision).powi(2) - 0.9)) as u64,
                 missing => missing,
             };
@@ -199,11 +201,9 @@ impl<T: Tracker> Experiment<'_, T> {
             let more = missing.min(tally.runs.min(affordable).max(FIRST_ROUND as u64));
             self.add_runs(bias, Stream::Main, more.max(1) as usize, &mut tally)?;
             let by_work = tally.work as f64 / most_work as f64;
-            meter.reach(
-                by_work
-                    .max(tally.runs as f64 / (tally.runs + missing - more).max(1) as f64)
-                    .min(0.99),
-            );
+            let by_runs =
+                tally.runs as f64 / (tally.runs as f64 + missing.saturating_sub(more) as f64);
+            meter.reach(by_work.max(by_runs).min(0.99));
         }
         let estimator = Estimator::new(&tally, self.confidence, frontier);
         let estimates = tally.of_cut_sets.iter().map(|&moments| estimator.of(moments));

@@ -2,7 +2,7 @@
 
 use cutrank::{Estimate, Loader, Model, Options, Sampling};
 
-use crate::support::{Scratch, assert_close, assert_mentions, by, project};
+use crate::support::{Scratch, assert_close, assert_mentions, by, project, reference};
 
 fn covers(estimate: &Estimate, value: f64) -> bool {
     estimate.interval.is_some_and(|[low, high]| (low..=high).contains(&value))
@@ -178,4 +178,129 @@ hazards: {in_time: in(C), first: in(C) and in(X)}";
         |hazard: usize| found["hazards"][hazard]["results"][0]["estimate"].as_f64().unwrap();
     assert_eq!(estimate(0), 1.0);
     assert_close(estimate(1), 0.5, 0.06, "a tie is drawn");
+}
+
+fn large(name: &str, setting: (&str, u32)) -> Model {
+    Loader::new().set(setting.0, setting.1).load([project("tests/data/large").join(name)]).unwrap()
+}
+
+/// `cargo bench --bench simulation` does this with the default effort.
+#[test]
+fn intervals_hold_the_reference_on_repairable_systems_with_many_parts() {
+    for row in reference("large.csv") {
+        let (name, value) = row["set"].split(' ').next().unwrap().split_once('=').unwrap();
+        let (model, exact) = (
+            large(&row["model"], (name, value.parse().unwrap())),
+            row["probability"].parse().unwrap(),
+        );
+        let is_covered = |&seed: &u64| {
+            let found =
+                model.simulate(&Options::new().seed(seed), &Sampling::new().runs(3000)).unwrap();
+            let hazard = &found.hazards[0].results[0].hazard;
+            assert_close(hazard.interval.unwrap()[1], hazard.estimate, 0.2, &row);
+            covers(hazard, exact)
+        };
+        let covered = (0..20).filter(is_covered).count();
+        assert!(covered >= 16, "{row:?}: {covered}");
+    }
+}
+
+#[test]
+fn the_error_stays_bounded_however_rare_the_faults_are() {
+    let text = std::fs::read_to_string(project("tests/data/large/steering.yaml")).unwrap();
+    for scale in [1e-2f64, 1e-6, 1e-12] {
+        let rarer = text.replace("* 1e-9", &format!("* {:e}", 1e-9 * scale));
+        let model = Loader::new().parse("model.yaml", &rarer).unwrap();
+        let found = model
+            .simulate(&Options::new(), &Sampling::new().runs(20_000).confidence(0.999))
+            .unwrap();
+        // In each of two orders, one channel has an undetected fault, or a detected one for 2 h, when the other fails.
+        let rate = 1030e-9 * scale;
+        let exact = 2.0 * rate * rate * (0.01 * 1e8 / 2.0 + 0.99 * 2.0 * 1e4);
+        let hazard = &found.hazards[0].results[0].hazard;
+        assert!(
+            covers(hazard, exact) && hazard.interval.unwrap()[1] < 1.1 * exact,
+            "{scale}: {hazard:?}"
+        );
+    }
+}
+
+#[test]
+fn cut_sets_leave_out_what_was_repaired_and_what_cannot_matter() {
+    let found = large("plant.yaml", ("count", 30))
+        .simulate(&Options::new().limit(Some(10)), &Sampling::new().runs(30_000));
+    for row in &found.unwrap().hazards[0].results[0].cut_sets {
+        let count = |part: &str| row.events.iter().filter(|event| event.contains(part)).count();
+        assert!(
+            count("sensor") == 2
+                && (count("supply") == 1 || count("monitor") == 2)
+                && row.events.len() <= 4,
+            "{row:?}"
+        );
+    }
+    let model = Model::load(project("tests/data/verdicts/sif.yaml")).unwrap();
+    let found =
+        model.simulate(&Options::new().hazard("trip"), &Sampling::new().runs(5000)).unwrap();
+    let mission = &found.hazards[0].results[0];
+    // Three transmitters, each down for 8 h: a spurious one, and then another that is spurious or
+    // detected, or the other way round.
+    assert_close(
+        mission.hazard.estimate,
+        6.0 * 8.0 * 87600.0 * 5e-7 * (5e-7 + 2.0 * 8e-7),
+        0.1,
+        "trip",
+    );
+    assert!(
+        mission.cut_sets.iter().flat_map(|row| &row.events).all(|event| event.starts_with("tx["))
+    );
+}
+
+#[test]
+fn too_few_runs_give_no_estimate_at_all() {
+    let scratch = Scratch::with_copy_of("tests/data/large/plant.yaml");
+    let found = scratch.json("simulate model.yaml --set count=100 --runs 100");
+    let mission = &found["hazards"][0]["results"][0];
+    assert!(mission["estimate"].is_null() && mission["interval"].is_null(), "{mission}");
+    assert_mentions(&found["warnings"].to_string(), &["support no estimate"]);
+}
+
+/// Between them, these have events, queues, history, inputs, common causes and every kind of delay.
+#[test]
+fn runs_of_the_case_studies_lie_between_the_best_and_the_worst_case() {
+    let models = [
+        "airbag-ecu.yaml",
+        "airbag.uml",
+        "channels.yaml",
+        "heater.yaml",
+        "odometer.yaml",
+        "radar.yaml",
+    ];
+    let more = [
+        "sensor-filter.yaml",
+        "tank.yaml",
+        "train-control.yaml",
+        "water-cycle.yaml",
+        "../trees/cooling.yaml",
+    ];
+    for name in models.into_iter().chain(more) {
+        let model = Model::load(project("models").join(name)).unwrap();
+        let options = Options::new()
+            .limit(Some(0))
+            .measures([])
+            .curves(false)
+            .time(if name == "radar.yaml" { 1.0 } else { 18.0 });
+        let exact = model.analyze(&options).unwrap();
+        let found =
+            model.simulate(&options, &Sampling::new().runs(3000).confidence(0.9999)).unwrap();
+        for (exact, found) in exact.hazards.iter().zip(&found.hazards) {
+            let (exact, [low, high]) =
+                (&exact.results[0], found.results[0].hazard.interval.expect(name));
+            let best = exact.best_case.unwrap_or(exact.probability);
+            assert!(
+                low <= exact.probability && best <= high && low > 0.3 * high,
+                "{name}: {low:e} to {high:e}, {best:e} to {:e}",
+                exact.probability
+            );
+        }
+    }
 }

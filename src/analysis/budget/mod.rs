@@ -8,10 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::classical::components;
 use super::dynamic::Parts;
-use super::results::{MissionResults, Requirement};
+use super::fits::Checked;
+use super::results::{MissionResults, Requirement, Verdict};
 use super::study::Study;
 use super::whatif::WhatIf;
-use super::{Options, add_new, exploration, fits, requirement, tree};
+use super::{Options, add_new, exploration, requirement, tree};
 use crate::diagnostic::{Error, Result, Warning};
 use crate::expr::{Expr, Function};
 use crate::markov::{Objective, Question};
@@ -21,6 +22,9 @@ pub use results::{Allowance, Budgets, HazardBudget};
 
 /// The search goes up to this many expected faults in a mission, and down to the inverse of its square.
 const MOST_EXPECTED: f64 = 1e3;
+/// With fits, how often a range is sought, and the factor by which each try leaves more room than needed.
+const MOST_SEARCHES: usize = 4;
+const MORE_ROOM: f64 = 1.002;
 
 /// The hazard's probability at each time, with some faults scaled. `None` if they cannot be.
 type Scaled<'a> = &'a (dyn Fn(&[usize], f64) -> Result<Option<Vec<f64>>> + Sync);
@@ -69,11 +73,16 @@ fn of_hazard(
     let model = study.model;
     match &model.structure {
         Structure::Chart(chart) => {
+            let checked =
+                (!study.fits.is_empty()).then(|| Checked::new(study, chart, hazard)).transpose()?;
+            let chart =
+                checked.as_ref().and_then(|checked| checked.better_chart(study)).unwrap_or(chart);
             let lts = exploration::of_hazard(model, chart, hazard, study.options)?;
             add_new(warnings, lts.warnings.clone());
             let what_if = WhatIf::new(study, chart, &lts);
             let scaled = |faults: &[usize], factor: f64| what_if.scaled(faults, factor);
-            allocate(study, hazard, limit, (0..model.faults.len()).collect(), &scaled, warnings)
+            let faults = (0..model.faults.len()).collect();
+            allocate(study, (hazard, limit), faults, (&scaled, checked.as_ref()), warnings)
         }
         Structure::Tree(tree) if tree.is_dynamic() => {
             let parts =
@@ -84,14 +93,8 @@ fn of_hazard(
                 precision: study.options.precision,
             };
             let solved = parts.solve(&[Objective::Worst], question)?;
-            allocate(
-                study,
-                hazard,
-                limit,
-                parts.faults(),
-                &|faults, factor| solved.scaled(faults, factor),
-                warnings,
-            )
+            let scaled = |faults: &[usize], factor: f64| solved.scaled(faults, factor);
+            allocate(study, (hazard, limit), parts.faults(), (&scaled, None), warnings)
         }
         Structure::Tree(tree) => {
             let (diagram, faults) = tree::quantified(model, tree, hazard, study.options)?;
@@ -100,53 +103,42 @@ fn of_hazard(
                 let peaks = (0..study.times.len()).map(|at| timeline.highest(at, faults, factor));
                 peaks.collect::<Result<_>>().map(Some)
             };
-            allocate(study, hazard, limit, faults, &scaled, warnings)
+            allocate(study, (hazard, limit), faults, (&scaled, None), warnings)
         }
     }
 }
 
+/// `checked` is set if the figures rest on fits.
 fn allocate(
     study: &Study<'_>,
-    hazard: usize,
-    limit: Limit,
+    (hazard, limit): (usize, Limit),
     faults: Vec<usize>,
-    scaled: Scaled<'_>,
+    (scaled, checked): (Scaled<'_>, Option<&Checked<'_>>),
     warnings: &mut Vec<Warning>,
 ) -> Result<HazardBudget> {
-    let judge = |probabilities: Vec<f64>, is_cautious: bool| {
-        let at = |(at, probability)| {
-            let mut mission =
-                MissionResults::new(study.shown_time(at), probability, study.options.precision);
-            fits::label(&mut mission, at, &study.fits);
-            if is_cautious && mission.solver_error.is_some() && probability > 0.0 {
-                mission.probability =
-                    (probability / (1.0 - mission.relative_error).max(0.0)).min(1.0);
-            }
-            requirement::judge(limit, &mission)
-        };
-        probabilities
-            .into_iter()
-            .enumerate()
-            .map(at)
-            .max_by(|a: &Requirement, b| a.value.max(0.0).total_cmp(&b.value.max(0.0)))
+    let given = scaled(&[], 1.0)?.expect("a model has its own figures");
+    let judge_given = |(at, &probability): (usize, &f64)| {
+        let (mut probability, mut error) = (probability, study.options.precision);
+        if let Some(checked) = checked {
+            (probability, error) = checked.figure(at, probability, error);
+        }
+        requirement::judge(limit, &MissionResults::new(study.shown_time(at), probability, error))
     };
-    let Requirement { at_most, per_hour, value, verdict, .. } = scaled(&[], 1.0)?
-        .and_then(|found| judge(found, false))
-        .expect("a model has its own figures");
+    let verdicts: Vec<Requirement> = given.iter().enumerate().map(judge_given).collect();
+    let largest = verdicts.iter().max_by(|a, b| a.value.max(0.0).total_cmp(&b.value.max(0.0)));
+    let &Requirement { at_most, per_hour, value, .. } = largest.expect("there is a mission time");
+    let verdict = [Verdict::Violated, Verdict::TooCloseToCall]
+        .into_iter()
+        .find(|&bad| verdicts.iter().any(|found| found.verdict == bad))
+        .unwrap_or(Verdict::Met);
+    let allowed: Vec<f64> = verdicts.iter().map(|found| found.allowed).collect();
+    let search = Search { scaled, checked, given: &given, allowed: &allowed };
     let mut known = FxHashMap::<Vec<usize>, (Vec<[f64; 2]>, f64)>::default();
     let mut allowance = |(name, group): (&str, Vec<usize>)| {
         let members = || group.iter().map(|&fault| &study.model.faults[fault]);
-        let load = |factor: f64| {
-            Ok(scaled(&group, factor)?.and_then(|found| judge(found, true)).map_or(
-                f64::INFINITY,
-                |found| {
-                    if found.value > 0.0 { found.value / at_most } else { 0.0 }
-                },
-            ))
-        };
         if !known.contains_key(&group) {
             let [least, most] = reach(study, &group);
-            known.insert(group.clone(), (search::ranges(&load, least, most)?, most));
+            known.insert(group.clone(), (search.ranges(&group, [least, most])?, most));
         }
         let (factors, searched_to) = known[&group].clone();
         let probability = members().next().filter(|_| group.len() == 1).and_then(fixed_probability);
@@ -184,6 +176,55 @@ fn allocate(
             .map(&mut allowance)
             .collect::<Result<_>>()?,
     })
+}
+
+/// The search for the factors on some faults at which a hazard meets its limit at every time.
+struct Search<'a> {
+    scaled: Scaled<'a>,
+    checked: Option<&'a Checked<'a>>,
+    /// At each time, the probability with the rates as given, and the most that the limit allows.
+    given: &'a [f64],
+    allowed: &'a [f64],
+}
+
+impl Search<'_> {
+    /// The error of a fit moves with the rates. So each end of a range is held against the true
+    /// distributions too, and the search is repeated with more room where that is needed.
+    fn ranges(&self, group: &[usize], [least, most]: [f64; 2]) -> Result<Vec<[f64; 2]>> {
+        let headroom = |high: f64, figure: f64| if figure > 0.0 { high / figure } else { 1.0 };
+        let mut room = vec![1.0; self.given.len()];
+        if let Some(checked) = self.checked {
+            let truths = checked.truths.iter().zip(self.given);
+            room = truths.map(|(truth, &figure)| headroom(truth.enclosure.high, figure)).collect();
+        }
+        for _ in 0..MOST_SEARCHES {
+            let (scaled, allowed) = (self.scaled, self.allowed);
+            let load = |factor: f64| {
+                let Some(figures) = scaled(group, factor)? else { return Ok(f64::INFINITY) };
+                let load_at = |(at, figure): (usize, f64)| {
+                    if figure > 0.0 { (figure * room[at]).min(1.0) / allowed[at] } else { 0.0 }
+                };
+                Ok(figures.into_iter().enumerate().map(load_at).fold(0.0, f64::max))
+            };
+            let ranges = search::ranges(&load, least, most)?;
+            let mut is_confirmed = true;
+            for &end in ranges.as_flattened().iter().filter(|&&end| 0.0 < end && end < most) {
+                let Some(checked) = self.checked else { break };
+                let figures = scaled(group, end)?.unwrap_or_default();
+                for (at, figure) in figures.into_iter().enumerate() {
+                    let high = checked.confirmations[at].of_scaled(group, end).high;
+                    if high > allowed[at] {
+                        (room[at], is_confirmed) =
+                            (MORE_ROOM * room[at].max(headroom(high, figure)), false);
+                    }
+                }
+            }
+            if is_confirmed {
+                return Ok(ranges);
+            }
+        }
+        Ok(Vec::new())
+    }
 }
 
 /// Why no factor can be searched for, and what to do instead.

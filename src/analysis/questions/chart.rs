@@ -19,12 +19,13 @@ struct Part {
     duration: f64,
 }
 
+/// With the number of edges that it was solved on.
 pub(super) fn answer(
     model: &Model,
     question: &Question,
     options: &Options,
     warnings: &mut Vec<Warning>,
-) -> Result<Extremes> {
+) -> Result<(Extremes, usize)> {
     let Structure::Chart(chart) = &model.structure else {
         unreachable!("trees have become charts")
     };
@@ -68,13 +69,15 @@ pub(super) fn answer(
         counting.extend(counts.then_some(state));
     }
     resources.progress.begin("solving");
+    let edges = before.iter().chain([&last]).map(|part| part.lts.size()[1]).sum();
     if to.is_infinite() {
         let mut solver = Unbounded::new(&last.lts, resources.max_states)?;
         return if matches!(question.kind, Kind::Reach(_)) {
             solver.probability()
         } else {
             solver.share_of(&counting)
-        };
+        }
+        .map(|found| (found, edges));
     }
     let solve = |objective: Objective| -> Result<(markov::Answer, f64)> {
         let mut answers =
@@ -98,11 +101,12 @@ pub(super) fn answer(
     warnings.extend((least.underflow || most.underflow).then(|| {
         Warning::new(format!("`{}` has a figure below {SMALLEST_FIGURE:e}, for which the relative error does not hold", question.name))
     }));
-    Ok(Extremes {
+    let found = Extremes {
         least: least.values[0].min(most.values[0]),
         most: most.values[0],
         relative_error: low_error.max(high_error),
-    })
+    };
+    Ok((found, edges))
 }
 
 impl Part {

@@ -5,12 +5,15 @@ mod dynamic;
 
 use serde::Serialize;
 
+use super::fits::confirmation;
+use super::fits::refinement::{Refinement, Solution};
 use super::lifetime::spread;
 use super::ranking::ROUNDING;
 use super::results::{Fit, json};
 use super::{Options, add_new, fits, lint, tree};
 use crate::diagnostic::{Error, Result, Warning};
 use crate::markov::Extremes;
+use crate::model::chart::Chart;
 use crate::model::course::{Course, FOR_EVER};
 use crate::model::question::{Kind, Question, Window};
 use crate::model::tree::Tree;
@@ -151,31 +154,48 @@ fn by_diagram(
     })
 }
 
-/// Fitted distributions are fitted twice, and the change counts as error.
+/// With fitted distributions, the error is that against the true ones, by refinement.
 fn with_fits(
     model: &Model,
     question: &Question,
     options: &Options,
     warnings: &mut Vec<Warning>,
 ) -> Result<(Extremes, Vec<Fit>)> {
-    let times = [question.kind.end()];
-    let fitted = times[0].is_finite().then(|| model.fitted(&times)).flatten();
-    let Some((first, fitted)) = fitted else {
-        return Ok((chart::answer(model, question, options, warnings)?, Vec::new()));
+    let time = question.kind.end();
+    let fitted = time.is_finite().then(|| model.fitted(&[time])).flatten();
+    let (model, fitted) = fitted.as_ref().map_or((model, &[][..]), |(model, fits)| (model, fits));
+    let (found, edges) = chart::answer(model, question, options, warnings)?;
+    let fits = fits::describe(model, fitted, &[time]);
+    let (Structure::Chart(fitted_chart), false) = (&model.structure, fits.is_empty()) else {
+        return Ok((found, fits));
     };
-    let (mut found, fits) = (
-        chart::answer(&first, question, options, warnings)?,
-        fits::describe(&first, &fitted, &times),
-    );
-    add_new(warnings, fits::warnings(&first, &fits));
-    if let Some((second, _)) =
-        model.with_other_phases(&fitted).fitted(&times).filter(|_| !fits.is_empty())
+    add_new(warnings, fits::warnings(model, &fits));
+    let refining = confirmation::refining(options, edges);
+    let solve = |chart: &Chart| {
+        let model = Model { structure: Structure::Chart(chart.clone()), ..model.clone() };
+        let (found, edges) = chart::answer(&model, question, &refining, &mut Vec::new())?;
+        Ok(Solution {
+            figures: vec![found.least, found.most],
+            work: confirmation::work(chart, [edges, edges], time),
+        })
+    };
+    let delays: Vec<usize> =
+        fitted.iter().filter(|(_, fit)| fit.relative_error > 0.0).map(|fitted| fitted.0).collect();
+    let refinement = Refinement {
+        chart: fitted_chart,
+        delays: &delays,
+        mission_time: time,
+        decisive: 2,
+        solve: &solve,
+    };
+    let mut figures = [found.least, found.most];
+    let truths = refinement.run(&figures).enclosures;
+    if fits::is_corrected(fitted_chart, truths.iter().copied().zip(figures))
+        && truths.iter().all(|truth| truth.error().is_finite())
     {
-        let other = chart::answer(&second, question, options, &mut Vec::new())?;
-        let change =
-            fits::change(found.least, other.least).max(fits::change(found.most, other.most));
-        found.relative_error =
-            fits::with_change(fits::combined(found.relative_error, 0, &fits), change);
+        figures = [truths[0].value.min(truths[1].value), truths[1].value];
     }
-    Ok((found, fits))
+    let error = truths[0].error_of(figures[0]).max(truths[1].error_of(figures[1]));
+    let [least, most] = figures;
+    Ok((Extremes { least, most, relative_error: fits::stated(error, found.relative_error) }, fits))
 }

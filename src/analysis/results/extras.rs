@@ -133,6 +133,29 @@ pub struct Fit {
     pub points: Vec<FitPoint>,
 }
 
+/// How a figure that rests on fits was held against the true distributions.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct FitCheck {
+    /// What its error comes from. `None` if it could not be confirmed.
+    pub confirmed_by: Option<Confirmed>,
+    /// Whether the fits missed, so that the figures are those of the confirmation instead.
+    pub is_corrected: bool,
+    /// The hazard's probability with the fits.
+    pub fitted: f64,
+}
+
+/// A way to a figure under the true distributions.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Confirmed {
+    /// Extrapolation from ever finer stages of age.
+    Refinement,
+    /// Random runs.
+    Simulation,
+}
+
 /// A true and a fitted distribution function at one time.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]

@@ -25,6 +25,13 @@ pub(crate) fn maybe_infinite<S: Serializer>(value: &f64, out: S) -> Result<S::Ok
     if value.is_infinite() { out.serialize_str("inf") } else { out.serialize_f64(*value) }
 }
 
+pub(super) fn optional_infinite<S: Serializer>(
+    value: &Option<f64>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    maybe_infinite(&value.unwrap_or(f64::NAN), out)
+}
+
 pub(super) fn faults<S: Serializer>(rows: &[Importance], out: S) -> Result<S::Ok, S::Error> {
     out.collect_seq(rows.iter().map(|row| Row { row, is_component: false }))
 }

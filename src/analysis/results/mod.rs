@@ -18,8 +18,8 @@ use crate::diagnostic::Warning;
 use crate::importance::{Figure, Measure};
 use crate::model::origin::Origin;
 pub use extras::{
-    Bin, EndState, EndStateResults, Fit, FitPoint, Fleet, LeftOut, PhaseResults, SafetyIntegrity,
-    Uncertainty,
+    Bin, Confirmed, EndState, EndStateResults, Fit, FitCheck, FitPoint, Fleet, LeftOut,
+    PhaseResults, SafetyIntegrity, Uncertainty,
 };
 pub(crate) use requirement::Peak;
 pub use requirement::{Requirement, ShortMission, Verdict};
@@ -165,7 +165,7 @@ pub struct MissionResults {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub elasticity_error: Option<f64>,
     /// The bound on the relative error of each probability here. Where distributions were fitted, it
-    /// includes their errors, and is then an estimate.
+    /// is an estimate of the hazard's error against the true ones, and each cut set has its own.
     #[serde(serialize_with = "json::maybe_infinite")]
     pub relative_error: f64,
     /// Whether the solver found its error by comparing step sizes, so that it is no proven bound.
@@ -174,6 +174,9 @@ pub struct MissionResults {
     /// Set if distributions were fitted: the bound on the relative error for the fitted model.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub solver_error: Option<f64>,
+    /// Set if distributions were fitted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fit_check: Option<FitCheck>,
     /// For a fault tree, the sum of the products of the counted cut sets: an approximation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rare_event: Option<f64>,
@@ -217,6 +220,9 @@ pub struct CutSetResults {
     /// The least that choices can make it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub best_case: Option<f64>,
+    /// Where distributions were fitted, an estimate of the error of `probability` against the true ones.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "json::optional_infinite")]
+    pub relative_error: Option<f64>,
     /// The product of its faults' probabilities.
     pub naive: f64,
     /// `probability` over `naive`, or `None` if that is 0.

@@ -7,12 +7,13 @@ use std::collections::VecDeque;
 
 use indexmap::IndexMap;
 
+use super::fits::Checked;
 use super::{Options, Scheduler, Study, add_new};
 use crate::diagnostic::{Error, Result, Warning};
 use crate::lts::trace::Occasion;
 use crate::lts::{self, ChoiceId, HAZARD, Lts};
 use crate::markov::{self, Objective, Schedule};
-use crate::model::{Model, positions};
+use crate::model::{Model, Structure, positions};
 use crate::semantics::completing::{Completing, MAX_FAULTS};
 use crate::semantics::either::Program;
 use crate::semantics::{FaultId, System};
@@ -104,6 +105,9 @@ fn of_hazard(
     options.resources.progress.begin("solving");
     let schedule = markov::schedule(&lts, objective, time, options.precision, &options.resources)?;
     options.resources.progress.finish("Solver", None);
+    if let (Structure::Chart(chart), false) = (&model.structure, study.fits.is_empty()) {
+        warnings.extend(Checked::new(study, chart, hazard)?.miss(study, hazard));
+    }
     let situations = situations(&lts, &schedule);
     let mut choices = IndexMap::<String, Choice>::new();
     // What holds at the start and in every situation tells none from another.

@@ -179,6 +179,7 @@ pub(super) fn rows(
         (
             set,
             CutSetResults {
+                relative_error: None,
                 events,
                 probability: naive,
                 best_case: None,

@@ -18,7 +18,9 @@ use pass::{Pass, STEP_TOLERANCE, Scheme, Sums};
 
 /// Implicit steps are tried from this many jumps on.
 const STIFF_JUMPS: f64 = 300.0;
-const STEP_COUNTS: [usize; 15] = [2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256];
+const MOST_STEPS: usize = 8192;
+/// Unless it is to be thorough, this many times the tolerance will do where less would cost much.
+const PASSABLE: f64 = 10.0;
 /// With choices, the fewest jumps of the first pass, and how often they may be doubled.
 const FEWEST_JUMPS: f64 = 32.0;
 const MOST_DOUBLINGS: i32 = 10;
@@ -70,7 +72,7 @@ pub(crate) fn gradient(lts: &Lts, inquiry: Inquiry<'_>) -> Option<Gradient> {
     let is_stiff = rate * inquiry.time > STIFF_JUMPS;
     let rough = is_stiff.then(|| adjoint.by_implicit_steps()).flatten();
     let mut gradient = match rough {
-        Some(precise) if precise.error <= inquiry.tolerance => precise,
+        Some(precise) if precise.error <= adjoint.passable_error() => precise,
         rough => adjoint.by_jumps().or(rough)?,
     };
     if loopless.state_count() != lts.state_count() {
@@ -87,6 +89,11 @@ impl Adjoint<'_> {
     /// The edges that the passes at a uniform rate read.
     fn work_of_jumps(&self, rate: f64) -> f64 {
         3.0 * (rate * self.inquiry.time + 20.0) * self.network.generator.size() as f64
+    }
+
+    fn passable_error(&self) -> f64 {
+        let is_costly = !self.inquiry.is_thorough && self.work_of_jumps(self.rate) > LITTLE_WORK;
+        self.inquiry.tolerance * if is_costly { PASSABLE } else { 1.0 }
     }
 
     fn by_jumps(&mut self) -> Option<Gradient> {
@@ -120,8 +127,13 @@ impl Adjoint<'_> {
         let rival =
             self.work_of_jumps(if self.network.has_decisions() { 3.0 } else { 1.0 } * self.rate);
         let mut allowance = (rival / 2.0).min(MOST_WORK / 100.0) as usize;
-        let (mut extrapolation, mut found) = (Extrapolation::up_to_order(5), None);
-        for (level, count) in STEP_COUNTS.into_iter().enumerate() {
+        // A policy that switches makes the error irregular, which a high order would enlarge.
+        let order = if self.network.has_decisions() { 3 } else { 5 };
+        let (mut extrapolation, mut found, whole) =
+            (Extrapolation::up_to_order(order), None, allowance);
+        // 2, 3, 4, 6, 8, 12 and so on.
+        let counts = (0..).map(|level| (2 + level % 2) << (level / 2));
+        for (level, count) in counts.take_while(|&count| count <= MOST_STEPS).enumerate() {
             let length = self.inquiry.time / count as f64;
             let generator = &self.network.generator;
             let Some(step) = ImplicitStep::new(generator, length, STEP_TOLERANCE, allowance) else {
@@ -133,7 +145,9 @@ impl Adjoint<'_> {
                 allowance = step.allowance;
             }
             let gradient = self.extrapolated(&mut extrapolation, length, sums);
-            if level >= 2 && found.insert(gradient).error <= self.inquiry.tolerance {
+            let is_costly = (whole - allowance) as f64 > LITTLE_WORK;
+            let enough = if is_costly { self.passable_error() } else { self.inquiry.tolerance };
+            if level >= 2 && found.insert(gradient).error <= enough {
                 break;
             }
         }
@@ -160,9 +174,6 @@ impl Adjoint<'_> {
         extrapolation.add(length, slopes.chain([sums.probability]).collect());
         let error = extrapolation.errors().into_iter().fold(0.0, f64::max);
         let mut slopes = extrapolation.limits().to_vec();
-        if std::env::var("DBG").is_ok() {
-            eprintln!("len {length} rate {} err {error:e} {slopes:?}", self.rate);
-        }
         Gradient { probability: slopes.pop().unwrap_or(0.0), slopes, demands, error }
     }
 

@@ -5,4 +5,5 @@ pub mod chart;
 pub mod dynamic;
 pub mod enhanced;
 mod generate;
+pub mod races;
 mod step;

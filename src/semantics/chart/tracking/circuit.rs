@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::expr::{Atom, Comparison, Environment, Expr, Operator};
+use crate::expr::{Atom, Comparison, Environment, Expr, Function, Operator};
 
 #[derive(Clone, Copy)]
 pub(super) enum Gate<'a> {
@@ -50,10 +50,9 @@ impl Gate<'_> {
 impl<'a> Circuit<'a> {
     /// A node that is not 0 where a condition holds, may hold for some inputs, or divides by zero.
     pub fn condition(&mut self, expr: &'a Expr) -> usize {
-        let divides = |part: &Expr| matches!(part, Expr::Chain(_, rest) if rest.iter().any(|step| step.0 == Operator::Divide));
         if expr.atoms().iter().any(|atom| matches!(atom, Atom::Input(_))) {
             self.add(Gate::Constant(1.0), Vec::new())
-        } else if expr.parts().any(divides) {
+        } else if divides(expr) {
             // An earlier operand may guard the division, so the order of evaluation counts.
             self.whole(expr)
         } else {
@@ -75,6 +74,10 @@ impl<'a> Circuit<'a> {
                 (Gate::Constant(*value), Vec::new())
             }
             Expr::Atom(atom) => return self.atom(*atom),
+            // This is how a count takes each condition.
+            Expr::Call(Function::If, parts) if is_indicator(expr) => {
+                return self.expression(&parts[0]);
+            }
             Expr::Not(inner) => (Gate::Count(0, 0), vec![inner]),
             Expr::All(parts) => (Gate::Count(parts.len(), parts.len()), parts.iter().collect()),
             Expr::Any(parts) => (Gate::Count(1, parts.len()), parts.iter().collect()),
@@ -148,7 +151,19 @@ impl<'a> Circuit<'a> {
 fn is_whole_number(expr: &Expr) -> bool {
     match expr {
         Expr::Constant(value) => value.fract() == 0.0 && value.abs() < 1e9,
-        Expr::Call(..) | Expr::Chain(..) | Expr::Parameter { .. } | Expr::Time => false,
+        Expr::Call(..) => is_indicator(expr),
+        Expr::Chain(..) | Expr::Parameter { .. } | Expr::Time => false,
         _ => true,
     }
+}
+
+/// Whether it is 1 where a condition holds, and else 0.
+fn is_indicator(expr: &Expr) -> bool {
+    matches!(expr, Expr::Call(Function::If, parts) if parts[1..] == [Expr::Constant(1.0), Expr::Constant(0.0)])
+}
+
+pub(super) fn divides(expr: &Expr) -> bool {
+    expr.parts().any(|part| {
+        matches!(part, Expr::Chain(_, rest) if rest.iter().any(|step| step.0 == Operator::Divide))
+    })
 }

@@ -229,9 +229,11 @@ impl Tracker for ChartTracker<'_> {
             for transition in enabled() {
                 let is_overridden =
                     chart.rules != Rules::Statemate && yields(chart, transition, enabled());
-                if !is_overridden && self.stepper.is_enabled(transition, &self.configuration)? {
-                    rivals.push((clock, transition));
+                if self.wiring.divides[transition] {
+                    // The circuit takes a division by zero for true. This reports it.
+                    self.stepper.is_enabled(transition, &self.configuration)?;
                 }
+                rivals.extend((!is_overridden).then_some((clock, transition)));
             }
             rivals.push((clock, NO_TRANSITION));
             rivals.sort_unstable();

@@ -1,6 +1,6 @@
 //! What depends on each field of a configuration, worked out once for all runs.
 
-use super::circuit::{Circuit, Gate};
+use super::circuit::{Circuit, Gate, divides};
 use super::colours::{self, Colours};
 use crate::diagnostic::Place;
 use crate::expr::Atom;
@@ -15,6 +15,8 @@ pub(crate) struct Wiring<'a> {
     pub(super) hazard_node: usize,
     /// For each node of the circuit, the transitions that are enabled when it is true.
     pub(super) enables: Vec<Vec<usize>>,
+    /// For each transition, whether its guard could divide by zero.
+    pub(super) divides: Vec<bool>,
     pub(super) colours: Colours,
     pub(super) fields: Vec<WiredField>,
     /// For each bit of a configuration, the position of its field.
@@ -63,6 +65,11 @@ impl<'a> Wiring<'a> {
             circuit,
             hazard_node,
             enables,
+            divides: chart
+                .transitions
+                .iter()
+                .map(|transition| divides(&transition.guard))
+                .collect(),
             colours,
             fields,
             field_of_bit,

@@ -1,0 +1,237 @@
+//! Holds a fitted chart's hazard against the true distributions, at one mission time.
+//!
+//! Refinement gives the precise figure, with choices too. Runs of the true distributions check it,
+//! and take its place where it does not settle. They make choices at random, so for a worst case
+//! they can only show that it is too low.
+
+use super::refinement::{Enclosure, PRECISION, Refined, Refinement, Solution};
+use crate::analysis::exploration::of_hazard;
+use crate::analysis::results::Confirmed;
+use crate::analysis::simulate::Subject;
+use crate::analysis::whatif::WhatIf;
+use crate::analysis::{Options, Study};
+use crate::diagnostic::Result;
+use crate::law::PhaseType;
+use crate::lts::{CutSet, Lts};
+use crate::markov::{Objective, Solver};
+use crate::model::chart::{Chart, Timing};
+use crate::progress::Progress;
+use crate::simulation::{Effort, Estimate, Wanted};
+
+/// A refined chart may have so many configurations, or so many times the states of the fitted one.
+const MOST_STATES: usize = 300_000;
+const GROWTH: usize = 10;
+/// To explore and reduce an edge costs about as much as reading it so many times.
+const EXPLORING: f64 = 1000.0;
+/// Beyond so many jumps, the solver's methods no longer cost in proportion to them.
+const MOST_JUMPS: f64 = 3e4;
+/// So that a miss by the runs need not be reckoned with.
+const CONFIDENCE: f64 = 1.0 - 1e-6;
+/// Runs that check a refinement, and those that stand in for one with a larger error than `ROUGH`.
+const CHECKING: Effort =
+    Effort { runs: 10_000, precision: f64::INFINITY, most_work: 2_000_000, guide_work: 200_000 };
+const STANDING_IN: Effort =
+    Effort { runs: 20_000, precision: 0.02, most_work: 20_000_000, guide_work: 1_000_000 };
+const ROUGH: f64 = 0.04;
+
+/// One hazard of a fitted chart at one mission time.
+pub(in crate::analysis) struct Confirmation<'a> {
+    study: &'a Study<'a>,
+    hazard: usize,
+    time: [f64; 1],
+    /// With the delays that cannot run out by this time switched off.
+    chart: Chart,
+    /// The fitted delays that can affect the hazard.
+    delays: Vec<usize>,
+    options: Options,
+    has_choices: bool,
+}
+
+/// The hazard's true probability, and how that was found.
+pub(in crate::analysis) struct Truth {
+    pub enclosure: Enclosure,
+    pub by: Option<Confirmed>,
+    /// The charts that refinement solved, the coarsest first.
+    pub levels: Vec<(Chart, Solution)>,
+}
+
+/// The options for refined charts, where the fitted one has so many states.
+pub(in crate::analysis) fn refining(options: &Options, states: usize) -> Options {
+    let mut options = options.clone().precision(PRECISION);
+    // The many explorations would flood the list of stages.
+    options.resources.progress = Progress::new();
+    options.resources.max_states =
+        options.resources.max_states.min(MOST_STATES.max(GROWTH * states));
+    options
+}
+
+/// About how many edges are read to explore a chart with so many, and to solve its `reduced` process.
+pub(in crate::analysis) fn work(chart: &Chart, [explored, reduced]: [usize; 2], time: f64) -> f64 {
+    let fastest = chart.delays.iter().map(|delay| delay.phase_type.fastest()).fold(0.0, f64::max);
+    EXPLORING * explored as f64 + (100.0 + fastest * time).min(MOST_JUMPS) * reduced as f64
+}
+
+/// The chart as it acts up to a time, and its delays among some whose fit is not exact.
+pub(in crate::analysis) fn up_to(
+    chart: &Chart,
+    inexact: impl Iterator<Item = usize>,
+    time: f64,
+) -> (Chart, Vec<usize>) {
+    let (mut chart, mut delays) = (chart.clone(), Vec::new());
+    for index in inexact {
+        let delay = &mut chart.delays[index];
+        match &delay.timing {
+            Timing::Fitted { law, .. } if law.at(time).chance.yes == 0.0 => {
+                delay.phase_type = PhaseType::erlang(1, 0.0)
+            }
+            _ => delays.push(index),
+        }
+    }
+    (chart, delays)
+}
+
+impl<'a> Confirmation<'a> {
+    /// `lts` is that of the fitted chart.
+    pub fn new(
+        study: &'a Study<'a>,
+        chart: &Chart,
+        (hazard, lts): (usize, &Lts),
+        at: usize,
+    ) -> Self {
+        let used = chart.cone(hazard).as_ref().unwrap_or(chart).fitted_delays();
+        let inexact = study
+            .fitted
+            .iter()
+            .filter(|(delay, fit)| fit.relative_error > 0.0 && used.contains(delay));
+        let (chart, delays) = up_to(chart, inexact.map(|fitted| fitted.0), study.times[at]);
+        let options = refining(study.options, lts.state_count());
+        Self {
+            study,
+            hazard,
+            time: [study.times[at]],
+            chart,
+            delays,
+            options,
+            has_choices: lts.has_choices(),
+        }
+    }
+
+    /// The worst case of the hazard.
+    pub fn of_hazard(&self) -> Truth {
+        let Refined { enclosures, levels } = self.refine(&[Vec::new()], &[Objective::Worst], None);
+        let refined = enclosures[0];
+        let by_refinement = (refined.error() < f64::INFINITY).then_some(Confirmed::Refinement);
+        if self.delays.is_empty() {
+            return Truth { enclosure: refined, by: by_refinement, levels };
+        }
+        let stands_in = refined.error() > ROUGH && !self.has_choices;
+        let sampled = self.sample(if stands_in { STANDING_IN } else { CHECKING }, &[])[0];
+        let is_refuted =
+            sampled.low > refined.high || !self.has_choices && sampled.high < refined.low;
+        let (enclosure, by) =
+            if self.has_choices || !is_refuted && refined.error() <= sampled.error() {
+                if is_refuted { (Enclosure::UNKNOWN, None) } else { (refined, by_refinement) }
+            } else {
+                (sampled, (sampled.error() < f64::INFINITY).then_some(Confirmed::Simulation))
+            };
+        Truth { enclosure, by, levels }
+    }
+
+    /// For each objective and then each cut set, found as the hazard's figure was. Only the first
+    /// cut set may be empty.
+    pub fn of_cut_sets(
+        &self,
+        cut_sets: &[CutSet],
+        objectives: &[Objective],
+        by: Confirmed,
+    ) -> Vec<Enclosure> {
+        match by {
+            Confirmed::Simulation => {
+                self.sample(STANDING_IN, cut_sets)[1..].repeat(objectives.len())
+            }
+            _ => self.refine(cut_sets, objectives, None).enclosures,
+        }
+    }
+
+    /// The worst case of the hazard with the rates of some faults, none of them fitted, scaled.
+    pub fn of_scaled(&self, faults: &[usize], factor: f64) -> Enclosure {
+        self.refine(&[Vec::new()], &[Objective::Worst], Some((faults, factor))).enclosures[0]
+    }
+
+    fn refine(
+        &self,
+        cut_sets: &[CutSet],
+        objectives: &[Objective],
+        scaling: Option<(&[usize], f64)>,
+    ) -> Refined {
+        let solve = |chart: &Chart| self.solve(chart, cut_sets, objectives, scaling);
+        let Ok(fitted) = solve(&self.chart) else {
+            return Refined {
+                enclosures: vec![Enclosure::UNKNOWN; cut_sets.len() * objectives.len()],
+                levels: Vec::new(),
+            };
+        };
+        let (chart, delays, mission_time) = (&self.chart, &self.delays[..], self.time[0]);
+        Refinement { chart, delays, mission_time, decisive: 1, solve: &solve }.run(&fitted.figures)
+    }
+
+    fn solve(
+        &self,
+        chart: &Chart,
+        cut_sets: &[CutSet],
+        objectives: &[Objective],
+        scaling: Option<(&[usize], f64)>,
+    ) -> Result<Solution> {
+        let (resources, (faults, factor)) =
+            (&self.options.resources, scaling.unwrap_or((&[], 1.0)));
+        let lts = of_hazard(self.study.model, chart, self.hazard, &self.options)?;
+        let lts = scaling.and_then(|_| lts.scaled(faults, factor)).unwrap_or(lts);
+        let what_if = WhatIf {
+            times: &self.time,
+            precision: PRECISION,
+            resources,
+            ..WhatIf::new(self.study, chart, &lts)
+        };
+        let solver = if cut_sets.len() > 1 { Solver::with_cut_sets } else { Solver::new };
+        let solver = solver(&lts, what_if.knowledge(faults, factor), resources)?;
+        let answers = solver.solve(cut_sets, objectives, what_if.question())?;
+        let reduced = solver.size_with_faults().unwrap_or(solver.size())[1];
+        Ok(Solution {
+            figures: answers.iter().flatten().map(|answer| answer.values[0]).collect(),
+            work: work(
+                chart,
+                [lts.size()[1], reduced * objectives.len() * cut_sets.len().div_ceil(2)],
+                self.time[0],
+            ),
+        })
+    }
+
+    /// For the hazard, and then for each cut set.
+    fn sample(&self, effort: Effort, cut_sets: &[CutSet]) -> Vec<Enclosure> {
+        let subject = Subject {
+            model: self.study.model,
+            options: &self.options,
+            hazard: self.hazard,
+            time: self.time[0],
+            wanted: Wanted::These(cut_sets),
+            effort,
+            confidence: CONFIDENCE,
+            importance_sampling: None,
+        };
+        let enclosure = |found: &Estimate| {
+            found.interval.map_or(Enclosure::UNKNOWN, |[low, high]| Enclosure {
+                value: found.estimate,
+                low,
+                high,
+            })
+        };
+        match subject.sample() {
+            Ok(found) => [&found.hazard]
+                .into_iter()
+                .chain(found.cut_sets.iter().map(|row| &row.1))
+                .map(enclosure)
+                .collect(),
+            Err(_) => vec![Enclosure::UNKNOWN; 1 + cut_sets.len()],
+        }
+    }
+}
