@@ -50,7 +50,8 @@ pub(crate) fn explore_from(
     let outcome = explorer.run(starts).and_then(|()| explorer.inspect());
     let (mut lts, atlas) = explorer.finish(outcome)?;
     lts.layout = atlas.sorted();
-    let name = format!("Exploration, {} configurations stored", atlas.configurations.len());
+    lts.configurations = atlas.configurations.len();
+    let name = format!("Exploration, {} configurations stored", lts.configurations);
     resources.progress.finish(name, Some(lts.size()));
     Ok((lts, atlas))
 }

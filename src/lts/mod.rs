@@ -67,6 +67,8 @@ pub(crate) struct Lts {
     pub starts: Vec<ChoiceId>,
     /// Whether anything is ever chosen, even between ways that end alike.
     pub offers_choices: bool,
+    /// How many the exploration stored, which is what the state limit counts.
+    pub configurations: usize,
     pub fault_sets: FaultSets,
     /// Sorted outcomes. A choice holds all that a change of inputs can reach from its outcomes.
     choices: Interner<Outcome>,
@@ -87,6 +89,7 @@ impl Lts {
         Self {
             starts: Vec::new(),
             offers_choices: false,
+            configurations: 0,
             fault_sets: FaultSets::new(fault_count),
             choices: Interner::default(),
             plain_choices: Vec::new(),

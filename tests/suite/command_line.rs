@@ -29,7 +29,16 @@ fn json_of_a_chart() {
     assert_eq!(mission["cut_sets"][0]["events"], json!(["WAIT_MON_FAIL", "WAIT_W_FAIL_F"]));
     assert_eq!(
         keys(&mission["importance"][0]),
-        ["barlow_proschan", "birnbaum", "event", "fussell_vesely", "rank", "structural"]
+        [
+            "barlow_proschan",
+            "birnbaum",
+            "event",
+            "fussell_vesely",
+            "model_elasticity",
+            "model_rank",
+            "rank",
+            "structural"
+        ]
     );
     assert_eq!(mission["importance"][0]["structural"], 0.875);
     assert_eq!(mission["components"][1]["events"], json!(["WAIT_W_FAIL_F", "WAIT_W_FAIL_S"]));
@@ -59,7 +68,7 @@ fn json_of_a_static_tree() {
     assert!(!keys(mission).contains(&"best_case"));
     assert_eq!(
         mission["importance"][0],
-        json!({"event": "a", "rank": 1, "barlow_proschan": null, "rrw": "inf"})
+        json!({"event": "a", "rank": 1, "model_rank": 1, "barlow_proschan": null, "rrw": "inf"})
     );
     assert_eq!(
         scratch.json("analyze model.yaml --measures none")["hazards"][1]["results"][0]["importance"],

@@ -96,8 +96,9 @@ fn a_weibull_fault_is_within_two_percent_early_and_late() {
         );
         let options = times.iter().copied().fold(Options::new().report(true), Options::time);
         for chart in analyze(&model, options).charts() {
-            let unfitted = ["measures", "orders", "run", "statechart"];
-            let is_model_based = !unfitted.iter().any(|kind| chart.file_name.contains(kind));
+            let unfitted = ["orders", "run", "statechart"];
+            let is_model_based = !unfitted.iter().any(|kind| chart.file_name.contains(kind))
+                && !chart.svg.contains("Classical measures");
             assert_eq!(chart.svg.contains("(approximate)"), is_model_based, "{}", chart.file_name);
         }
     }

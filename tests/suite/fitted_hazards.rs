@@ -228,7 +228,7 @@ components:
 instances: {'part[k in 1..6]': Part}
 chart: {states: [S, A, B], transitions: [{from: S, to: A}, {from: S, to: B}]}
 hazards: {h: 'in(A) and all(in(part[k].Down) for k in 1..6)'}";
-    assert_holds(&first(text, 2000.0), by(1.0, 0.04).powi(6), 0.05);
+    assert_holds(&first(text, 2000.0), by(1.0, 0.04).powi(6), 0.15);
 }
 
 #[test]

@@ -67,7 +67,7 @@ fn random_chart(seed: u64) -> String {
     let (scale, speed) = ([1.0, 1e-3][seed as usize % 2], [1.0, 1e3, 1e6][seed as usize % 3]);
     let choice = [
         "",
-        "- {from: Bad, to: Stuck, after: test, when: in(Down)}",
+        "- {from: Down, to: Stuck, after: test, when: in(Bad)}",
         "- {from: Up, to: Down, when: push and in(Bad)}",
         "",
         "- {from: Up, to: Stuck, after: a, when: in(Bad)}",

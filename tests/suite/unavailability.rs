@@ -126,7 +126,7 @@ fn a_band_is_given_only_where_it_means_something() {
             "leaves out fixed probabilities",
         ),
         ("a: {probability: 0.05}, b: {rate: 1e-6}", "a and b", "8760", Some(3), Some(3), "SIL 3"),
-        (harmful, "a", "8760", Some(2), None, "outages that the tests of a cause"),
+        (harmful, "a", "8760", Some(4), None, "outages that the tests of a cause"),
         ("a: {rate: 1e-3}", "a", "20y", Some(0), None, "has saturated"),
         (
             "a: {rate: 1e-3}, b: {probability: 5e-4}",

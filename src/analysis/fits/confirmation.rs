@@ -18,7 +18,7 @@ use crate::model::chart::{Chart, Timing};
 use crate::progress::Progress;
 use crate::simulation::{Effort, Estimate, Wanted};
 
-/// A refined chart may have so many configurations, or so many times the states of the fitted one.
+/// A refined chart may have so many configurations, or so many times those of the fitted one.
 const MOST_STATES: usize = 300_000;
 const GROWTH: usize = 10;
 /// To explore and reduce an edge costs about as much as reading it so many times.
@@ -33,6 +33,8 @@ const CHECKING: Effort =
 const STANDING_IN: Effort =
     Effort { runs: 20_000, precision: 0.02, most_work: 20_000_000, guide_work: 1_000_000 };
 const ROUGH: f64 = 0.04;
+/// Runs also stand in for cut sets that take more work than this with the fits alone.
+const HEAVY_WORK: f64 = 1e10;
 
 /// One hazard of a fitted chart at one mission time.
 pub(in crate::analysis) struct Confirmation<'a> {
@@ -45,6 +47,8 @@ pub(in crate::analysis) struct Confirmation<'a> {
     delays: Vec<usize>,
     options: Options,
     has_choices: bool,
+    /// Of the fitted chart.
+    edges: usize,
 }
 
 /// The hazard's true probability, and how that was found.
@@ -55,13 +59,13 @@ pub(in crate::analysis) struct Truth {
     pub levels: Vec<(Chart, Solution)>,
 }
 
-/// The options for refined charts, where the fitted one has so many states.
-pub(in crate::analysis) fn refining(options: &Options, states: usize) -> Options {
+/// The options for refined charts, where the fitted one has so many configurations.
+pub(in crate::analysis) fn refining(options: &Options, configurations: usize) -> Options {
     let mut options = options.clone().precision(PRECISION);
     // The many explorations would flood the list of stages.
     options.resources.progress = Progress::new();
     options.resources.max_states =
-        options.resources.max_states.min(MOST_STATES.max(GROWTH * states));
+        options.resources.max_states.min(MOST_STATES.max(GROWTH * configurations));
     options
 }
 
@@ -104,7 +108,7 @@ impl<'a> Confirmation<'a> {
             .iter()
             .filter(|(delay, fit)| fit.relative_error > 0.0 && used.contains(delay));
         let (chart, delays) = up_to(chart, inexact.map(|fitted| fitted.0), study.times[at]);
-        let options = refining(study.options, lts.state_count());
+        let options = refining(study.options, lts.configurations);
         Self {
             study,
             hazard,
@@ -113,6 +117,7 @@ impl<'a> Confirmation<'a> {
             delays,
             options,
             has_choices: lts.has_choices(),
+            edges: lts.size()[1],
         }
     }
 
@@ -137,20 +142,19 @@ impl<'a> Confirmation<'a> {
         Truth { enclosure, by, levels }
     }
 
-    /// For each objective and then each cut set, found as the hazard's figure was. Only the first
-    /// cut set may be empty.
+    /// For each objective and then each cut set, where the hazard's figure was found `by` this
+    /// method. Only the first cut set may be empty.
     pub fn of_cut_sets(
         &self,
         cut_sets: &[CutSet],
         objectives: &[Objective],
         by: Confirmed,
     ) -> Vec<Enclosure> {
-        match by {
-            Confirmed::Simulation => {
-                self.sample(STANDING_IN, cut_sets)[1..].repeat(objectives.len())
-            }
-            _ => self.refine(cut_sets, objectives, None).enclosures,
+        let is_heavy = !self.has_choices && self.fitted_work(cut_sets, objectives) > HEAVY_WORK;
+        if by == Confirmed::Simulation || is_heavy {
+            return self.sample(STANDING_IN, cut_sets)[1..].repeat(objectives.len());
         }
+        self.refine(cut_sets, objectives, None).enclosures
     }
 
     /// The worst case of the hazard with the rates of some faults, none of them fitted, scaled.
@@ -165,14 +169,15 @@ impl<'a> Confirmation<'a> {
         scaling: Option<(&[usize], f64)>,
     ) -> Refined {
         let solve = |chart: &Chart| self.solve(chart, cut_sets, objectives, scaling);
-        let Ok(fitted) = solve(&self.chart) else {
-            return Refined {
-                enclosures: vec![Enclosure::UNKNOWN; cut_sets.len() * objectives.len()],
-                levels: Vec::new(),
-            };
-        };
         let (chart, delays, mission_time) = (&self.chart, &self.delays[..], self.time[0]);
-        Refinement { chart, delays, mission_time, decisive: 1, solve: &solve }.run(&fitted.figures)
+        let fitted_work = self.fitted_work(cut_sets, objectives);
+        Refinement { chart, delays, mission_time, fitted_work, decisive: 1, solve: &solve }
+            .run(cut_sets.len() * objectives.len())
+    }
+
+    fn fitted_work(&self, cut_sets: &[CutSet], objectives: &[Objective]) -> f64 {
+        let solved = self.edges * objectives.len() * cut_sets.len().div_ceil(2);
+        work(&self.chart, [self.edges, solved], self.time[0])
     }
 
     fn solve(

@@ -30,6 +30,8 @@ const SMALLEST_FIGURE: f64 = 1e-35;
 /// The edges that the solver may read, and how many times that to get the fewest levels.
 const WORK: f64 = 1.5e9;
 const FOR_FEWEST_LEVELS: f64 = 20.0;
+/// In a large chart, the fewest levels may take this many times the work of the fitted one.
+const OF_FITTED_WORK: f64 = 3.0;
 /// Lifetimes that are refined one by one share this many times the work.
 const FOR_ONE_BY_ONE: f64 = 8.0;
 /// A fixed time is shortened by this share, to see how a figure hangs on it.
@@ -59,6 +61,8 @@ pub(in crate::analysis) struct Refinement<'a> {
     /// The fitted delays that can affect the figures.
     pub delays: &'a [usize],
     pub mission_time: f64,
+    /// That of solving the chart with its fits.
+    pub fitted_work: f64,
     /// Only so many figures, the first, must become precise.
     pub decisive: usize,
     pub solve: &'a dyn Fn(&Chart) -> Result<Solution>,
@@ -106,16 +110,15 @@ impl Enclosure {
 }
 
 impl Refinement<'_> {
-    /// `fitted` are the figures of the chart as it is. If the lifetimes cannot all be refined
-    /// together, each is refined alone, and the corrections are added.
-    pub fn run(&self, fitted: &[f64]) -> Refined {
+    /// Of so many figures. If the lifetimes cannot all be refined together, each is refined alone,
+    /// and the corrections are added.
+    pub fn run(&self, count: usize) -> Refined {
         let mut levels = Vec::new();
         let joint = self.limits(self.delays, WORK, &mut levels);
         let is_precise =
             joint.as_ref().is_some_and(|limits| self.worst_error(limits) <= 4.0 * GOOD_ENOUGH);
-        let apart = (!is_precise && levels.len() <= CONVINCING_LEVELS)
-            .then(|| self.one_by_one(fitted))
-            .flatten();
+        let apart =
+            (!is_precise && levels.len() <= CONVINCING_LEVELS).then(|| self.one_by_one()).flatten();
         let best = joint
             .into_iter()
             .chain(apart)
@@ -126,7 +129,7 @@ impl Refinement<'_> {
                 .zip(errors)
                 .map(|(logarithm, error)| Enclosure::of_logarithm(logarithm, error))
                 .collect(),
-            None => vec![Enclosure::UNKNOWN; fitted.len()],
+            None => vec![Enclosure::UNKNOWN; count],
         };
         Refined { enclosures, levels }
     }
@@ -143,12 +146,13 @@ impl Refinement<'_> {
     }
 
     /// Fixed times can meet each other exactly, so they are refined together.
-    fn one_by_one(&self, fitted: &[f64]) -> Option<Limits> {
+    fn one_by_one(&self) -> Option<Limits> {
         let (stepped, smooth): (Vec<usize>, Vec<usize>) =
             self.delays.iter().partition(|&&delay| self.law(delay).has_steps());
         let groups: Vec<&[usize]> =
             smooth.chunks(1).chain([&stepped[..]]).filter(|group| !group.is_empty()).collect();
         groups.get(1)?;
+        let fitted = (self.solve)(self.chart).ok()?.figures;
         let mut sum = Limits {
             logarithms: fitted.iter().map(|figure| figure.ln()).collect(),
             errors: vec![0.0; fitted.len()],
@@ -203,9 +207,12 @@ impl Refinement<'_> {
                 }
                 _ => 0.0,
             };
-            if spent + next * (1 + stepped.len()) as f64
-                > work * if level < FEWEST_LEVELS { FOR_FEWEST_LEVELS } else { 1.0 }
-            {
+            let allowed = if level < FEWEST_LEVELS {
+                work / WORK * (FOR_FEWEST_LEVELS * WORK).max(OF_FITTED_WORK * self.fitted_work)
+            } else {
+                work
+            };
+            if spent + next * (1 + stepped.len()) as f64 > allowed {
                 break;
             }
             let chart = self.staged(delays, density);

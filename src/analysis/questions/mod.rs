@@ -185,11 +185,12 @@ fn with_fits(
         chart: fitted_chart,
         delays: &delays,
         mission_time: time,
+        fitted_work: confirmation::work(fitted_chart, [edges, edges], time),
         decisive: 2,
         solve: &solve,
     };
     let mut figures = [found.least, found.most];
-    let truths = refinement.run(&figures).enclosures;
+    let truths = refinement.run(figures.len()).enclosures;
     if fits::is_corrected(fitted_chart, truths.iter().copied().zip(figures))
         && truths.iter().all(|truth| truth.error().is_finite())
     {
