@@ -11,7 +11,7 @@ const CLASSICAL: [Measure; 4] =
     [Measure::Structural, Measure::Birnbaum, Measure::BarlowProschan, Measure::FussellVesely];
 const MODELS: [(&str, Option<(&str, u32)>); 7] = [
     ("models/channels.yaml", Some(("count", 7))),
-    ("models/etcs.yaml", None),
+    ("models/etcs.yaml", Some(("tracks", 3))),
     ("models/odometer.yaml", None),
     ("models/radar.yaml", None),
     ("models/train-control.yaml", None),

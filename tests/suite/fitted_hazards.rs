@@ -90,17 +90,7 @@ fn the_truth_lies_within_the_stated_error_in_races_tails_and_early_windows() {
     let (from, to) = seeds.split_once("..").unwrap();
     let check = |seed: u64| {
         let (text, end, truth) = random_case(seed);
-        let began = std::time::Instant::now();
         let mission = first(&text, end);
-        eprintln!(
-            "CASE {seed} {:.2}s {:e} truth {truth:e} miss {:.4} err {} {:?} T={end} {}",
-            began.elapsed().as_secs_f64(),
-            mission.probability,
-            mission.probability / truth - 1.0,
-            mission.relative_error,
-            mission.fit_check.as_ref().map(|c| c.confirmed_by),
-            text.replace('\n', " ")
-        );
         // The quadrature is good to about 1e-5.
         let is_within = (mission.probability / truth - 1.0).abs() <= mission.relative_error + 2e-5;
         (

@@ -44,6 +44,14 @@ pub(super) struct Sums {
     pub visits: Vec<f64>,
 }
 
+/// Sums over the steps, each weighted by the time that is spent in a state.
+struct Integrals {
+    /// For each edge, what it adds to the value.
+    gains: Vec<f64>,
+    /// For each state, its value.
+    values: Vec<f64>,
+}
+
 impl Scheme {
     /// Jumps whose probabilities add up to less than `negligible` are left out.
     pub fn uniformised(rate: f64, time: f64, negligible: f64) -> Self {
@@ -113,13 +121,16 @@ impl Pass<'_> {
         };
         let (mut masses, mut step) = (vec![0.0; nodes], 0);
         masses[self.network.start as usize] = 1.0;
+        let mut integrals =
+            Integrals { gains: vec![0.0; self.network.faults.len()], values: vec![0.0; nodes] };
         while let Some((until, checkpoint)) = checkpoints.pop() {
             let mut stretch = vec![checkpoint];
             for earlier in (step + 1..until).rev() {
                 stretch.push(self.backward(earlier, &stretch[stretch.len() - 1])?);
             }
             while let Some(later) = stretch.pop().filter(|_| step < steps) {
-                masses = self.forward(step, masses, (&mut values, &later), &mut sums)?;
+                masses =
+                    self.forward(step, masses, (&mut values, &later), &mut integrals, &mut sums)?;
                 (values, step) = (later, step + 1);
             }
         }
@@ -127,6 +138,7 @@ impl Pass<'_> {
         let mut flows = vec![0.0; nodes];
         self.network.generator.pass_instants(&mut masses, &mut flows);
         self.add_draws(steps, &flows, &values, &mut sums);
+        self.add_rates(&integrals, &mut sums);
         Some(sums)
     }
 
@@ -172,12 +184,13 @@ impl Pass<'_> {
         step: usize,
         mut masses: Vec<f64>,
         (values, later): (&mut [f64], &[f64]),
+        integrals: &mut Integrals,
         sums: &mut Sums,
     ) -> Option<Vec<f64>> {
         if self.network.has_decisions() {
             self.decide(values)?;
         }
-        let Network { generator, value_nodes, faults, .. } = &*self.network;
+        let Network { generator, value_nodes, .. } = &*self.network;
         let (mut flows, mut next) = (vec![0.0; masses.len()], vec![0.0; masses.len()]);
         let (duration, landing) = match self.scheme {
             Scheme::Uniformised { rate, .. } => {
@@ -194,14 +207,15 @@ impl Pass<'_> {
         for &state in generator.timed.iter().filter(|&&state| masses[state as usize] > 0.0) {
             let (mass, itself) = (masses[state as usize], value_nodes[state as usize] as usize);
             let staying = landing[if is_uniformised { itself } else { state as usize }];
-            for edge in generator.edges(state).filter(|&edge| faults[edge] != NO_FAULT) {
-                let flow = mass * duration * generator.weights[edge];
-                sums.slopes[faults[edge] as usize] +=
-                    flow * (landing[generator.targets[edge] as usize] - staying);
-                sums.sizes[faults[edge] as usize] += flow * staying;
+            let (edges, spent) = (generator.edges(state), mass * duration);
+            for (gain, &target) in
+                integrals.gains[edges.clone()].iter_mut().zip(&generator.targets[edges])
+            {
+                *gain += spent * (landing[target as usize] - staying);
             }
+            integrals.values[state as usize] += spent * staying;
             if is_uniformised {
-                generator.spread(state, mass * duration, &mut next);
+                generator.spread(state, spent, &mut next);
                 next[itself] += mass * (1.0 - duration * generator.exit_rates[state as usize]);
             } else {
                 next[itself] += mass;
@@ -209,6 +223,17 @@ impl Pass<'_> {
         }
         self.add_draws(step, &flows, values, sums);
         Some(next)
+    }
+
+    fn add_rates(&self, integrals: &Integrals, sums: &mut Sums) {
+        let Network { generator, faults, .. } = &*self.network;
+        for &state in &generator.timed {
+            for edge in generator.edges(state).filter(|&edge| faults[edge] != NO_FAULT) {
+                let (fault, rate) = (faults[edge] as usize, generator.weights[edge]);
+                sums.slopes[fault] += rate * integrals.gains[edge];
+                sums.sizes[fault] += rate * integrals.values[state as usize];
+            }
+        }
     }
 
     fn add_draws(&self, step: usize, flows: &[f64], values: &[f64], sums: &mut Sums) {
