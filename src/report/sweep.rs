@@ -9,7 +9,7 @@ use super::charts::{self, Course};
 use super::gallery::{Chart, FileNames};
 use super::numbers::{self, at_time};
 use super::tables::{Column, Table};
-use super::{csv, json, prose, terminal};
+use super::{csv, json, prose, terminal, verdicts};
 use crate::analysis::sweep::{Crossing, Sweep};
 use crate::text::counted;
 
@@ -190,11 +190,10 @@ impl Sweep {
                             .collect(),
                     ),
                     optional(
-                        "Requirement",
-                        missions()
-                            .map(|m| Some(m.requirement.as_ref()?.verdict.to_string()))
-                            .collect(),
+                        "Peak",
+                        missions().map(|m| super::tables::peak_cell(m, &self.time_unit)).collect(),
                     ),
+                    optional("Requirement", missions().map(verdicts::judgement).collect()),
                     Column::text("Leading cut set", leaders),
                 ]),
         )

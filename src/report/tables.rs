@@ -143,11 +143,7 @@ pub(super) fn overview(results: &Results, with_limits: bool) -> Table {
             rows().map(|(_, m)| probability_cell(m)),
         )
         .exactly(rows().map(|(_, m)| m.probability)),
-        optional("Peak", false, &|_, m| {
-            let peak = m.peak.filter(|peak| Some(peak.time) != m.time)?;
-            let when = numbers::at_time(Some(peak.time), &results.time_unit);
-            Some(numbers::probability(peak.probability, m.shown_error()) + &when)
-        }),
+        optional("Peak", false, &|_, m| peak_cell(m, &results.time_unit)),
         optional("Requirement", true, &|_, m| {
             with_limits.then(|| m.requirement.as_ref().map_or("none".to_owned(), verdicts::limit))
         }),
@@ -322,4 +318,11 @@ pub(super) fn pairs(titles: [&str; 2], rows: &[(String, String)]) -> Table {
         Column::text(titles[0], rows.iter().map(|row| &row.0)),
         Column::text(titles[1], rows.iter().map(|row| &row.1)),
     ])
+}
+
+/// The peak and its time, unless that is the end of the mission.
+pub(super) fn peak_cell(mission: &MissionResults, unit: &str) -> Option<String> {
+    let peak = mission.peak.filter(|peak| Some(peak.time) != mission.time)?;
+    let when = numbers::at_time(Some(peak.time), unit);
+    Some(numbers::probability(peak.probability, mission.shown_error()) + &when)
 }

@@ -157,3 +157,13 @@ fn the_pfh_says_which_failures_it_counts() {
     assert_close(found["pfh_undetected"].as_f64().unwrap(), 5e-8, 1e-3, "undetected");
     assert_mentions(&text, &["PFH, undetected", "IEC 61508 counts the undetected ones only"]);
 }
+
+#[test]
+fn a_sweep_shows_the_peak_that_it_judges() {
+    let model = "parameters: {lam: 1}\nfaults: {valve: {rate: lam, tested: {every: 8760}}}
+hazards: {h: {when: valve, at_most: 1e-3}}";
+    let run = Scratch::with("model.yaml", model)
+        .run("sweep model.yaml --vary lam=1e-8,5e-6 --time 24 --time 8784");
+    // 1 - exp(-5e-6 * 8760) is 0.0428546.
+    assert_mentions(&run.out, &["4.28546e-2 at 8760 h violated", "met only in a first mission"]);
+}
