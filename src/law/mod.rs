@@ -168,6 +168,15 @@ impl Law {
         matches!(self, Law::Samples(_))
     }
 
+    /// Whether its distribution function has a kink or a step after time 0.
+    pub fn has_corners(&self) -> bool {
+        match *self {
+            Law::Uniform { .. } | Law::Samples(_) => true,
+            Law::Weibull { shift, .. } => shift > 0.0,
+            _ => false,
+        }
+    }
+
     /// Minus the logarithm of the chance of lasting so long.
     pub fn cumulative_hazard(&self, time: f64) -> f64 {
         let chance = self.at(time).chance;

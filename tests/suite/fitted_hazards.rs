@@ -105,9 +105,21 @@ fn the_truth_lies_within_the_stated_error_in_races_tails_and_early_windows() {
         let threads = halves.map(|half| scope.spawn(|| half.collect::<Vec<_>>()));
         threads.into_iter().flat_map(|thread| thread.join().unwrap()).collect()
     });
-    cases.iter().for_each(|(is_within, _, case)| assert!(is_within, "{case}"));
+    let outside: Vec<&str> = cases.iter().filter(|case| !case.0).map(|case| &*case.2).collect();
+    assert!(outside.is_empty(), "{}", outside.join("\n"));
     let small = cases.iter().filter(|(_, is_small, _)| *is_small).count();
-    assert!(5 * small >= 4 * cases.len(), "only {small} errors are under 5 %");
+    println!("{small} of {} errors are under 5 %", cases.len());
+    assert!(5 * small >= 4 * cases.len());
+}
+
+#[test]
+fn a_mission_that_ends_near_a_corner_of_a_distribution_is_within_its_error() {
+    let winner = Time::Uniform { low: 643.0, high: 995.0 };
+    let rival = Time::Lognormal { median: 195.0, sigma: 1.5 };
+    for time in [700.0, 950.0, 1080.0] {
+        let mission = first(&race(&winner.yaml(), &rival.yaml(), "1"), time);
+        assert_holds(&mission, winner.wins(rival, time, |_| 1.0), 0.05);
+    }
 }
 
 #[test]

@@ -16,11 +16,18 @@ const MOST_ORDER: usize = 4;
 const FEWEST_LEVELS: usize = 3;
 const CONVINCING_LEVELS: usize = 7;
 /// Coarse stages can mimic convergence. Up to this density, the whole extrapolation counts as error.
+/// Beyond it, that share falls with the square of the density, or with the density if there are corners.
 const COARSE: f64 = 6.0;
 const GOOD_ENOUGH: f64 = 0.005;
 /// Where two corners of distributions meet, the error falls only as the root of the density. It is
 /// then about five times the last change.
 const SAFETY: f64 = 6.0;
+/// One small change could be luck, so those before it count too, with these weights. A corner of a
+/// distribution that the stages do not yet resolve makes the limit turn, and stand still for a while.
+const RECENT_CHANGES: &[f64] = &[1.0, 0.25];
+const RECENT_CHANGES_WITH_CORNERS: &[f64] = &[1.0, 1.0, 0.5, 0.25];
+/// What a kink may hide from all levels, times the root of the density. Steps have their own check.
+const UNSEEN_KINK: f64 = 0.03;
 /// A larger error of a logarithm than this says nothing.
 const USELESS_ERROR: f64 = 0.7;
 /// Stages reach to this many mission times, since a phase can run ahead of the true age.
@@ -199,7 +206,12 @@ impl Refinement<'_> {
         }
         let (mut extrapolation, mut found) =
             (Extrapolation::up_to_order(MOST_ORDER), None::<Limits>);
-        let (mut spent, mut earlier_changes) = (0.0, Vec::new());
+        let has_corners = delays.iter().any(|&delay| self.law(delay).has_corners());
+        let has_kinks = delays
+            .iter()
+            .map(|&delay| self.law(delay))
+            .any(|law| law.has_corners() && !law.has_steps());
+        let (mut spent, mut changes) = (0.0, Vec::new());
         for (level, density) in DENSITIES.into_iter().enumerate() {
             let next = match &levels[..] {
                 [.., (_, before), (_, last)] => {
@@ -219,20 +231,23 @@ impl Refinement<'_> {
             let Ok((solution, columns)) = self.columns(&chart, &stepped) else { break };
             spent += solution.work * (1 + stepped.len()) as f64;
             extrapolation.add(1.0 / f64::from(density), columns);
-            let changes = self.changes(&extrapolation, &stepped, level);
+            changes.extend((level > 0).then(|| self.changes(&extrapolation, &stepped, level)));
             levels.push((chart, solution));
+            let unseen = if has_kinks { UNSEEN_KINK / f64::from(density).sqrt() } else { 0.0 };
             if level + 1 >= FEWEST_LEVELS {
                 let limits = found.insert(self.limits_so_far(
                     &extrapolation,
-                    [&changes, &earlier_changes],
+                    (&changes, has_corners),
+                    unseen,
                     levels,
                 ));
-                let is_convincing = level + 1 >= CONVINCING_LEVELS || spent > work / 10.0;
+                // A corner may show only in fine stages, so those are tried as long as they are cheap.
+                let is_convincing =
+                    level + 1 >= CONVINCING_LEVELS && !has_corners || spent > work / 10.0;
                 if is_convincing && self.worst_error(limits) <= GOOD_ENOUGH {
                     break;
                 }
             }
-            earlier_changes = changes;
         }
         found
     }
@@ -240,25 +255,30 @@ impl Refinement<'_> {
     fn limits_so_far(
         &self,
         extrapolation: &Extrapolation,
-        [changes, earlier]: [&[f64]; 2],
+        (changes, has_corners): (&[Vec<f64>], bool),
+        unseen: f64,
         levels: &[(Chart, Solution)],
     ) -> Limits {
+        let last = &changes[changes.len() - 1];
+        let (weights, power) =
+            if has_corners { (RECENT_CHANGES_WITH_CORNERS, 1) } else { (RECENT_CHANGES, 2) };
         let of_figure = |at: usize| {
             if levels.iter().all(|(_, solution)| solution.figures[at] == 0.0) {
                 return (f64::NEG_INFINITY, 0.0);
             }
             let logarithm = extrapolation.limits()[at];
             let extrapolated = (logarithm - levels[levels.len() - 1].1.figures[at].ln()).abs();
-            let doubted =
-                extrapolated * (COARSE / f64::from(DENSITIES[levels.len() - 1])).powi(2).min(2.0);
-            // One small change could be luck, so the one before it counts too.
-            let error = changes[at].max(earlier[at] / 4.0).max(doubted) + 1e3 * PRECISION;
+            let doubted = extrapolated
+                * (COARSE / f64::from(DENSITIES[levels.len() - 1])).powi(power).min(2.0);
+            let recent =
+                changes.iter().rev().zip(weights).map(|(change, weight)| change[at] * weight);
+            let error = recent.fold(doubted, f64::max) + unseen + 1e3 * PRECISION;
             (
                 logarithm,
-                if logarithm.is_finite() && !changes[at].is_nan() { error } else { f64::INFINITY },
+                if logarithm.is_finite() && !last[at].is_nan() { error } else { f64::INFINITY },
             )
         };
-        let (logarithms, errors) = (0..changes.len()).map(of_figure).unzip();
+        let (logarithms, errors) = (0..last.len()).map(of_figure).unzip();
         Limits { logarithms, errors }
     }
 
