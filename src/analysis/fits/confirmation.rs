@@ -27,6 +27,9 @@ const EXPLORING: f64 = 1000.0;
 const MOST_JUMPS: f64 = 3e4;
 /// So that a miss by the runs need not be reckoned with.
 const CONFIDENCE: f64 = 1.0 - 1e-6;
+/// Skewed weights make a normal interval too narrow at such a confidence. As in an Edgeworth
+/// expansion, the correction grows with the square of the relative width; this is its factor.
+const SKEW: f64 = 10.0;
 /// Runs that check a refinement, and those that stand in for one with a larger error than `ROUGH`.
 const CHECKING: Effort =
     Effort { runs: 10_000, precision: f64::INFINITY, most_work: 2_000_000, guide_work: 200_000 };
@@ -223,18 +226,19 @@ impl<'a> Confirmation<'a> {
             confidence: CONFIDENCE,
             importance_sampling: None,
         };
-        let enclosure = |found: &Estimate| {
-            found.interval.map_or(Enclosure::UNKNOWN, |[low, high]| Enclosure {
-                value: found.estimate,
-                low,
-                high,
+        let enclosure = |found: &Estimate, is_weighted: bool| {
+            let value = found.estimate;
+            let stretch = if is_weighted { 1.0 + SKEW * found.relative_width() } else { 1.0 };
+            found.interval.map_or(Enclosure::UNKNOWN, |ends| {
+                let [low, high] = ends.map(|end| (value + (end - value) * stretch).clamp(0.0, 1.0));
+                Enclosure { value, low, high }
             })
         };
         match subject.sample() {
             Ok(found) => [&found.hazard]
                 .into_iter()
                 .chain(found.cut_sets.iter().map(|row| &row.1))
-                .map(enclosure)
+                .map(|estimate| enclosure(estimate, found.is_weighted))
                 .collect(),
             Err(_) => vec![Enclosure::UNKNOWN; 1 + cut_sets.len()],
         }
