@@ -142,6 +142,28 @@ impl Expr {
             .collect()
     }
 
+    /// A copy with another expression in the place of each atom.
+    pub fn with_atoms(&self, replacement: &impl Fn(Atom) -> Expr) -> Expr {
+        let of = |part: &Expr| part.with_atoms(replacement);
+        let of_all = |parts: &[Expr]| parts.iter().map(of).collect();
+        match self {
+            Expr::Constant(_) | Expr::Parameter { .. } | Expr::Time => self.clone(),
+            Expr::Atom(atom) => replacement(*atom),
+            Expr::Not(inner) => Expr::Not(Box::new(of(inner))),
+            Expr::All(parts) => Expr::All(of_all(parts)),
+            Expr::Any(parts) => Expr::Any(of_all(parts)),
+            Expr::AtLeast(needed, parts) => Expr::AtLeast(*needed, of_all(parts)),
+            Expr::Call(function, parts) => Expr::Call(*function, of_all(parts)),
+            Expr::Compare(comparison, sides) => {
+                Expr::Compare(*comparison, Box::new(sides.each_ref().map(of)))
+            }
+            Expr::Chain(first, rest) => {
+                let rest = rest.iter().map(|(operator, operand)| (*operator, of(operand)));
+                Expr::Chain(Box::new(of(first)), rest.collect())
+            }
+        }
+    }
+
     pub fn depends_on_time(&self) -> bool {
         self.parts().any(|part| {
             *part == Expr::Time || matches!(part, Expr::Parameter { value, .. } if value.is_nan())

@@ -3,8 +3,10 @@
 mod cone;
 mod data;
 mod delay;
+pub(crate) mod modules;
 mod state;
 mod statechart;
+pub(crate) mod symmetry;
 mod transition;
 
 pub(crate) use data::{Domain, Input, Variable};

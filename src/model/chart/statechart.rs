@@ -110,6 +110,24 @@ impl Chart {
                 .any(|delay| !matches!(delay.timing, DelayDistribution::Erlang { .. }))
     }
 
+    /// The number of combinations of its states, values and phases, reachable or not.
+    pub fn combinations(&self) -> f64 {
+        let mut within = vec![1.0; self.states.len()];
+        for (index, state) in self.states.iter().enumerate().rev() {
+            let of_children = state.children.iter().map(|&child| within[child]);
+            within[index] = match state.kind {
+                StateKind::Exclusive { .. } => of_children.sum(),
+                _ => of_children.product(),
+            };
+        }
+        let values = self.variables.iter().map(|variable| variable.domain.size() as f64);
+        let phases = self.delays.iter().map(|delay| match delay.clock {
+            Clock::WhileEnabled(_) => delay.phases() as f64,
+            Clock::Started { .. } => delay.phases() as f64 + 2.0,
+        });
+        values.chain(phases).product::<f64>() * within[0]
+    }
+
     /// The actions of all states and transitions.
     pub fn actions(&self) -> impl Iterator<Item = &Action> {
         let of_states = self.states.iter().flat_map(|state| state.entry.iter().chain(&state.exit));
