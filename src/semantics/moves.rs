@@ -96,6 +96,17 @@ impl Moves {
         self.targets = (0..self.len()).flat_map(widened).collect();
     }
 
+    /// Lets `edit` change the target of each move. It is also given the faults that the move fires.
+    pub(super) fn edit_targets(&mut self, mut edit: impl FnMut(&[FaultId], &mut [u64])) {
+        let words = self.targets.len() / self.len().max(1);
+        let mut fired = Vec::new();
+        for index in 0..self.len() {
+            fired.clear();
+            fired.extend(self.all_faults(index));
+            edit(&fired, &mut self.targets[index * words..][..words]);
+        }
+    }
+
     /// `None` for a move that is not probabilistic.
     pub fn probabilistic_branch(&self, index: usize) -> Option<&ProbabilisticBranch> {
         let at =
@@ -142,6 +153,11 @@ impl Moves {
         let branch = |index: usize| self.probabilistic_branch(index).map(|branch| branch.index);
         first.clone().skip(1).any(|index| branch(index) == branch(index - 1))
             || alternatives.any(|other| other.map(effect).ne(first.clone().map(effect)))
+    }
+
+    /// Whether a scheduler has anything to pick among these moves, even if it makes no difference.
+    pub fn have_alternatives(&self, indices: Range<usize>) -> bool {
+        self.alternatives(indices.clone()).count() > 1 || self.are_nondeterministic(indices)
     }
 
     /// The timed fault that a move fires.

@@ -45,6 +45,11 @@ pub(super) struct FieldAllocator {
 }
 
 impl FieldAllocator {
+    /// One whose fields come after so many words.
+    pub fn after(words: usize) -> Self {
+        Self { word: words - 1, used: u64::BITS }
+    }
+
     /// A field for the values from 0 to `largest`.
     pub fn allocate(&mut self, largest: u64) -> Field {
         let width = u64::BITS - largest.leading_zeros();

@@ -17,6 +17,7 @@ mod history;
 mod incremental;
 mod layout;
 mod liveness;
+mod lumping;
 mod priority;
 mod probabilistic;
 mod step;
@@ -27,4 +28,5 @@ mod warnings;
 
 pub(crate) use compiled::CompiledChart;
 pub(crate) use incremental::{ChartSimulator, Dependencies};
+pub(crate) use lumping::{LumpedStepper, Lumping, Marks};
 pub(crate) use stepper::ChartStepper;

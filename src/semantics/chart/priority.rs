@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::errors::{MAX_COMBINATIONS, too_many};
 use crate::diagnostic::Result;
 use crate::model::chart::Chart;
@@ -33,14 +35,53 @@ pub(super) struct Combinations {
 struct Digit {
     range: Range<usize>,
     value: usize,
+    /// A later digit that this one must not fall behind.
+    floor: Option<usize>,
+}
+
+/// A scope within one of some twins: like parts that are in the same state.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct TwinScope {
+    /// Tells those twins from all others.
+    pub twins: usize,
+    /// Is the same for the corresponding scopes of all of them.
+    pub position: usize,
 }
 
 impl Combinations {
     /// Starts at the first combination, and returns the number of combinations.
     pub fn restart(&mut self, ranges: impl Iterator<Item = Range<usize>>) -> usize {
         self.digits.clear();
-        self.digits.extend(ranges.map(|range| Digit { value: range.start, range }));
+        self.digits.extend(ranges.map(|range| Digit { value: range.start, range, floor: None }));
         self.digits.iter().fold(1, |count, digit| count.saturating_mul(digit.range.len()))
+    }
+
+    /// Leaves out the combinations that differ from another only in which twin makes which choice,
+    /// and returns the number that are left. `scope_of` is given the start of a range.
+    pub fn sort_twins(&mut self, scope_of: impl Fn(usize) -> Option<TwinScope>) -> usize {
+        // For each set of twins, the one position that is sorted by, its latest digit, and the
+        // number of its digits.
+        let mut sorted = FxHashMap::<usize, (usize, usize, usize)>::default();
+        let mut count = 1usize;
+        for (at, digit) in self.digits.iter_mut().enumerate().rev() {
+            let mut rank = 1;
+            if let Some(scope) = scope_of(digit.range.start).filter(|_| digit.range.len() > 1) {
+                let (position, latest, seen) =
+                    sorted.entry(scope.twins).or_insert((scope.position, at, 0));
+                if *position == scope.position {
+                    digit.floor = (*seen > 0).then_some(*latest);
+                    (*latest, *seen) = (at, *seen + 1);
+                    rank = *seen;
+                }
+            }
+            // These factors make up the number of multisets.
+            count =
+                count.checked_mul(digit.range.len() + rank - 1).map_or(usize::MAX, |n| n / rank);
+            if count == usize::MAX {
+                break;
+            }
+        }
+        count
     }
 
     /// One value from each range.
@@ -50,12 +91,14 @@ impl Combinations {
 
     /// Moves to the next combination, or from the last back to the first.
     pub fn advance(&mut self) {
-        for digit in &mut self.digits {
-            digit.value += 1;
-            if digit.value < digit.range.end {
-                return;
-            }
-            digit.value = digit.range.start;
+        let raised = self.digits.iter().position(|digit| digit.value + 1 < digit.range.end);
+        if let Some(at) = raised {
+            self.digits[at].value += 1;
+        }
+        for at in (0..raised.unwrap_or(self.digits.len())).rev() {
+            let floor = self.digits[at].floor.map(|floor| &self.digits[floor]);
+            let offset = floor.map_or(0, |floor| floor.value - floor.range.start);
+            self.digits[at].value = self.digits[at].range.start + offset;
         }
     }
 }

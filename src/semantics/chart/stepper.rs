@@ -10,7 +10,7 @@ use super::compiled::CompiledChart;
 use super::errors::{MAX_COMBINATIONS, division_error, too_many};
 use super::fire::Firing;
 use super::priority::{
-    Candidate, Combinations, consistent_sets, is_overridden_by, outermost, rival_ranges,
+    Candidate, Combinations, TwinScope, consistent_sets, is_overridden_by, outermost, rival_ranges,
 };
 use super::step::{StepCause, StepContext};
 use crate::diagnostic::{Place, Result};
@@ -41,6 +41,17 @@ pub(crate) struct ChartStepper<'a> {
     together: Vec<usize>,
     /// The configuration after the move that is being built.
     pub(super) next: Vec<u64>,
+    pub(super) twins: Twins,
+}
+
+/// The like parts that are in the same state in the configuration at hand. What one of them does
+/// stands for what any of them does. Both lists are empty unless the chart is lumped.
+#[derive(Default)]
+pub(super) struct Twins {
+    /// For each delay, the number of delays that it stands for, or 0 if another stands for it.
+    pub multiplicities: Vec<usize>,
+    /// For each state that lies in a twin, which it is.
+    pub scopes: Vec<Option<TwinScope>>,
 }
 
 /// Ends a run, without the hazard, where a condition has a given truth value.
@@ -67,6 +78,7 @@ impl<'a> ChartStepper<'a> {
             combinations: Combinations::default(),
             next: Vec::new(),
             together: Vec::new(),
+            twins: Twins::default(),
         }
     }
 
@@ -258,7 +270,10 @@ impl<'a> ChartStepper<'a> {
     /// STATEMATE: an outer scope has priority. One transition fires in each scope that is not
     /// overridden, and each combination is a choice.
     fn outer_first(&mut self, from: &[u64], moves: &mut Moves) -> Result<()> {
-        let count = self.combinations.restart(outermost(self.compiled.chart, &self.enabled));
+        let mut count = self.combinations.restart(outermost(self.compiled.chart, &self.enabled));
+        if count > 1 && !self.twins.scopes.is_empty() {
+            count = self.combinations.sort_twins(|at| self.twins.scopes[self.enabled[at].key]);
+        }
         if count.saturating_add(moves.len()) > MAX_COMBINATIONS {
             return Err(too_many("choices of transitions"));
         }

@@ -23,7 +23,12 @@ impl ChartStepper<'_> {
                 (1..=chart.delays[delay].phases()).contains(&layout.progress[delay].get(from))
             }
         };
-        let mut running = self.waiting_transitions(from, is_running)?;
+        let multiplicities = std::mem::take(&mut self.twins.multiplicities);
+        let multiplicity = |delay: usize| multiplicities.get(delay).copied().unwrap_or(1);
+        // A common cause must see all its members, even those that a twin stands for.
+        let is_needed = |delay: usize| multiplicity(delay) > 0 || !shocks.is_empty();
+        let mut running =
+            self.waiting_transitions(from, |delay| is_needed(delay) && is_running(delay))?;
         running.extend(
             started
                 .iter()
@@ -33,10 +38,17 @@ impl ChartStepper<'_> {
         running.sort_unstable();
         running
             .chunk_by(|a, b| a.key == b.key)
+            .filter(|rivals| multiplicity(rivals[0].key) > 0)
             .try_for_each(|rivals| self.end_phase(from, rivals, moves))?;
-        shocks.iter().for_each(|&shock| self.shock(from, shock, &running, moves));
-        // Hand the buffer back, to be used again.
+        for &shock in shocks.iter().filter(|&&shock| multiplicity(shock) > 0) {
+            self.shock(from, shock, &running, moves);
+        }
+        for timed in &mut moves.timed_transitions {
+            timed.rate *= multiplicity(timed.clock) as f64;
+        }
+        // Hand the buffers back, to be used again.
         self.enabled = running;
+        self.twins.multiplicities = multiplicities;
         Ok(())
     }
 
