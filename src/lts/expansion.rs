@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::graph;
 use super::interner::Interner;
-use super::state_store::{DEAD_END, Origin, StateStore, encode_distribution};
+use super::state_store::{DEAD_END, DistributionEntry, Origin, StateStore, encode_distribution};
 use super::{FaultSets, HAZARD, SetId, StateId};
 use crate::diagnostic::Error;
 use crate::progress::Progress;
@@ -66,7 +66,7 @@ pub(super) struct Expansion {
 pub(super) struct Expander<'a, S> {
     pub system: S,
     pub expansion: Expansion,
-    state_store: &'a StateStore,
+    pub state_store: &'a StateStore,
     /// The most configurations that one closure may hold.
     room: usize,
     progress: &'a Progress,
@@ -166,7 +166,7 @@ impl<'a, S: System> Expander<'a, S> {
         let before = self.expansion.edges.len();
         if let Origin::Probabilistic { distribution, .. } = self.state_store.origins[state as usize]
         {
-            self.probabilistic_edges(distribution);
+            self.probabilistic_edges(&self.state_store.entries(distribution));
         } else if let Some(from) = self.state_store.configuration(state) {
             self.timed_edges(from)?;
         }
@@ -174,7 +174,7 @@ impl<'a, S: System> Expander<'a, S> {
         Ok(())
     }
 
-    fn timed_edges(&mut self, from: &[u64]) -> Result<(), ExplorationError> {
+    pub fn timed_edges(&mut self, from: &[u64]) -> Result<(), ExplorationError> {
         let Self { system, expansion, state_store, moves, .. } = self;
         system.delays(from, moves).map_err(|error| ExplorationError::Step(from.to_vec(), error))?;
         for timed in &moves.timed_transitions {
@@ -200,9 +200,9 @@ impl<'a, S: System> Expander<'a, S> {
         Ok(())
     }
 
-    fn probabilistic_edges(&mut self, distribution: u32) {
+    pub fn probabilistic_edges(&mut self, distribution: &[DistributionEntry<'_>]) {
         let Self { expansion, state_store, .. } = self;
-        for branch in state_store.entries(distribution).chunk_by(|a, b| a.branch == b.branch) {
+        for branch in distribution.chunk_by(|a, b| a.branch == b.branch) {
             for entry in branch {
                 let successor = expansion.vanishing(state_store, entry.target);
                 expansion.successors.push((successor, SetId::EMPTY));
@@ -216,11 +216,10 @@ impl<'a, S: System> Expander<'a, S> {
         }
     }
 
-    /// Lists where the steps from a stored configuration can end, by a breadth-first search.
-    pub fn outcomes(&mut self, stored: u32) -> Result<(), ExplorationError> {
+    /// Lists where the steps from a configuration can end, by a breadth-first search.
+    pub fn outcomes(&mut self, start: &[u64]) -> Result<(), ExplorationError> {
         let Self { system, expansion, state_store, room, progress, moves, closure } = self;
         let Closure { nodes, steps, is_exit, current, next } = closure;
-        let start = state_store.configurations.get(stored);
         let before = expansion.successors.len();
         let mut add = |nodes: &mut Interner<u64>, configuration: &[u64], faults: SetId| {
             configuration.clone_into(next);

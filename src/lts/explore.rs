@@ -218,7 +218,9 @@ impl<'a, S: System> Explorer<'a, S> {
     fn follow_steps(&mut self) -> Expanded<()> {
         let pending = std::mem::take(&mut self.pending);
         let mut outcomes = Vec::new();
-        let expansions = self.expand(&pending, |expander, stored| expander.outcomes(stored))?;
+        let expansions = self.expand(&pending, |expander, stored| {
+            expander.outcomes(expander.state_store.configurations.get(stored))
+        })?;
         for (mut expansion, configurations) in expansions.into_iter().zip(pending.chunks(CHUNK)) {
             self.number(&mut expansion);
             let mut rest = &expansion.successors[..];

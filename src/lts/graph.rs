@@ -223,7 +223,7 @@ impl Graph {
 }
 
 /// Marks every node that can be reached from a marked one.
-pub(super) fn mark_reachable<I: Iterator<Item = NodeId>>(
+pub(crate) fn mark_reachable<I: Iterator<Item = NodeId>>(
     marked: &mut [bool],
     successors: impl Fn(NodeId) -> I,
 ) {
