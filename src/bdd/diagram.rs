@@ -75,6 +75,10 @@ impl Diagram {
         size_of_val(&self.nodes[..]) + size_of_val(&self.positions[..])
     }
 
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
     /// A copy whose further work has another budget, and is cancelled through that.
     pub fn with_budget(&self, budget: Budget) -> Self {
         Self { budget, ..self.clone() }

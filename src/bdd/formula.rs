@@ -72,6 +72,14 @@ impl Formula {
         Self { event_count, nodes: vec![leaf; event_count + 1], gates: HashTable::new() }
     }
 
+    pub fn event_count(&self) -> usize {
+        self.event_count
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
     pub fn event(&self, event: usize) -> Literal {
         Literal::of(event + 1)
     }

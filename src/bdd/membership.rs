@@ -30,6 +30,11 @@ impl Family {
             .collect()
     }
 
+    /// Whether these sorted events are a set of the family, which must be a minimal one.
+    pub fn holds(&self, events: &[usize]) -> bool {
+        self.set_within(events).is_some_and(|within| within.len() == events.len())
+    }
+
     /// Some set of the family that is a subset of these sorted events. It is sorted too.
     pub fn set_within(&self, events: &[usize]) -> Option<Vec<usize>> {
         // For each node that has been searched, whether it has such a set. The search keeps its own

@@ -10,7 +10,7 @@
 //! | The formula | `formula`, `simplify`, `modules` |
 //! | The kernel | `table`, `apply`, `zbdd`, `stack`, `error` |
 //! | Building a diagram | `build`, `order`, `gates` |
-//! | Probabilities and their derivatives | `diagram`, `sensitivity`, `fussell_vesely` |
+//! | Probabilities and their derivatives | `diagram`, `sensitivity`, `frequency`, `fussell_vesely` |
 //! | Cut sets | `family`, `prime_implicants`, `count`, `ranking`, `listing`, `membership`, `approximations` |
 //! | Bounds for a tree that is too large | `pruning`, `relaxation` |
 
@@ -22,6 +22,7 @@ mod diagram;
 mod error;
 mod family;
 mod formula;
+mod frequency;
 mod fussell_vesely;
 mod gates;
 mod listing;
@@ -43,6 +44,7 @@ mod zbdd;
 pub(crate) use diagram::{Diagram, Valuation};
 pub(crate) use family::Family;
 pub(crate) use formula::{Formula, Literal};
+pub(crate) use frequency::{Dual, Frequency, TIMES};
 pub(crate) use fussell_vesely::FussellVesely;
 pub(crate) use listing::Listing;
 pub(crate) use sensitivity::{NoisyValue, Sensitivity};

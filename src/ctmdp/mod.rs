@@ -14,11 +14,13 @@
 //! | `terminal_reward` | The expected value of the state in which a mission ends |
 //! | `schedule` | The optimal scheduler itself |
 //! | `acyclic` | The state distribution over time of a chain without cycles |
+//! | `forward` | The same for a small chain with cycles |
 //! | `adjoint` | The derivatives of a probability by all rates |
 //! | `unbounded` | Probabilities, mean times and long-run shares with no time bound |
 
 mod acyclic;
 mod adjoint;
+mod forward;
 mod kernel;
 mod methods;
 mod query;
@@ -29,6 +31,7 @@ mod unbounded;
 
 pub(crate) use acyclic::{Acyclic, Series};
 pub(crate) use adjoint::{Gradient, GradientRequest, gradient};
+pub(crate) use forward::{ForwardChain, Marginal};
 pub(crate) use kernel::extrapolation::Extrapolation;
 pub(crate) use kernel::generator::{Generator, ImplicitStep};
 pub(crate) use query::{Objective, Query, SMALLEST_FIGURE, SchedulerClass, Solution};

@@ -7,7 +7,7 @@
 mod classical;
 mod measure;
 mod over_time;
-mod quadrature;
+pub(crate) mod quadrature;
 
 pub(crate) use classical::{ScoreRequest, scores};
 pub use measure::{Figure, Measure};

@@ -11,11 +11,11 @@ use crate::bdd::NoisyValue;
 
 /// A point of the rule on the interval from -1 to 1.
 #[derive(Clone, Copy)]
-struct Point {
-    node: f64,
-    kronrod_weight: f64,
+pub(crate) struct Point {
+    pub node: f64,
+    pub kronrod_weight: f64,
     /// Zero for a point that the 7-point rule does not have.
-    gauss_weight: f64,
+    pub gauss_weight: f64,
 }
 
 const fn point(node: f64, kronrod_weight: f64, gauss_weight: f64) -> Point {
@@ -43,6 +43,11 @@ const MOST_HALVED: usize = 2000;
 /// Below this, underflow leaves no digits to improve.
 const NEGLIGIBLE: f64 = 1e-290;
 
+/// All 15 points.
+pub(crate) fn points() -> impl Iterator<Item = Point> {
+    RULE[..7].iter().map(|&point| Point { node: -point.node, ..point }).chain(RULE)
+}
+
 pub(super) struct Integrals {
     pub values: Vec<NoisyValue>,
     /// Whether the precision was reached.
@@ -59,9 +64,8 @@ struct Panel {
 impl Panel {
     fn new(ends: [f64; 2], integrands: impl Fn(f64) -> Vec<NoisyValue>) -> Self {
         let (middle, half) = (ends[0].midpoint(ends[1]), (ends[1] - ends[0]) / 2.0);
-        let mirrored = RULE[..7].iter().map(|&point| Point { node: -point.node, ..point });
         let mut panel = Panel { ends, integrals: Vec::new(), errors: Vec::new() };
-        for Point { node, kronrod_weight, gauss_weight } in mirrored.chain(RULE) {
+        for Point { node, kronrod_weight, gauss_weight } in points() {
             let samples = integrands(middle + half * node);
             panel.integrals.resize(samples.len(), NoisyValue::default());
             panel.errors.resize(samples.len(), 0.0);
