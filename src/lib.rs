@@ -62,6 +62,7 @@ mod text;
 
 pub use analysis::{Options, PreparedAnalysis, Sampling};
 pub use diagnostic::{Diagnostic, Error, ErrorKind, Note, Setting, SourceSpan, Warning};
+pub use engine::EngineChoice;
 pub use export::{Drawing, ExportKind, ProcessExport, ProcessFormat};
 pub use formats::{BasicEvent, GateType, Loader, OtherResults, Points, TreeBuilder, schema};
 pub use importance::{Figure, Measure};
@@ -77,9 +78,9 @@ pub use results::{
     Effect, EndState, EndStateResults, FailureEffect, Fit, FitCheck, FitPoint, Fleet, HazardBudget,
     HazardComparison, HazardLifetime, HazardResults, Importance, LeftOut, Lifetime, Method,
     MissionResults, PhaseResults, RateSensitivities, RateSensitivity, RepeatedFault, Requirement,
-    Results, SafetyIntegrity, Scenario, Scheduler, ShortMission, SimulatedCutSet, SimulatedHazard,
-    SimulatedMission, Simulation, SinglePoints, Span, Spread, StateTime, Step, Strategies,
-    Strategy, Subject, Sweep, SweepPoint, Transition, Uncertainty, Verdict,
+    Results, SafetyIntegrity, Sampled, Scenario, Scheduler, ShortMission, SimulatedCutSet,
+    SimulatedHazard, SimulatedMission, Simulation, SinglePoints, Span, Spread, StateTime, Step,
+    Strategies, Strategy, Subject, Sweep, SweepPoint, Technique, Transition, Uncertainty, Verdict,
 };
 pub use simulation::Estimate;
 

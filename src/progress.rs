@@ -4,7 +4,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
+use indexmap::IndexMap;
+
 use crate::diagnostic::{Error, Result};
+use crate::text::printable;
 
 /// A meter reports no smaller share of its task than this.
 const GRAIN: f64 = 0.005;
@@ -54,6 +57,8 @@ struct Record {
     tasks: usize,
     tasks_done: f64,
     finished: Vec<Stage>,
+    /// What is known of each subject.
+    known: IndexMap<String, String>,
 }
 
 impl Progress {
@@ -108,6 +113,19 @@ impl Progress {
         self.record().finished.clone()
     }
 
+    /// What an analysis has established so far, as lines for people. It outlasts a cancellation.
+    pub fn known_so_far(&self) -> Vec<String> {
+        let line = |(subject, fact)| printable(&format!("{subject}: {fact}")).into_owned();
+        self.record().known.iter().map(line).collect()
+    }
+
+    /// Sets what is known of a subject. After a cancellation, no figure can be trusted.
+    pub(crate) fn publish(&self, subject: String, fact: String) {
+        if !self.is_cancelled() {
+            self.record().known.insert(subject, fact);
+        }
+    }
+
     /// Every loop that can run long calls this. It costs one atomic load.
     pub(crate) fn check_cancelled(&self) -> Result<()> {
         if self.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
@@ -124,8 +142,9 @@ impl Progress {
 
     pub(crate) fn begin(&self, name: &'static str) {
         let mut record = self.record();
-        let finished = std::mem::take(&mut record.finished);
-        *record = Record { current: Some((name, Instant::now())), finished, ..Record::default() };
+        let Record { finished, known, .. } = std::mem::take(&mut *record);
+        *record =
+            Record { current: Some((name, Instant::now())), finished, known, ..Record::default() };
     }
 
     pub(crate) fn count(&self, states: usize) {

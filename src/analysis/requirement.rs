@@ -3,19 +3,17 @@
 use crate::diagnostic::Warning;
 use crate::engine::Study;
 use crate::model::Limit;
-use crate::results::{MissionResults, Requirement, ShortMission, Verdict};
+use crate::results::{MissionResults, Requirement, Sampled, ShortMission, Verdict};
 use crate::text::{enumerate_first, round_up, significant};
 
 const MOST_NAMED: usize = 3;
+const INTERVAL_WIDENING: f64 = 2.0;
 
 /// A limit is met or violated only if that holds for every value within the figure's error. Where
 /// the probability can fall again, the figure is its peak.
 pub(super) fn judge(limit: Limit, mission: &MissionResults) -> Requirement {
     let figure = mission.peak.map_or(mission.probability, |peak| peak.probability);
-    let error = mission.relative_error;
-    let within_error =
-        [figure / (1.0 + error), if error < 1.0 { figure / (1.0 - error) } else { 1.0 }];
-    let [low, high] = mission.probability_bounds.unwrap_or(within_error);
+    let [low, high] = mission.probability_bounds.unwrap_or(mission.within_error(figure));
     let high = mission.peak_bound.unwrap_or(high);
     // A limit per hour applies to the probability divided by the hours of the mission.
     let (at_most, divisor) = match limit {
@@ -23,6 +21,8 @@ pub(super) fn judge(limit: Limit, mission: &MissionResults) -> Requirement {
         Limit::PerHour { most, hour } => (most, mission.time.unwrap_or(f64::NAN) / hour),
     };
     let allowed = at_most * divisor;
+    let sampled = mission.sampled.filter(|_| !(high <= allowed || low > allowed));
+    let [low, high] = sampled.map_or([low, high], |own| range_of(own, mission.random_choices));
     // No probability exceeds 1, whatever its error. A figure that is no number passes neither test.
     let is_met = high <= allowed || allowed >= 1.0;
     // A mission shorter than a test interval may meet the limit only when it is the first after the
@@ -49,9 +49,18 @@ pub(super) fn judge(limit: Limit, mission: &MissionResults) -> Requirement {
             .clone()
             .filter(|short| short.is_notable || is_met_at_first_only),
         caveat: None,
+        rests_on_sampling: sampled.is_some(),
         is_met_at_first_only,
         allowed,
     }
+}
+
+/// What random runs allow a verdict to assume. One in twenty confidence intervals misses, which is
+/// too often for a verdict, so the interval is widened. Random choices say nothing of how high the
+/// worst case is.
+fn range_of(Sampled { estimate, interval, .. }: Sampled, has_random_choices: bool) -> [f64; 2] {
+    let [low, high] = interval.map(|end| estimate + INTERVAL_WIDENING * (end - estimate));
+    [low, if has_random_choices { 1.0 } else { high }]
 }
 
 /// Gives a mission its verdict if the hazard has a limit, and warns if the mission is too short for

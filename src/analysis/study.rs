@@ -1,10 +1,12 @@
 //! Sets up what every command over a mission starts from.
 
+use indexmap::IndexSet;
+
 use super::check;
 use crate::diagnostic::{Result, Warning};
 use crate::engine::{Cache, Options, Study, describe_fits, fit_warnings};
 use crate::model::snapshot::Snapshot;
-use crate::model::{Limit, Model};
+use crate::model::{Limit, Model, positions};
 
 impl Model {
     /// Runs `work` on the expanded and fitted model, with the warnings so far.
@@ -17,6 +19,7 @@ impl Model {
         options.validate(self)?;
         let hazards = self.hazards_named(&options.hazards)?;
         let model = &*self.expanded()?;
+        let chosen_cut_sets = chosen_cut_sets(model, options)?;
         let mut chosen = hazards.iter().map(|&hazard| &model.hazards[hazard]);
         let hourly = chosen.find(|hazard| matches!(hazard.limit, Some(Limit::PerHour { .. })));
         if let Some(hazard) = hourly.filter(|_| model.is_repaired_tree()) {
@@ -46,6 +49,7 @@ impl Model {
                 options,
                 cache,
                 hazards,
+                chosen_cut_sets,
                 times,
                 depends_on_time,
                 probabilities,
@@ -56,4 +60,17 @@ impl Model {
             work(&study, warnings)
         })
     }
+}
+
+/// The faults of each cut set that the options name, each set once.
+fn chosen_cut_sets(model: &Model, options: &Options) -> Result<Vec<Vec<usize>>> {
+    let faults = |names: &Vec<String>| {
+        let mut faults = positions(names, model.faults.iter().map(|fault| &fault.name), "fault")?;
+        faults.sort_unstable();
+        faults.dedup();
+        Ok(faults)
+    };
+    let distinct: IndexSet<Vec<usize>> =
+        options.cut_sets.iter().map(faults).collect::<Result<_>>()?;
+    Ok(distinct.into_iter().collect())
 }

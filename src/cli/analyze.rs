@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use cutrank::{Measure, Options, Results};
 
-use super::arguments::{Limit, Selection, SolverArguments, limit};
+use super::arguments::{Limit, Selection, SolverArguments, fault_names, limit};
 use super::destination::Writable;
 use super::failure::{Failure, NOT_MET, show_warnings};
 use super::file_format::{Content, choose_format};
@@ -38,6 +38,10 @@ pub struct Analyze {
     #[arg(long, value_name = "N|all", value_parser = limit, allow_negative_numbers = true)]
     limit: Option<Limit>,
 
+    /// List just this minimal cut set, wherever it ranks; repeatable
+    #[arg(long = "cut-set", value_name = "A,B,C", conflicts_with_all = ["limit", "cut_off", "max_order", "prime_implicants"])]
+    cut_sets: Vec<String>,
+
     /// Leave out cut sets of more than N faults
     #[arg(long, value_name = "N")]
     max_order: Option<usize>,
@@ -66,8 +70,8 @@ pub struct Analyze {
     #[arg(long, value_name = "N")]
     trials: Option<usize>,
 
-    /// The seed of the trials
-    #[arg(long, value_name = "N", default_value_t = 0, requires = "trials")]
+    /// The seed of the trials, and of any random runs
+    #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
 
     /// Count and list prime implicants instead of minimal cut sets
@@ -230,6 +234,9 @@ impl Analyze {
         }
         if let Some(Limit(limit)) = self.limit {
             options = options.limit(limit);
+        }
+        for list in &self.cut_sets {
+            options = options.cut_set(fault_names(std::slice::from_ref(list)));
         }
         if let Some(order) = self.max_order {
             options = options.max_order(order);

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use clap::{Args, ValueEnum};
-use cutrank::{Model, Options, Progress, Scheduler};
+use cutrank::{EngineChoice, Model, Options, Progress, Scheduler};
 
 use super::progress;
 
@@ -25,6 +25,14 @@ pub struct SolverArguments {
     /// What the choices of a statechart may know
     #[arg(long, value_enum, default_value = "timed")]
     scheduler: SchedulerName,
+
+    /// How a statechart is solved
+    #[arg(long, value_enum, default_value = "auto")]
+    engine: EngineName,
+
+    /// The relative width to aim for, where a statechart's figure is bounded or sampled [default: 0.01]
+    #[arg(long, value_name = "G", allow_negative_numbers = true)]
+    gap: Option<f64>,
 
     #[command(flatten)]
     precision: Precision,
@@ -67,6 +75,18 @@ enum SchedulerName {
     Timed,
     /// The number of jumps, as in the papers
     Step,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum EngineName {
+    /// The first of the others that can answer
+    Auto,
+    /// To the precision, or exit status 3
+    Exact,
+    /// Guaranteed bounds, with --max-states as their budget
+    Bounds,
+    /// Confidence intervals from random runs
+    Sampling,
 }
 
 /// How many to list, if not all.
@@ -126,7 +146,13 @@ impl SolverArguments {
             SchedulerName::Timed => Scheduler::Timed,
             SchedulerName::Step => Scheduler::Step,
         });
-        self.precision.apply(options)
+        let options = options.engine(match self.engine {
+            EngineName::Auto => EngineChoice::Auto,
+            EngineName::Exact => EngineChoice::Exact,
+            EngineName::Bounds => EngineChoice::Bounds,
+            EngineName::Sampling => EngineChoice::Sampling,
+        });
+        self.precision.apply(self.gap.into_iter().fold(options, Options::gap))
     }
 }
 

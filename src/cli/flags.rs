@@ -25,6 +25,8 @@ pub fn flag(setting: Setting) -> String {
         Setting::ExportFormat => "`cutrank export --to`",
         Setting::ExportAs => "`cutrank export --as`",
         Setting::TimeStep => "--time-step",
+        Setting::Engine => "--engine",
+        Setting::CutSet => "--cut-set",
         _ => "--help",
     };
     flag.to_owned()

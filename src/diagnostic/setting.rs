@@ -47,4 +47,8 @@ pub enum Setting {
     ExportAs,
     /// The step of [`Model::to_discrete_prism`](crate::Model::to_discrete_prism).
     TimeStep,
+    /// [`Options::engine`](crate::Options::engine).
+    Engine,
+    /// [`Options::cut_set`](crate::Options::cut_set).
+    CutSet,
 }

@@ -195,6 +195,11 @@ pub(crate) trait RateResponse: Sync {
     /// The figure at each time. `None` if the faults cannot be scaled so.
     fn scaled(&self, faults: &[usize], factor: f64) -> Result<Option<Vec<f64>>>;
 
+    /// Set if the figure with the rates as given is only bounded. All figures are upper bounds then.
+    fn bounds(&self, _at: usize) -> Option<[f64; 2]> {
+        None
+    }
+
     /// The largest factor on a fault for which the figure still holds.
     fn largest_factor(&self, _fault: usize) -> f64 {
         f64::INFINITY

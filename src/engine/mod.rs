@@ -21,7 +21,7 @@ pub(crate) use capabilities::Feature;
 pub(crate) use interface::{
     Engine, Evidence, RateResponse, SENSITIVITY_PRECISION, Screening, Solved, SolvedHazard, Trial,
 };
-pub use options::Options;
+pub use options::{EngineChoice, Options};
 pub(crate) use statechart::fits::description::{
     describe as describe_fits, warnings as fit_warnings,
 };

@@ -13,7 +13,23 @@ use crate::text::exact_number;
 const PRECISIONS: std::ops::RangeInclusive<f64> = 1e-14..=0.1;
 /// States are numbered in 32 bits, with room for the choices between them.
 const MOST_STATES: usize = 1 << 30;
+const GAPS: std::ops::RangeInclusive<f64> = 1e-12..=10.0;
 const TRIALS: std::ops::RangeInclusive<usize> = 2..=100_000_000;
+
+/// How a statechart is solved.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum EngineChoice {
+    /// By the first of the other three that can answer.
+    #[default]
+    Auto,
+    /// To the precision, or not at all.
+    Exact,
+    /// For guaranteed bounds, as close as the gap if the limit on states allows.
+    Bounds,
+    /// By random runs, for confidence intervals.
+    Sampling,
+}
 
 /// The settings of an analysis. Each method returns the changed settings.
 #[derive(Debug, Clone)]
@@ -23,7 +39,11 @@ pub struct Options {
     pub(crate) hazards: Vec<String>,
     pub(crate) scheduler: Scheduler,
     pub(crate) precision: f64,
+    pub(crate) engine: EngineChoice,
+    pub(crate) gap: f64,
     pub(crate) limit: usize,
+    /// If there are any, the names of the faults of each cut set to list.
+    pub(crate) cut_sets: Vec<Vec<String>>,
     pub(crate) max_order: Option<usize>,
     pub(crate) measures: Vec<Measure>,
     /// Whether nobody has chosen them. A statechart or a dynamic tree then adds the elasticity.
@@ -50,7 +70,10 @@ impl Default for Options {
             hazards: Vec::new(),
             scheduler: Scheduler::Timed,
             precision: 1e-8,
+            engine: EngineChoice::Auto,
+            gap: 0.01,
             limit: 100,
+            cut_sets: Vec::new(),
             max_order: None,
             measures: Measure::CLASSICAL.to_vec(),
             has_default_measures: true,
@@ -100,6 +123,24 @@ impl Options {
         Self { precision, ..self }
     }
 
+    /// Sets how a statechart is solved. Other kinds of model have one method each.
+    pub fn engine(self, engine: EngineChoice) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// Sets the relative width to aim for, where a statechart's figure is bounded or sampled. The
+    /// default is 0.01.
+    pub fn gap(self, gap: f64) -> Self {
+        Self { gap, ..self }
+    }
+
+    /// Adds a minimal cut set to list, by the names of its faults. If any is given, just those are
+    /// listed, wherever they rank.
+    pub fn cut_set(mut self, faults: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.cut_sets.push(faults.into_iter().map(Into::into).collect());
+        self.limit(None)
+    }
+
     /// Sets how many cut sets are listed, or with `None` lists all. The default is 100.
     pub fn limit(self, limit: Option<usize>) -> Self {
         Self { limit: limit.unwrap_or(usize::MAX), ..self }
@@ -117,7 +158,8 @@ impl Options {
         Self { measures: measures.into_iter().collect(), has_default_measures: false, ..self }
     }
 
-    /// Sets how many configurations exploration may store. The default is 20 million.
+    /// Sets how many configurations exploration may store. The default is 20 million. With fewer,
+    /// [`EngineChoice::Auto`] builds a statechart's whole state space or fails.
     pub fn max_states(mut self, max_states: usize) -> Self {
         self.resources.max_states = max_states.min(MOST_STATES);
         self
@@ -201,19 +243,29 @@ impl Options {
             || self.diagram_megabytes != usual.diagram_megabytes;
         let times = self.times.iter().map(|&time| ("--time", Some(exact_number(time))));
         let hazards = self.hazards.iter().map(|name| ("--hazard", Some(name.clone())));
-        for (option, value) in times.chain(hazards).chain([
+        let cut_sets = self.cut_sets.iter().map(|names| ("--cut-set", Some(names.join(","))));
+        let engine = format!("{:?}", self.engine).to_lowercase();
+        for (option, value) in times.chain(hazards).chain(cut_sets).chain([
+            ("--engine", (self.engine != usual.engine).then_some(engine)),
+            ("--gap", (self.gap != usual.gap).then(|| exact_number(self.gap))),
             ("--scheduler", (self.scheduler == Scheduler::Step).then(|| "step".to_owned())),
             (
                 "--precision",
                 (self.precision != usual.precision).then(|| format!("{:e}", self.precision)),
             ),
-            ("--limit", (self.limit != usual.limit).then(|| count(self.limit))),
+            (
+                "--limit",
+                (self.limit != usual.limit && self.cut_sets.is_empty()).then(|| count(self.limit)),
+            ),
             ("--max-order", self.max_order.map(|order| order.to_string())),
             ("--measures", (!self.has_default_measures).then_some(measures)),
             ("--fleet", self.fleet.map(|units| units.to_string())),
             ("--cut-off", self.cut_off.map(exact_number)),
             ("--trials", self.trials.map(count)),
-            ("--seed", self.trials.map(|_| self.seed.to_string())),
+            (
+                "--seed",
+                (self.trials.is_some() || self.seed != usual.seed).then(|| self.seed.to_string()),
+            ),
             ("--max-states", (max_states != usual.resources.max_states).then(|| count(max_states))),
             ("--max-memory", is_memory_set.then(|| count(max_bytes / MEGABYTE))),
         ]) {
@@ -253,6 +305,14 @@ impl Options {
             return Err(Error::input(format!("a mission time cannot be {}", exact_number(time)))
                 .help("give a finite time of 0 or more"));
         }
+        if !GAPS.contains(&self.gap) {
+            return Err(Error::input(format!("the gap cannot be {}", exact_number(self.gap)))
+                .help(format!(
+                    "give a relative width from {:e} to {}, such as 0.01",
+                    GAPS.start(),
+                    GAPS.end()
+                )));
+        }
         if !PRECISIONS.contains(&self.precision) {
             return Err(Error::input(format!(
                 "the precision cannot be {}",
@@ -265,6 +325,19 @@ impl Options {
             )));
         }
         Ok(())
+    }
+
+    /// The limit on states, if it is not the default.
+    pub(crate) fn given_max_states(&self) -> Option<usize> {
+        Some(self.resources.max_states).filter(|&most| most != Resources::default().max_states)
+    }
+
+    pub(crate) fn has_fewer_states_than_usual(&self) -> bool {
+        self.resources.max_states < Resources::default().max_states
+    }
+
+    pub(crate) fn has_less_memory_than_usual(&self) -> bool {
+        self.resources.max_bytes < Resources::default().max_bytes
     }
 
     /// Runs one command. Work that is cancelled may stop anywhere, so whatever it returns is discarded.

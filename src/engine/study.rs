@@ -7,6 +7,7 @@ use super::options::Options;
 use crate::distribution::{self, Probability};
 use crate::model::{Limit, Model};
 use crate::results::{Count, Fit, HazardResults, Method};
+use crate::text::{exact_number, round_down, round_up};
 
 #[derive(Clone)]
 pub(crate) struct Study<'a> {
@@ -19,6 +20,8 @@ pub(crate) struct Study<'a> {
     pub cache: Option<&'a Cache>,
     /// The hazards that were asked for.
     pub hazards: Vec<usize>,
+    /// If there are any, the only cut sets to list. Each is sorted.
+    pub chosen_cut_sets: Vec<Vec<usize>>,
     /// The mission times. If nothing depends on time, 0 stands in for them.
     pub times: Vec<f64>,
     pub depends_on_time: bool,
@@ -65,6 +68,8 @@ impl Study<'_> {
             name: hazard.name.clone(),
             description: hazard.description.clone(),
             method,
+            techniques: Vec::new(),
+            complete_to_order: None,
             initiating_event: initiator.map(|initiator| initiator.name.clone()),
             end_states: hazard
                 .sequence
@@ -83,6 +88,23 @@ impl Study<'_> {
             failure_effects: Vec::new(),
             rate_sensitivities: None,
         }
+    }
+
+    /// If cut sets were chosen, those of them that pass a test for belonging to a hazard.
+    pub fn chosen_among(&self, belongs: impl Fn(&[usize]) -> bool) -> Option<Vec<Vec<usize>>> {
+        let own = self.chosen_cut_sets.iter().filter(|cut_set| belongs(cut_set));
+        (!self.chosen_cut_sets.is_empty()).then(|| own.cloned().collect())
+    }
+
+    /// Tells whoever watches the work what is known so far of a hazard's worst case.
+    pub fn publish(&self, hazard: usize, at: usize, [low, high]: [f64; 2]) {
+        let (name, unit) = (&self.model.hazards[hazard].name, &self.model.time_unit);
+        let when = self.shown_time(at).map(|time| format!(" at {} {unit}", exact_number(time)));
+        let (low, high) = (round_down(low, 6), round_up(high, 6));
+        self.options.resources.progress.publish(
+            format!("Hazard {name}{}", when.unwrap_or_default()),
+            format!("a probability from {low:e} to {high:e}"),
+        );
     }
 
     /// The names of some faults, sorted.

@@ -68,6 +68,9 @@ pub struct HazardResults {
     pub(crate) description: Option<String>,
     /// How its probabilities were computed.
     pub method: Method,
+    /// For a statechart, what was done instead of building its whole state space.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub techniques: Vec<Technique>,
     /// For a sequence of an event tree, the event that its probabilities are conditional on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub initiating_event: Option<String>,
@@ -78,6 +81,10 @@ pub struct HazardResults {
     pub cut_set_count: Option<Count>,
     /// That number for each order, from 0.
     pub cut_sets_by_order: Option<Vec<Count>>,
+    /// If set, the search for cut sets ended after this order, and there may be larger ones. The counts,
+    /// the naive figure and the classical measures then cover only those that were found.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub complete_to_order: Option<usize>,
     /// If set, larger cut sets are neither counted nor listed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_order: Option<usize>,
@@ -116,8 +123,27 @@ pub enum Method {
     Uctmdp,
     /// From the binary decision diagram of a fault tree.
     Bdd,
-    /// From simpler versions of a fault tree that is too large for an exact one.
+    /// As guaranteed bounds, for a fault tree or a statechart that is too large for exact figures.
     Bounds,
+    /// As confidence intervals, from random runs of a statechart.
+    Sampling,
+}
+
+/// A way around the whole state space of a statechart.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Technique {
+    /// Independent parts were solved each by itself.
+    Modules,
+    /// Like parts were counted, and like cut sets solved once.
+    Symmetry,
+    /// Unlikely states were left out, and what they can add was bounded.
+    Truncation,
+    /// Nearly alike parts were given the same rates, and what that can change was bounded.
+    AveragedRates,
+    /// Random runs were made.
+    Sampling,
 }
 
 /// The model behind some results, which a report draws and tabulates.

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::count::Count;
 use super::json;
+use super::sampled::Sampled;
 
 /// The figures of one minimal cut set.
 #[derive(Debug, Clone, Serialize)]
@@ -12,11 +13,20 @@ pub struct CutSetResults {
     /// The names of its faults, sorted.
     pub events: Vec<String>,
     /// The model-based probability; in a fault tree, the product. It is not a number if one of its
-    /// faults has no probability.
+    /// faults has no probability, or if it is only bounded or sampled.
     pub probability: f64,
+    /// A guaranteed lower and upper bound, where the exact probability is out of reach.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub probability_bounds: Option<[f64; 2]>,
+    /// What random runs make of the probability, where it is not exact.
+    #[serde(flatten)]
+    pub sampled: Option<Sampled>,
     /// The least that choices can make it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub best_case: Option<f64>,
+    /// Its bounds, where it is only bounded, and so is not a number.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub best_case_bounds: Option<[f64; 2]>,
     /// Where distributions were fitted, an estimate of the error of `probability` against the true ones.
     #[serde(skip_serializing_if = "Option::is_none", serialize_with = "json::optional_infinite")]
     pub relative_error: Option<f64>,
@@ -24,7 +34,8 @@ pub struct CutSetResults {
     pub naive: f64,
     /// `probability` over `naive`, or `None` if that is 0.
     pub ratio: Option<f64>,
-    /// Its place by `probability`, from 1. Figures that agree within their error share a place.
+    /// Its place by `probability`, from 1. Figures that agree within their error, or whose bounds
+    /// overlap, share a place.
     pub rank: usize,
     /// Its place by `naive`.
     pub naive_rank: usize,
@@ -62,7 +73,10 @@ impl CutSetResults {
         Self {
             events,
             probability: product,
+            probability_bounds: None,
+            sampled: None,
             best_case: None,
+            best_case_bounds: None,
             relative_error: None,
             naive: product,
             ratio: (product > 0.0).then_some(1.0),

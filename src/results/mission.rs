@@ -8,6 +8,7 @@ use super::importance::{self, Importance};
 use super::json;
 use super::requirement::{Peak, Requirement, ShortMission};
 use super::safety_integrity::SafetyIntegrity;
+use super::sampled::Sampled;
 use super::stream::Stream;
 use super::uncertainty::Uncertainty;
 
@@ -18,11 +19,17 @@ pub struct MissionResults {
     /// The mission time, or `None` if nothing depends on time.
     pub time: Option<f64>,
     /// The hazard's probability; the worst case, where there are choices. It is not a number if it is
-    /// only bounded, or if a fault has no probability.
+    /// only bounded or sampled, or if a fault has no probability.
     pub probability: f64,
     /// A guaranteed lower and upper bound, where the exact probability is out of reach.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub probability_bounds: Option<[f64; 2]>,
+    /// What random runs make of the probability, where it is not exact.
+    #[serde(flatten)]
+    pub sampled: Option<Sampled>,
+    /// Whether those runs made open choices at random, so that their figures are no worst case.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub random_choices: bool,
     /// How the figure stands to the hazard's limit, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub requirement: Option<Requirement>,
@@ -46,6 +53,9 @@ pub struct MissionResults {
     /// The least that choices can make it. `None` without choices and under the step scheduler.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub best_case: Option<f64>,
+    /// Its bounds, where it is only bounded, and so is not a number.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub best_case_bounds: Option<[f64; 2]>,
     /// For a statechart or a dynamic tree, the probability of the static tree made from its cut sets.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub naive: Option<f64>,
@@ -147,6 +157,18 @@ impl MissionResults {
 
     pub(crate) fn new(time: Option<f64>, probability: f64, relative_error: f64) -> Self {
         Self { time, probability, relative_error, ..Self::default() }
+    }
+
+    /// The least and the most that the probability can be, by its bounds or its error.
+    pub(crate) fn guaranteed_range(&self) -> [f64; 2] {
+        let unknown = self.probability.is_nan().then_some([0.0, 1.0]);
+        self.probability_bounds.or(unknown).unwrap_or(self.within_error(self.probability))
+    }
+
+    /// The range that the error leaves around a figure.
+    pub(crate) fn within_error(&self, figure: f64) -> [f64; 2] {
+        let error = self.relative_error;
+        [figure / (1.0 + error), if error < 1.0 { figure / (1.0 - error) } else { 1.0 }]
     }
 
     /// The error that decides how many digits are shown. Three are, however rough a fit.

@@ -26,6 +26,9 @@ pub struct Requirement {
     /// A sentence that must be read with the verdict.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub caveat: Option<String>,
+    /// Whether a confidence interval was held against the limit, so that the verdict is no guarantee.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub rests_on_sampling: bool,
     /// Whether only the later missions of a test interval keep it from being met.
     #[serde(skip)]
     pub(crate) is_met_at_first_only: bool,

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::{failure_effects, fleet, importance, sequences, single_points, uncertainty};
 use crate::analysis::{check, requirement};
-use crate::diagnostic::{Result, Warning};
+use crate::diagnostic::{Error, Result, Setting, Warning};
 use crate::engine::{Cache, Engine, Options, Solved, Study};
 use crate::model::{Fault, Model, Parameter};
 use crate::results::{AnalysedModel, HazardResults, Results};
@@ -24,6 +24,7 @@ impl Model {
             let engine = study.model.engine();
             let analyze = |&hazard: &usize| analyze_hazard(study, &*engine, hazard, &mut warnings);
             let hazards: Vec<_> = study.hazards.iter().map(analyze).collect::<Result<_>>()?;
+            check_chosen_cut_sets(study, &hazards, &mut warnings)?;
             if hazards.iter().all(|hazard| hazard.results[0].uncertainty.is_some()) {
                 let unsampled = check::of_means(self);
                 warnings.retain(|warning| Some(warning) != unsampled.as_ref());
@@ -98,12 +99,40 @@ fn analyze_hazard(
     }
     solved.finish(&mut results, warnings)?;
 
+    for (at, mission) in results.results.iter().enumerate() {
+        study.publish(hazard, at, mission.guaranteed_range());
+    }
     sequences::add_frequencies(study.model, hazard, &mut results);
     for mission in &mut results.results {
         warnings.extend(requirement::add_verdict(study, hazard, mission));
         mission.fleet = options.fleet.and_then(|units| fleet::of(units, mission));
     }
     Ok(results)
+}
+
+/// A set that was asked for by name and is listed nowhere is a mistake, unless a hazard's cut sets
+/// are not all known.
+fn check_chosen_cut_sets(
+    study: &Study<'_>,
+    hazards: &[HazardResults],
+    warnings: &mut Vec<Warning>,
+) -> Result<()> {
+    let rows = || hazards.iter().flat_map(|hazard| &hazard.results).flat_map(|own| &own.cut_sets);
+    for names in study.chosen_cut_sets.iter().map(|faults| study.names(faults)) {
+        if rows().any(|row| row.events == names) {
+            continue;
+        }
+        let set = names.join(", ");
+        if hazards.iter().all(|hazard| hazard.cut_set_count.is_some()) {
+            return Err(Error::input(format!(
+                "`{set}` is no minimal cut set of an analysed hazard"
+            ))
+            .help("name all faults of one that an analysis lists, and no others")
+            .setting(Setting::CutSet));
+        }
+        warnings.push(Warning::new(format!("`{set}` could not be shown to be a minimal cut set")));
+    }
+    Ok(())
 }
 
 /// A parameter's name and value, unless that depends on time.

@@ -126,15 +126,11 @@ impl Leading {
         let row = |(row, cut_set): (usize, &CutSet)| {
             let naive = self.products[self.positions[row]];
             CutSetResults {
-                events: study.names(cut_set),
                 probability: probabilities[row],
                 best_case: solutions[cut_set].best_case(at),
-                relative_error: None,
-                naive,
                 ratio: Some(probabilities[row] / naive).filter(|ratio| ratio.is_finite()),
-                rank: model_ranks[row],
                 naive_rank: naive_ranks[self.positions[row]],
-                barlow_proschan: None,
+                ..CutSetResults::of_product(study.names(cut_set), naive, model_ranks[row])
             }
         };
         self.cut_sets.iter().enumerate().map(row).collect()

@@ -17,3 +17,20 @@ pub(crate) fn ranks(values: &[f64], tolerance: f64) -> Vec<usize> {
     }
     ranks
 }
+
+/// The rank of each of some ranges, which must come by falling lower end. Ranges share a rank
+/// unless a gap parts them, so a higher rank always means a higher figure.
+pub(crate) fn ranks_of_ranges(ranges: &[[f64; 2]]) -> Vec<usize> {
+    let mut highest_from = vec![f64::NEG_INFINITY; ranges.len() + 1];
+    for (at, [_, high]) in ranges.iter().enumerate().rev() {
+        highest_from[at] = high.max(highest_from[at + 1]);
+    }
+    let mut rank = 1;
+    let rank_of = |at: usize| {
+        if at > 0 && highest_from[at] < ranges[at - 1][0] {
+            rank = at + 1;
+        }
+        rank
+    };
+    (0..ranges.len()).map(rank_of).collect()
+}

@@ -188,7 +188,12 @@ fn search(
                 cut_set.sort_unstable();
                 cut_set
             });
-        leading.push(leading_cut_sets::search(study, at, candidates, factors, cut_off, solver)?);
+        leading.push(match study.chosen_among(|own| all.holds(own)) {
+            Some(chosen) => {
+                leading_cut_sets::search(study, at, chosen.into_iter(), factors, cut_off, solver)?
+            }
+            None => leading_cut_sets::search(study, at, candidates, factors, cut_off, solver)?,
+        });
     }
     if let Some(bound) = leading.iter().filter_map(|list| list.bound_of_rest).reduce(f64::max) {
         warnings.push(beyond_the_limit(format!(

@@ -3,8 +3,7 @@
 use super::exploration::{explore_hazard, lts_of_hazard};
 use super::fits::correction::ConfirmedHazard;
 use super::fits::description::refuse_fits;
-use super::rate_response::ChartResponse;
-use super::{check, hazard, lifetime, lint, questions, simulation};
+use super::{check, lifetime, lint, questions, selection, simulation};
 use crate::ctmdp::Extremes;
 use crate::diagnostic::{Result, Warning};
 use crate::engine::common::process::{Process, slowest_rate};
@@ -43,7 +42,7 @@ impl Engine for StatechartEngine<'_> {
         hazard: usize,
         warnings: &mut Vec<Warning>,
     ) -> Result<Solved<'a>> {
-        hazard::solve(study, self.chart, hazard, warnings)
+        selection::solve(study, self.chart, hazard, warnings)
     }
 
     fn rate_response<'a>(
@@ -52,7 +51,7 @@ impl Engine for StatechartEngine<'_> {
         hazard: usize,
         warnings: &mut Vec<Warning>,
     ) -> Result<Box<dyn RateResponse + 'a>> {
-        Ok(Box::new(ChartResponse::new(study, self.chart, hazard, warnings)?))
+        selection::rate_response(study, self.chart, hazard, warnings)
     }
 
     fn longer_fixed_delay(&self, hazard: usize, time: f64) -> Option<(String, f64)> {

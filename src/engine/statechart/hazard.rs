@@ -54,10 +54,12 @@ struct ChartHazard<'a> {
     listed: Vec<CutSet>,
 }
 
+/// `explored` is the state space of the given chart, if that is at hand and has no fits.
 pub(super) fn solve<'a>(
     study: &'a Study<'a>,
     given: &'a Chart,
     hazard: usize,
+    explored: Option<Exploration>,
     warnings: &mut Vec<Warning>,
 ) -> Result<Solved<'a>> {
     let confirmed = ConfirmedHazard::if_fitted(study, given, hazard)?;
@@ -65,7 +67,7 @@ pub(super) fn solve<'a>(
         Some(refined) => Cow::Owned(refined.clone()),
         None => Cow::Borrowed(given),
     };
-    let exploration = explore(study, &chart, hazard)?;
+    let exploration = explored.map_or_else(|| explore(study, &chart, hazard), Ok)?;
     add_new(warnings, exploration.lts.warnings.clone());
     let SolverOutput { probabilities: found, grid, is_reducible } =
         solve_probabilities(study, &chart, &exploration)?;
@@ -137,6 +139,9 @@ fn solve_probabilities(
     let progress = &options.resources.progress;
     let within = |cut_set: &CutSet| options.max_order.is_none_or(|most| cut_set.len() <= most);
     let cut_sets = &cut_sets[..cut_sets.partition_point(within)];
+    let mut chosen = study.chosen_among(|own| cut_sets.iter().any(|cut_set| cut_set == own));
+    chosen.iter_mut().for_each(|chosen| chosen.sort_by_key(Vec::len));
+    let cut_sets = chosen.as_deref().unwrap_or(cut_sets);
     let scheduler_class = WhatIf::new(study, chart, lts).scheduler_class(&[], 1.0);
     progress.begin("reducing");
     let solver = if options.limit > 0 && cut_sets.iter().any(|cut_set| !cut_set.is_empty()) {

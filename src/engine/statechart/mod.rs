@@ -7,6 +7,7 @@ mod engine;
 mod exploration;
 pub(super) mod fits;
 mod hazard;
+mod large;
 pub(super) mod lifetime;
 mod lint;
 mod probabilities;
@@ -14,6 +15,7 @@ pub(super) mod questions;
 mod rate_response;
 mod reachable;
 mod sampled_chart;
+mod selection;
 mod simulation;
 mod trials;
 

@@ -138,7 +138,7 @@ fn is_same(a: &DelayDistribution, b: &DelayDistribution) -> bool {
 
 /// Whether a fault on demand has no common cause, and is always one of just two branches: itself alone
 /// with its own probability, and the rest.
-fn is_plain(chart: &Chart, fault: usize, probability: f64) -> bool {
+pub(super) fn is_plain(chart: &Chart, fault: usize, probability: f64) -> bool {
     let is_plain_in = |transition: &Transition| {
         let (with, without): (Vec<_>, Vec<_>) =
             transition.branches.iter().partition(|branch| branch.faults.contains(&fault));

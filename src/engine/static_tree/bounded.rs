@@ -80,9 +80,11 @@ pub(super) fn solve<'a>(
             .iter()
             .chain(&pruned)
             .flat_map(|diagram| leading(study, &logic, diagram, &study.factors[at]));
-        let found: BTreeSet<Vec<usize>> = found.collect();
+        let is_minimal =
+            |set: &[usize]| set.len() <= MOST_EVENTS && is_minimal_cut_set(&logic, set);
+        let chosen = study.chosen_among(is_minimal);
         let (_, mut cut_sets) = rows(
-            found.into_iter().collect(),
+            chosen.unwrap_or_else(|| BTreeSet::from_iter(found).into_iter().collect()),
             &study.factors[at],
             &names,
             study.options.cut_off.unwrap_or(0.0),

@@ -96,10 +96,14 @@ impl CutSets {
 
         let length = usize::try_from(&kept).unwrap_or(usize::MAX).min(options.limit);
         let cut_off = cut_off.unwrap_or(0.0);
-        let sets = self.counted.by_probability(&factors).take(length.min(MOST_HELD)).collect();
+        let chosen = study.chosen_among(|set| self.counted.holds(set));
+        let is_streamed = chosen.is_none() && length > MOST_HELD;
+        let leading =
+            || self.counted.by_probability(&factors).take(length.min(MOST_HELD)).collect();
+        let sets = chosen.unwrap_or_else(leading);
         let (sets, rows) = rows(sets, &factors, &self.names, cut_off);
         mission.cut_sets = rows;
-        mission.stream = (length > MOST_HELD).then(|| Stream {
+        mission.stream = is_streamed.then(|| Stream {
             family: Arc::clone(&self.counted),
             names: Arc::clone(&self.names),
             factors,
@@ -138,21 +142,7 @@ pub(super) fn rows(
     let row = |((set, rank), naive): ((Vec<usize>, usize), f64)| {
         let mut events: Vec<String> = set.iter().map(|&event| names[event].clone()).collect();
         events.sort();
-        let ratio = (naive > 0.0).then_some(1.0);
-        (
-            set,
-            CutSetResults {
-                relative_error: None,
-                events,
-                probability: naive,
-                best_case: None,
-                naive,
-                ratio,
-                rank,
-                naive_rank: rank,
-                barlow_proschan: None,
-            },
-        )
+        (set, CutSetResults::of_product(events, naive, rank))
     };
     let mut rows: Vec<_> =
         sets.into_iter().zip(ranks(&keys, ROUNDING)).zip(products).map(row).collect();
