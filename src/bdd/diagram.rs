@@ -75,13 +75,18 @@ impl Diagram {
         size_of_val(&self.nodes[..]) + size_of_val(&self.positions[..])
     }
 
+    /// The events that are variables of its modules.
+    pub fn events(&self) -> Vec<usize> {
+        (0..self.event_count).filter(|&event| self.positions[event].is_some()).collect()
+    }
+
     pub fn node_count(&self) -> usize {
         self.nodes.len()
     }
 
-    /// A copy whose further work has another budget, and is cancelled through that.
-    pub fn with_budget(&self, budget: Budget) -> Self {
-        Self { budget, ..self.clone() }
+    /// Its further work then has another budget, and is cancelled through that.
+    pub fn with_budget(self, budget: Budget) -> Self {
+        Self { budget, ..self }
     }
 
     pub(super) fn empty(event_count: usize, budget: Budget) -> Self {

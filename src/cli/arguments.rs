@@ -5,6 +5,7 @@ use std::time::Instant;
 use clap::{Args, ValueEnum};
 use cutrank::{EngineChoice, Model, Options, Progress, Scheduler};
 
+use super::early_end::report_if_interrupted;
 use super::progress;
 
 /// Which hazards and mission times are wanted.
@@ -51,7 +52,8 @@ pub struct Precision {
 /// The limits on memory and states, and the display of what was used.
 #[derive(Args)]
 pub struct Resources {
-    /// Stop with exit status 3 beyond this many configurations [default: 20000000]
+    /// Build the whole state space, and stop with exit status 3 beyond this many configurations; under
+    /// --engine exact or bounds, the budget of states [default: 20000000]
     #[arg(long, value_name = "N")]
     max_states: Option<usize>,
 
@@ -177,7 +179,8 @@ impl Resources {
             options = options.max_memory(megabytes);
         }
         let options = options.reduce(!self.no_reduce).progress(&progress);
-        let found = progress::show_during(&progress, || work(&options));
+        let watched = || progress::show_during(&progress, || work(&options));
+        let found = report_if_interrupted(&progress, watched);
         if self.stats {
             progress::show_stages(&progress.stages(), start.elapsed());
         }

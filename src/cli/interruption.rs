@@ -16,6 +16,17 @@ const ENDING: &[i32] =
 #[cfg(not(unix))]
 const ENDING: &[i32] = &[SIGINT, SIGTERM];
 
+/// Set once signals are held back. From then on, [`DeferredSignals`] sees to each of them.
+static IS_DEFERRING: AtomicBool = AtomicBool::new(false);
+
+pub fn is_deferring() -> bool {
+    IS_DEFERRING.load(SeqCst)
+}
+
+pub fn is_ignored(signal: i32) -> bool {
+    ignored_signals() >> (signal - 1) & 1 == 1
+}
+
 /// Holds signals back until it is dropped.
 pub struct DeferredSignals {
     is_over: Arc<AtomicBool>,
@@ -33,6 +44,7 @@ impl DeferredSignals {
     pub fn new() -> io::Result<Self> {
         let signals = Self { is_over: Arc::default(), signal: Arc::default() };
         let ignored = ignored_signals();
+        IS_DEFERRING.store(true, SeqCst);
         for &signal in ENDING.iter().filter(|&signal| ignored >> (signal - 1) & 1 == 0) {
             flag::register_conditional_default(signal, Arc::clone(&signals.is_over))?;
             flag::register_usize(signal, Arc::clone(&signals.signal), signal as usize)?;

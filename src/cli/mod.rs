@@ -9,6 +9,7 @@ mod command;
 mod compare;
 mod completions;
 mod destination;
+mod early_end;
 mod explain;
 mod export;
 mod failure;

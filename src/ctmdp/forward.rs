@@ -16,10 +16,14 @@ use crate::progress::Progress;
 /// The Poisson tail that each stride leaves out. It lies far below any probability that matters.
 const TAIL: f64 = 1e-80;
 
-pub(crate) struct ForwardChain {
+/// A chain that starts in its first node.
+pub(super) struct Uniformised {
     generator: Generator,
-    /// The uniform rate.
     pub rate: f64,
+}
+
+pub(crate) struct ForwardChain {
+    chain: Uniformised,
     /// For each node, what it adds to each figure for each unit of probability.
     weights: Vec<Marginal>,
 }
@@ -84,19 +88,49 @@ impl ForwardChain {
             intensity: if is_failed(state) { 0.0 } else { generator.weighted_sum(node, &fails) },
         };
         let weights = (0..).zip(&pairs).map(weight).collect();
-        let exit_rates = generator.timed.iter().map(|&node| generator.exit_rates[node as usize]);
-        Self { rate: exit_rates.fold(0.0, f64::max), weights, generator }
+        Self { weights, chain: Uniformised::new(generator) }
+    }
+
+    /// The uniform rate.
+    pub fn rate(&self) -> f64 {
+        self.chain.rate
     }
 
     /// The figures at some times, which must be sorted.
     pub fn marginals(&self, times: &[f64], progress: &Progress) -> Result<Vec<Marginal>> {
+        let add = |total: Marginal, (mass, weight): (&f64, &Marginal)| Marginal {
+            failed: total.failed + mass * weight.failed,
+            working: total.working + mass * weight.working,
+            intensity: total.intensity + mass * weight.intensity,
+        };
+        let mut marginals = Vec::with_capacity(times.len());
+        self.chain.distributions(times, progress, |_, masses| {
+            marginals.push(masses.iter().zip(&self.weights).fold(Marginal::default(), add));
+        })?;
+        Ok(marginals)
+    }
+}
+
+impl Uniformised {
+    pub fn new(generator: Generator) -> Self {
+        let exit_rates = generator.timed.iter().map(|&node| generator.exit_rates[node as usize]);
+        Self { rate: exit_rates.fold(0.0, f64::max), generator }
+    }
+
+    /// Hands over the position of each of some sorted times, and the probability of each node then.
+    pub fn distributions(
+        &self,
+        times: &[f64],
+        progress: &Progress,
+        mut take: impl FnMut(usize, &[f64]),
+    ) -> Result<()> {
         let generator = &self.generator;
         let mut masses = vec![0.0; generator.node_count()];
         let [mut next, mut sum, mut passed] = [(); 3].map(|()| masses.clone());
         masses[0] = 1.0;
         generator.pass_instants(&mut masses, &mut passed);
-        let (mut marginals, mut reached) = (Vec::with_capacity(times.len()), 0.0);
-        for &time in times {
+        let mut reached = 0.0;
+        for (position, &time) in times.iter().enumerate() {
             let poisson = Poisson::new(self.rate * (time - reached), TAIL);
             reached = time;
             sum.fill(0.0);
@@ -111,14 +145,9 @@ impl ForwardChain {
                 sum.iter_mut().zip(&masses).for_each(|(sum, mass)| *sum += weight * mass);
             }
             std::mem::swap(&mut masses, &mut sum);
-            let add = |total: Marginal, (mass, weight): (&f64, &Marginal)| Marginal {
-                failed: total.failed + mass * weight.failed,
-                working: total.working + mass * weight.working,
-                intensity: total.intensity + mass * weight.intensity,
-            };
-            marginals.push(masses.iter().zip(&self.weights).fold(Marginal::default(), add));
+            take(position, &masses);
         }
-        Ok(marginals)
+        Ok(())
     }
 
     fn jump(&self, masses: &[f64], next: &mut [f64]) {

@@ -15,12 +15,14 @@
 //! | `schedule` | The optimal scheduler itself |
 //! | `acyclic` | The state distribution over time of a chain without cycles |
 //! | `forward` | The same for a small chain with cycles |
+//! | `histories` | The probability of each history at the hazard, for all cut sets at once |
 //! | `adjoint` | The derivatives of a probability by all rates |
 //! | `unbounded` | Probabilities, mean times and long-run shares with no time bound |
 
 mod acyclic;
 mod adjoint;
 mod forward;
+mod histories;
 mod kernel;
 mod methods;
 mod query;
@@ -32,6 +34,7 @@ mod unbounded;
 pub(crate) use acyclic::{Acyclic, Series};
 pub(crate) use adjoint::{Gradient, GradientRequest, gradient};
 pub(crate) use forward::{ForwardChain, Marginal};
+pub(crate) use histories::Histories;
 pub(crate) use kernel::extrapolation::Extrapolation;
 pub(crate) use kernel::generator::{Generator, ImplicitStep};
 pub(crate) use query::{Objective, Query, SMALLEST_FIGURE, SchedulerClass, Solution};

@@ -61,6 +61,8 @@ enum Basis<'a> {
 /// One call to `solve`.
 struct Batches<'a> {
     batches: Vec<&'a [CutSet]>,
+    /// Whether each cut set gets a process of its own, however few its faults.
+    is_each_alone: bool,
     objectives: &'a [Objective],
     query: Query<'a>,
 }
@@ -149,8 +151,12 @@ impl<'a> Solver<'a> {
         query: Query<'_>,
     ) -> Result<Solutions> {
         let (empty, others) = cut_sets.split_at(cut_sets.partition_point(Vec::is_empty));
+        let is_each_alone = methods::is_small_and_stiff(&self.plain, query);
+        let batches =
+            if is_each_alone { others.chunks(1).collect() } else { lanes::batches(others) };
         let request = Batches {
-            batches: empty.chunks(1).chain(lanes::batches(others)).collect(),
+            batches: empty.chunks(1).chain(batches).collect(),
+            is_each_alone,
             objectives,
             query,
         };
@@ -225,8 +231,10 @@ impl<'a> Solver<'a> {
         let own_process;
         let (process, batch) = match (basis, batch) {
             // A cut set with too many subsets for lanes is tracked in the states instead.
-            (Basis::Shared(lts, _) | Basis::Reducible(lts), [large]) if large.len() > MAX_ORDER => {
-                let product = lts.product_with(Covering::new(lts, [large]), self.resources)?;
+            (Basis::Shared(lts, _) | Basis::Reducible(lts), [alone])
+                if alone.len() > MAX_ORDER || request.is_each_alone && !alone.is_empty() =>
+            {
+                let product = lts.product_with(Covering::new(lts, [alone]), self.resources)?;
                 own_process = Solver::new(&product, self.scheduler, self.resources)?.plain;
                 (&own_process, &hazard_alone[..])
             }

@@ -43,19 +43,44 @@ fn product(a: &Matrix, b: &Matrix) -> Matrix {
     a.map(|row| std::array::from_fn(|column| row.iter().zip(b).map(|(x, b)| x * b[column]).sum()))
 }
 
+/// Whether each entry agrees to within rounding.
+fn are_equal(a: &Matrix, b: &Matrix) -> bool {
+    let mut pairs = a.as_flattened().iter().zip(b.as_flattened());
+    pairs.all(|(a, b)| (a - b).abs() <= 4.0 * f64::EPSILON * a)
+}
+
 impl PeriodicTest {
+    /// Whether every test leaves the component as good as new, and takes no time.
+    fn renews_at_once(&self) -> bool {
+        self.repair_rate.is_infinite()
+            && [self.duration, self.bad_restart, 1.0 - self.coverage] == [0.0; 3]
+    }
+
+    /// For a time after the first test, the whole periods since then and the time since the last test.
+    fn periods_and_rest(&self, time: f64) -> (f64, f64) {
+        let periods = ((time - self.first) / self.interval).ceil() - 1.0;
+        (periods, (time - self.first - periods * self.interval).clamp(0.0, self.interval))
+    }
+
     /// At the very moment of a test, this gives the state just before it.
     pub(super) fn at(&self, time: f64) -> Occurrence {
+        if self.renews_at_once() {
+            let age = if time > self.first { self.periods_and_rest(time).1 } else { time };
+            let probability = Probability::of_any(self.rate * age);
+            return Occurrence { probability, intensity: self.rate * probability.no };
+        }
         let mut state = self.elapse(time.min(self.first));
         if time > self.first {
-            let mut periods = ((time - self.first) / self.interval).ceil() - 1.0;
-            let rest = (time - self.first - periods * self.interval).clamp(0.0, self.interval);
+            let (mut periods, rest) = self.periods_and_rest(time);
             let mut power = self.after_test_start(self.interval);
             while (1.0..f64::INFINITY).contains(&periods) {
                 if periods % 2.0 == 1.0 {
                     state = product(&state, &power);
                 }
-                (power, periods) = (product(&power, &power), (periods / 2.0).floor());
+                let square = product(&power, &power);
+                // A good test soon makes the start forgotten, and then all powers are the same.
+                let is_settled = periods >= 2.0 && are_equal(&square, &power);
+                (power, periods) = (square, if is_settled { 1.0 } else { (periods / 2.0).floor() });
             }
             state = product(&state, &self.after_test_start(rest));
         }

@@ -8,6 +8,8 @@ use crate::model::ModelKind::{self, DynamicTree, Statechart, StaticTree};
 pub(crate) enum Feature {
     PrimeImplicants,
     CutSetImportance,
+    BoundsEngine,
+    SamplingEngine,
     Simulation,
     Explanation,
     QuestionWithAvoid,
@@ -24,7 +26,7 @@ struct Refusal {
     setting: Option<Setting>,
 }
 
-const REFUSALS: [Refusal; 10] = [
+const REFUSALS: [Refusal; 13] = [
     Refusal {
         feature: Feature::PrimeImplicants,
         kind: Statechart,
@@ -52,6 +54,27 @@ const REFUSALS: [Refusal; 10] = [
         reason: "the importance of cut sets is for static fault trees, but this one is dynamic",
         help: "each cut set's model-based probability ranks it",
         setting: Some(Setting::CutSetImportance),
+    },
+    Refusal {
+        feature: Feature::BoundsEngine,
+        kind: DynamicTree,
+        reason: "a dynamic tree has no engine for bounds",
+        help: "its modules are solved exactly",
+        setting: Some(Setting::Engine),
+    },
+    Refusal {
+        feature: Feature::SamplingEngine,
+        kind: StaticTree,
+        reason: "a static fault tree has no runs to sample",
+        help: "it gets exact figures or bounds",
+        setting: Some(Setting::Engine),
+    },
+    Refusal {
+        feature: Feature::SamplingEngine,
+        kind: DynamicTree,
+        reason: "the analysis of a dynamic tree does not sample",
+        help: "`cutrank simulate` does",
+        setting: Some(Setting::Engine),
     },
     Refusal {
         feature: Feature::Simulation,
@@ -123,9 +146,11 @@ mod tests {
     use super::*;
 
     /// In the order of the manual's table.
-    const FEATURES: [Feature; 8] = [
+    const FEATURES: [Feature; 10] = [
         Feature::PrimeImplicants,
         Feature::CutSetImportance,
+        Feature::BoundsEngine,
+        Feature::SamplingEngine,
         Feature::Simulation,
         Feature::Explanation,
         Feature::QuestionWithAvoid,

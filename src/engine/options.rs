@@ -123,7 +123,7 @@ impl Options {
         Self { precision, ..self }
     }
 
-    /// Sets how a statechart is solved. Other kinds of model have one method each.
+    /// Sets how a statechart is solved. A static tree heeds `Exact` and `Bounds`.
     pub fn engine(self, engine: EngineChoice) -> Self {
         Self { engine, ..self }
     }
@@ -239,8 +239,6 @@ impl Options {
             _ => measures.join(","),
         };
         let Resources { max_states, max_bytes, .. } = self.resources;
-        let is_memory_set = max_bytes != usual.resources.max_bytes
-            || self.diagram_megabytes != usual.diagram_megabytes;
         let times = self.times.iter().map(|&time| ("--time", Some(exact_number(time))));
         let hazards = self.hazards.iter().map(|name| ("--hazard", Some(name.clone())));
         let cut_sets = self.cut_sets.iter().map(|names| ("--cut-set", Some(names.join(","))));
@@ -267,7 +265,7 @@ impl Options {
                 (self.trials.is_some() || self.seed != usual.seed).then(|| self.seed.to_string()),
             ),
             ("--max-states", (max_states != usual.resources.max_states).then(|| count(max_states))),
-            ("--max-memory", is_memory_set.then(|| count(max_bytes / MEGABYTE))),
+            ("--max-memory", self.has_given_memory().then(|| count(max_bytes / MEGABYTE))),
         ]) {
             words.extend(value.into_iter().flat_map(|value| [option.to_owned(), value]));
         }
@@ -289,6 +287,11 @@ impl Options {
         }
         if self.cut_set_importance {
             model.kind().require(Feature::CutSetImportance)?;
+        }
+        match self.engine {
+            EngineChoice::Bounds => model.kind().require(Feature::BoundsEngine)?,
+            EngineChoice::Sampling => model.kind().require(Feature::SamplingEngine)?,
+            EngineChoice::Auto | EngineChoice::Exact => {}
         }
         if let Some(cut_off) = self.cut_off.filter(|cut_off| !(0.0..=1.0).contains(cut_off)) {
             return Err(Error::input(format!("the cut-off cannot be {}", exact_number(cut_off)))
@@ -334,6 +337,11 @@ impl Options {
 
     pub(crate) fn has_fewer_states_than_usual(&self) -> bool {
         self.resources.max_states < Resources::default().max_states
+    }
+
+    pub(crate) fn has_given_memory(&self) -> bool {
+        self.resources.max_bytes != Resources::default().max_bytes
+            || self.diagram_megabytes != Self::default().diagram_megabytes
     }
 
     pub(crate) fn has_less_memory_than_usual(&self) -> bool {

@@ -70,6 +70,7 @@ impl Study<'_> {
             method,
             techniques: Vec::new(),
             complete_to_order: None,
+            has_chosen_cut_sets: !self.chosen_cut_sets.is_empty(),
             initiating_event: initiator.map(|initiator| initiator.name.clone()),
             end_states: hazard
                 .sequence

@@ -10,6 +10,7 @@ use crate::diagnostic::{Error, Result, Setting};
 use crate::distribution::{Distribution, Probability};
 use crate::model::Model;
 use crate::model::failure_model::UNBOUNDED_TIME;
+use crate::model::snapshot::FaultsOverTime;
 use crate::progress::Progress;
 
 /// The most jumps and peaks that one integral steps through.
@@ -28,24 +29,30 @@ pub(crate) struct OverTime {
 
 impl OverTime {
     pub fn new(model: &Model, diagram: &Diagram, time: f64, precision: f64) -> Result<Self> {
-        // One integrand for each fault, and a last one for the top probability.
+        // One hazard of many has few of the model's faults.
+        let used = diagram.events();
+        let faults = FaultsOverTime::new(model, &used);
+        // One integrand for each of those, and a last one for the top probability.
         let integrands = |sensitivity: &Sensitivity<'_>, at: f64| {
-            let occurrences = model.at(at).occurrences();
-            let valuation = diagram
-                .evaluate(&occurrences.iter().map(|each| each.probability).collect::<Vec<_>>());
-            let weighted = sensitivity
-                .derivatives(&valuation)
-                .into_iter()
+            let occurrences = faults.at(at);
+            let mut probabilities = vec![Probability::NEVER; model.faults.len()];
+            used.iter()
                 .zip(&occurrences)
-                .map(|(d, each)| d.times(each.intensity));
+                .for_each(|(&fault, own)| probabilities[fault] = own.probability);
+            let valuation = diagram.evaluate(&probabilities);
+            let derivatives = sensitivity.derivatives(&valuation);
+            let weighted = used
+                .iter()
+                .zip(&occurrences)
+                .map(|(&fault, own)| derivatives[fault].times(own.intensity));
             weighted
                 .chain([NoisyValue { value: valuation.top().yes, noise: 0.0 }])
                 .collect::<Vec<_>>()
         };
         let mut sensitivity = Sensitivity::new(diagram);
-        let breaks = breaks(model, time)?;
+        let breaks = breaks_of(faults.distributions(time), time)?;
         let converged = std::cell::Cell::new(true);
-        let mut completions = sensitivity.precisely(
+        let mut integrals = sensitivity.precisely(
             precision,
             |_| true,
             |sensitivity| {
@@ -64,7 +71,9 @@ impl OverTime {
             |_| true,
             |sensitivity| integrands(sensitivity, time),
         )?;
-        let area = completions.pop().unwrap_or(0.0);
+        let area = integrals.pop().unwrap_or(0.0);
+        let mut completions = vec![0.0; model.faults.len()];
+        used.iter().zip(integrals).for_each(|(&fault, integral)| completions[fault] = integral);
         let last = at_end.pop().unwrap_or(0.0);
         Ok(Self {
             completions,

@@ -116,6 +116,53 @@ impl Model {
     }
 }
 
+/// Some faults of a model, prepared to be evaluated at very many times.
+pub(crate) struct FaultsOverTime<'a> {
+    model: &'a Model,
+    faults: Vec<&'a Fault>,
+    /// For each, its distribution if its probability is just that at the mission time.
+    plain: Vec<Option<Distribution>>,
+}
+
+impl<'a> FaultsOverTime<'a> {
+    pub fn new(model: &'a Model, faults: &[usize]) -> Self {
+        let (faults, start) =
+            (Vec::from_iter(faults.iter().map(|&own| &model.faults[own])), model.at(0.0));
+        let plain = |fault: &&Fault| {
+            let Expr::Call(function, arguments) = fault.distribution.as_ref()? else { return None };
+            let (Expr::Time, others) = arguments.split_last()? else { return None };
+            let values: Vec<f64> =
+                arguments.iter().map(|argument| argument.number(&start)).collect();
+            function.distribution(&values).filter(|_| !others.iter().any(Expr::depends_on_time))
+        };
+        Self { model, plain: faults.iter().map(plain).collect(), faults }
+    }
+
+    pub fn at(&self, time: f64) -> Vec<Occurrence> {
+        let others = self.faults.iter().zip(&self.plain).filter(|(_, plain)| plain.is_none());
+        let others: Vec<&Fault> = others.map(|(fault, _)| *fault).collect();
+        let others =
+            if others.is_empty() { Vec::new() } else { self.model.at(time).occurrences_of(others) };
+        let mut others = others.into_iter();
+        let occurrence = |plain: &Option<Distribution>| match plain {
+            Some(distribution) => {
+                let Occurrence { probability, intensity } = distribution.at(time);
+                Some(Occurrence {
+                    probability: probability.clamped(),
+                    intensity: intensity.max(0.0),
+                })
+            }
+            None => others.next(),
+        };
+        self.plain.iter().filter_map(occurrence).collect()
+    }
+
+    /// The distributions that occur in them, with their numbers at a time.
+    pub fn distributions(&self, time: f64) -> Vec<Distribution> {
+        self.model.at(time).distributions_of(self.faults.iter().copied())
+    }
+}
+
 impl Snapshot<'_> {
     /// The probability of a fault as its expression gives it, which may lie outside 0 to 1. It is NaN if the
     /// fault has none. A distribution is evaluated directly, since that gives the complement precisely too.
@@ -154,6 +201,10 @@ impl Snapshot<'_> {
 
     /// The probability of each fault, with its failure intensity.
     pub fn occurrences(&self) -> Vec<Occurrence> {
+        self.occurrences_of(&self.model.faults)
+    }
+
+    fn occurrences_of<'f>(&self, faults: impl IntoIterator<Item = &'f Fault>) -> Vec<Occurrence> {
         let mut slopes = Vec::new();
         for parameter in &self.model.parameters {
             slopes.push(parameter.expr.slope(self, &slopes));
@@ -164,14 +215,25 @@ impl Snapshot<'_> {
                 .as_ref()
                 .map_or(0.0, |distribution| distribution.slope(self, &slopes).max(0.0))
         };
-        let occurrence =
-            |(fault, probability)| Occurrence { probability, intensity: intensity(fault) };
-        self.model.faults.iter().zip(self.probabilities()).map(occurrence).collect()
+        let occurrence = |fault: &Fault| Occurrence {
+            probability: self.unclamped_probability(fault).clamped(),
+            intensity: intensity(fault),
+        };
+        faults.into_iter().map(occurrence).collect()
     }
 
     /// The distributions that occur anywhere in the model.
     pub fn distributions(&self) -> Vec<Distribution> {
-        let faults = self.model.faults.iter().filter_map(|fault| fault.distribution.as_ref());
+        self.distributions_of(&self.model.faults)
+    }
+
+    /// Those of some faults, and of all parameters.
+    fn distributions_of<'f>(
+        &self,
+        faults: impl IntoIterator<Item = &'f Fault>,
+    ) -> Vec<Distribution> {
+        let faults: Vec<&Expr> =
+            faults.into_iter().filter_map(|fault| fault.distribution.as_ref()).collect();
         let distribution = |part: &Expr| match part {
             Expr::Call(function, arguments) => {
                 function.distribution(&arguments.iter().map(|a| a.number(self)).collect::<Vec<_>>())
@@ -179,6 +241,7 @@ impl Snapshot<'_> {
             _ => None,
         };
         faults
+            .into_iter()
             .chain(self.model.parameters.iter().map(|parameter| &parameter.expr))
             .flat_map(Expr::parts)
             .filter_map(distribution)

@@ -91,6 +91,9 @@ pub struct HazardResults {
     /// If set, less probable cut sets are not listed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cut_off: Option<f64>,
+    /// Whether only the cut sets that were asked for by name are listed.
+    #[serde(skip)]
+    pub(crate) has_chosen_cut_sets: bool,
     /// Whether the cut sets are prime implicants, in which a working event reads `not NAME`.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub prime_implicants: bool,

@@ -36,7 +36,11 @@ pub struct HazardBudget {
     /// Whether the limit and the value are means per hour.
     pub per_hour: bool,
     /// The figure with the rates as given, where it is largest: for a tree with tests, just before they are due.
+    /// It is not a number if it is only bounded.
     pub value: f64,
+    /// Its bounds then. The ranges rest on upper bounds, so they are safe but may be too narrow.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value_bounds: Option<[f64; 2]>,
     /// Whether that meets the limit.
     pub verdict: Verdict,
     /// The components, if the model names any.

@@ -68,6 +68,15 @@ pub struct LeftOut {
 }
 
 impl CutSetResults {
+    /// One number for a picture or a ratio: the probability, its estimate, or the middle of close bounds.
+    pub(crate) fn approximately(&self) -> Option<f64> {
+        const CLOSE: f64 = 1.1;
+        let close = self.probability_bounds.filter(|[low, high]| *high <= CLOSE * low);
+        let rough =
+            close.map(|[low, high]| low.midpoint(high)).or(self.sampled.map(|own| own.estimate));
+        Some(self.probability).filter(|exact| !exact.is_nan()).or(rough)
+    }
+
     /// A cut set of a static tree, whose probability is its product.
     pub(crate) fn of_product(events: Vec<String>, product: f64, rank: usize) -> Self {
         Self {

@@ -19,6 +19,8 @@ pub struct Importance {
     /// False for a fault of a statechart or a dynamic tree that is in no minimal cut set.
     pub(crate) is_in_cut_set: bool,
     pub(crate) events: Vec<String>,
+    /// Where an error has made a tie of figures that differ, its place by its figure. Else 0.
+    pub(crate) place_in_tie: usize,
     /// That of its first fault.
     pub(crate) probability: f64,
     pub(crate) figures: Vec<(Measure, Figure)>,

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::{failure_effects, fleet, importance, sequences, single_points, uncertainty};
 use crate::analysis::{check, requirement};
-use crate::diagnostic::{Error, Result, Setting, Warning};
+use crate::diagnostic::{Error, ErrorKind, Result, Setting, Warning};
 use crate::engine::{Cache, Engine, Options, Solved, Study};
 use crate::model::{Fault, Model, Parameter};
 use crate::results::{AnalysedModel, HazardResults, Results};
@@ -77,7 +77,14 @@ fn analyze_hazard(
     progress.check_cancelled()?;
 
     if let Some(tree) = solved.classical_tree() {
-        importance::rank(study, tree, &*solved, &mut results.results)?;
+        match importance::rank(study, tree, &*solved, &mut results.results) {
+            // Measures that nobody asked for must not cost the user the rest.
+            Err(error) if error.kind() == ErrorKind::Limit && options.has_default_measures => {
+                warnings
+                    .push(error.into_warning(&format!("`{}` gets no importance: ", results.name)));
+            }
+            ranked => ranked?,
+        }
         progress.finish("Importance", None);
     }
     results.single_points = single_points::find(study, &*solved, results.longest());

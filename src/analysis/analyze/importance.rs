@@ -45,6 +45,7 @@ pub(super) fn rank(
                 name: names[index].to_owned(),
                 rank: 0,
                 model_rank: None,
+                place_in_tie: 0,
                 is_in_cut_set: index >= tree.faults.len() || !is_outside,
                 events: study.names(&groups[index]),
                 probability: study.probabilities[at][first].yes,
@@ -54,6 +55,10 @@ pub(super) fn rank(
         let mut rows: Vec<Importance> = rows.into_iter().enumerate().map(row).collect();
         mission.components = ranked(study, tree, rows.split_off(tree.faults.len()));
         mission.importance = ranked(study, tree, rows);
+        if let Some(error) = mission.elasticity_error.filter(|_| mission.probability.is_nan()) {
+            tie_within(error, &mut mission.components);
+            tie_within(error, &mut mission.importance);
+        }
     }
     Ok(())
 }
@@ -82,4 +87,20 @@ fn ranked(study: &Study<'_>, tree: &ClassicalTree, mut rows: Vec<Importance>) ->
     }
     rows.sort_by_key(|row| row.rank);
     rows
+}
+
+/// The elasticities of a hazard that is only bounded are rough. A row then shares the rank of one
+/// that leads it by less than their error.
+fn tie_within(error: f64, rows: &mut [Importance]) {
+    let elasticity = |row: &Importance| row.get(Measure::ModelElasticity)?.exact();
+    let mut ranked: Vec<(f64, &mut Importance)> =
+        rows.iter_mut().filter_map(|row| Some((elasticity(row)?, row))).collect();
+    ranked.sort_by_key(|(_, row)| row.model_rank);
+    let (mut leading, mut rank) = (f64::INFINITY, None);
+    for (figure, row) in ranked {
+        if leading - figure > error {
+            (leading, rank) = (figure, row.model_rank);
+        }
+        row.place_in_tie = std::mem::replace(&mut row.model_rank, rank).unwrap_or(0);
+    }
 }

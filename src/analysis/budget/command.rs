@@ -74,11 +74,17 @@ fn of_hazard(
             Some(fits) => fits.stated(at, probability, precision),
             None => (probability, precision),
         };
-        requirement::judge(limit, &MissionResults::new(study.shown_time(at), probability, error))
+        let mission = MissionResults {
+            probability_bounds: response.bounds(at),
+            ..MissionResults::new(study.shown_time(at), probability, error)
+        };
+        requirement::judge(limit, &mission)
     };
     let verdicts: Vec<Requirement> = given.iter().enumerate().map(judge_given).collect();
-    let largest = verdicts.iter().max_by(|a, b| a.value.max(0.0).total_cmp(&b.value.max(0.0)));
-    let &Requirement { at_most, per_hour, value, .. } = largest.expect("there is a mission time");
+    let size = |at: &usize| verdicts[*at].value.max(0.0);
+    let largest = (0..given.len()).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(0);
+    let Requirement { at_most, per_hour, value, .. } = verdicts[largest];
+    let value_bounds = response.bounds(largest).map(|ends| ends.map(|end| value * end / ends[1]));
     let verdict = [Verdict::Violated, Verdict::TooCloseToCall]
         .into_iter()
         .find(|&bad| verdicts.iter().any(|found| found.verdict == bad))
@@ -92,7 +98,8 @@ fn of_hazard(
         name: study.model.hazards[hazard].name.clone(),
         at_most,
         per_hour,
-        value,
+        value: if value_bounds.is_some() { f64::NAN } else { value },
+        value_bounds,
         verdict,
         components: search.allowances(components(&study.model.faults, &faults), warnings)?,
         faults: search.allowances(single_faults, warnings)?,

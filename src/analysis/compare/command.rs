@@ -184,7 +184,13 @@ impl Model {
 }
 
 fn refuse_bounds(hazards: &[HazardResults]) -> Result<()> {
-    let Some(bounded) = hazards.iter().find(|hazard| hazard.method == Method::Bounds) else {
+    let is_inexact = |hazard: &&HazardResults| {
+        let mut rows = hazard.results.iter().flat_map(|mission| &mission.cut_sets);
+        matches!(hazard.method, Method::Bounds | Method::Sampling)
+            || hazard.complete_to_order.is_some()
+            || rows.any(|row| row.probability_bounds.is_some())
+    };
+    let Some(bounded) = hazards.iter().find(is_inexact) else {
         return Ok(());
     };
     Err(Error::limit(format!(

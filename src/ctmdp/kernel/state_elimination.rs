@@ -22,6 +22,8 @@ use crate::progress::Progress;
 const MIN_EXIT_RATE: f64 = 1e-250;
 /// The most edges that an elimination may create.
 const MAX_FILL: usize = 10_000_000;
+/// What such an edge takes in the rows and the sources, whose tables are half empty.
+const BYTES_PER_FILL: usize = 64;
 
 /// The most updates of one rate that are spent on one analysis.
 pub(crate) const MAX_WORK: usize = 500_000_000;
@@ -29,12 +31,18 @@ pub(crate) const MAX_WORK: usize = 500_000_000;
 /// Limits the work of eliminations, counted in updates of one rate, and ends it on cancellation.
 pub(crate) struct WorkLimit {
     pub updates_left: usize,
+    /// The most edges that one elimination may create.
+    most_fill: usize,
     pub progress: Progress,
 }
 
 impl WorkLimit {
     pub fn new(updates: usize, progress: &Progress) -> Self {
-        Self { updates_left: updates, progress: progress.clone() }
+        Self { updates_left: updates, most_fill: MAX_FILL, progress: progress.clone() }
+    }
+
+    pub fn within_memory(self, bytes: usize) -> Self {
+        Self { most_fill: self.most_fill.min(bytes / BYTES_PER_FILL), ..self }
     }
 
     pub fn spend(&mut self, updates: usize) -> Result<()> {
@@ -82,7 +90,9 @@ impl EliminatedChain {
         };
         let mut queue: BinaryHeap<_> = (0..rows.len()).map(|n| key(n, &rows, &sources)).collect();
         let (mut pivots, mut is_done, mut fill) = (Vec::new(), vec![false; rows.len()], 0);
-        while let Some(entry @ (_, _, node)) = queue.pop() {
+        while pivots.len() < rows.len()
+            && let Some(entry @ (_, _, node)) = queue.pop()
+        {
             // A node is queued again whenever its cost changes, so stale entries are skipped.
             if is_done[node] || entry != key(node, &rows, &sources) {
                 continue;
@@ -109,7 +119,7 @@ impl EliminatedChain {
                         0.0
                     }) += positive(rate * probability);
                 }
-                if fill > MAX_FILL {
+                if fill > work.most_fill {
                     return Err(WorkLimit::exhausted());
                 }
             }
@@ -119,6 +129,10 @@ impl EliminatedChain {
                     .chain(&incoming)
                     .map(|&(neighbour, _)| key(neighbour as usize, &rows, &sources)),
             );
+            if queue.len() > 4 * rows.len() {
+                let open = (0..rows.len()).filter(|&node| !is_done[node]);
+                queue = open.map(|node| key(node, &rows, &sources)).collect();
+            }
             pivots.push(Pivot { node, exit_rate, outgoing, incoming });
         }
         Ok(Self { pivots })

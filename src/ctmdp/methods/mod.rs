@@ -18,5 +18,5 @@ mod time_abstract;
 pub(super) mod timed_uniformisation;
 mod uniformisation;
 
-pub(super) use selection::solve;
+pub(super) use selection::{is_small_and_stiff, solve};
 pub(super) use task::{Task, most_bytes};

@@ -31,27 +31,38 @@ struct Pass {
 pub(super) fn solve(task: &Task<'_>) -> Result<RootValues> {
     let (missions, curves) = task.horizons.split_at(task.missions().len());
     let mut values = pass(task, missions, 1.0)?.values;
-    let mut earlier_change = 0.0;
-    let mut relative_error = f64::INFINITY;
+    // For each mission, the change that the last halving made, and its error.
+    let mut changes = vec![0.0f64; missions.len()];
+    let mut errors = vec![f64::INFINITY; missions.len()];
     for halvings in 1..=MOST_HALVINGS {
-        let Pass { values: finer, stages } = pass(task, missions, 2f64.powi(halvings))?;
-        let pairs = finer.iter().flatten().zip(values.iter().flatten());
-        let changes = pairs.map(|(fine, coarse)| (fine - coarse).abs() / fine.max(task.floor));
-        let change = changes.fold(0.0, f64::max);
-        // Switches make the error irregular, so one small change could be luck. At order four, a
-        // halving cannot be expected to divide the change by more than 16.
-        let truncation =
-            if halvings == 1 { 8.0 * change } else { change.max(earlier_change / 16.0) };
-        relative_error = truncation + rounding(stages);
-        values = finer;
-        earlier_change = change;
+        // A short mission mostly needs the finest steps, and those need not go on to the long ones.
+        let open: Vec<usize> =
+            (0..missions.len()).filter(|&at| errors[at] > task.precision).collect();
+        if open.is_empty() {
+            break;
+        }
+        let needed = open.iter().map(|&at| missions[at]).fold(0.0, f64::max);
+        let solved: Vec<usize> = (0..missions.len()).filter(|&at| missions[at] <= needed).collect();
+        let horizons: Vec<f64> = solved.iter().map(|&at| missions[at]).collect();
+        let Pass { values: finer, stages } = pass(task, &horizons, 2f64.powi(halvings))?;
+        for (position, &at) in solved.iter().enumerate() {
+            let mut change = 0.0f64;
+            for (coarse, fine) in values.iter_mut().zip(finer.iter().map(|root| root[position])) {
+                change = change.max((fine - coarse[at]).abs() / fine.max(task.floor));
+                coarse[at] = fine;
+            }
+            // Switches make the error irregular, so one small change could be luck. At order four, a
+            // halving cannot be expected to divide the change by more than 16.
+            let truncation =
+                if halvings == 1 { 8.0 * change } else { change.max(changes[at] / 16.0) };
+            (changes[at], errors[at]) = (change, truncation + rounding(stages));
+        }
         task.meter.reach((2f64.powi(halvings) / 8.0).min(0.95));
-        let is_costly =
-            halvings >= COSTLY_HALVINGS && (stages * task.kernel.work) as f64 > COSTLY_WORK;
-        if relative_error <= task.precision || is_costly {
+        if halvings >= COSTLY_HALVINGS && (stages * task.kernel.work) as f64 > COSTLY_WORK {
             break;
         }
     }
+    let relative_error = errors.into_iter().fold(0.0, f64::max);
     // No precision is promised at the curve times, so the coarsest pass will do for them.
     if !curves.is_empty() {
         for (values, curve) in values.iter_mut().zip(pass(task, curves, 1.0)?.values) {

@@ -5,7 +5,8 @@ use super::{
     chebyshev, implicit_euler, runge_kutta, time_abstract, timed_uniformisation, uniformisation,
 };
 use crate::ctmdp::kernel::graph_analysis::positive_roots;
-use crate::ctmdp::query::{SchedulerClass, Solution, check_error};
+use crate::ctmdp::kernel::process::Process;
+use crate::ctmdp::query::{Query, SchedulerClass, Solution, check_error};
 use crate::diagnostic::Result;
 
 /// Up to this many links read in all, uniformisation is quick enough, and its error is proven.
@@ -15,11 +16,17 @@ const MANY_JUMPS: f64 = 40.0;
 /// The numbers of jumps beyond which a process counts as stiff.
 const STIFF_JUMPS_WITHOUT_CHOICES: f64 = 5e5;
 const STIFF_JUMPS_WITH_CHOICES: f64 = 2e4;
+const FEW_ROWS: usize = 2000;
+/// Values get so many jumps to settle besides two for each state, if that reads no more links than this.
+const SETTLING_JUMPS: usize = 100;
+const SETTLING_WORK: usize = 20_000_000;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Method {
     /// For a process without choices.
     Uniformisation,
+    /// The same, but it gives up unless the values settle within this many jumps.
+    Settling { most_jumps: usize },
     /// For a process without choices. It gives up if the series does not converge.
     Chebyshev,
     /// For the timed scheduler. It gives up if the best options switch too often.
@@ -44,6 +51,12 @@ impl Method {
         let stiff_jumps =
             if has_choices { STIFF_JUMPS_WITH_CHOICES } else { STIFF_JUMPS_WITHOUT_CHOICES };
         let mut methods = Vec::new();
+        // A long chain of phases is hard for the other methods, but is soon run through.
+        let most_jumps = 2 * task.kernel.process.goal_row() + SETTLING_JUMPS;
+        let may_settle = !has_choices && jumps > 10.0 * most_jumps as f64 && jumps <= MAX_JUMPS;
+        if is_large && may_settle && most_jumps * task.kernel.work <= SETTLING_WORK {
+            methods.push(Method::Settling { most_jumps });
+        }
         if is_large && jumps > stiff_jumps && task.max_vectors >= IMPLICIT_VECTORS {
             // With more sweeps than this, uniformisation would be about as cheap.
             methods.push(Method::ImplicitEuler { max_sweeps: jumps.min(MAX_JUMPS) / 2.0 });
@@ -66,7 +79,8 @@ impl Method {
             task.check_jumps()?;
         }
         match self {
-            Method::Uniformisation => uniformisation::solve(task).map(Some),
+            Method::Uniformisation => uniformisation::solve(task, usize::MAX),
+            Method::Settling { most_jumps } => uniformisation::solve(task, most_jumps),
             Method::Chebyshev => chebyshev::solve(task),
             Method::TimedUniformisation => timed_uniformisation::solve(task, None),
             Method::RungeKutta => runge_kutta::solve(task).map(Some),
@@ -81,6 +95,13 @@ impl Method {
             }
         }
     }
+}
+
+/// Whether the implicit method will follow each switch of a choice by elimination. Lanes do not speed
+/// that up, and those that no run reaches would add switches of their own.
+pub(crate) fn is_small_and_stiff(process: &Process, query: Query<'_>) -> bool {
+    let jumps = process.rate * query.mission_times.iter().copied().fold(0.0, f64::max);
+    process.has_choices() && jumps > STIFF_JUMPS_WITH_CHOICES && process.row_count() < FEW_ROWS
 }
 
 /// Gives a solution for each start of the process, and within that for each cut set.

@@ -49,7 +49,10 @@ impl Unbounded {
         let tangible = (0..lts.state_count() as StateId)
             .filter(|&state| !lts.is_probabilistic(state))
             .collect();
-        Ok(Self::of_mdp(Mdp::of_lts(&lts), tangible).cancelled_by(&resources.progress))
+        // The other half of the memory is for the state space, and for a second chain.
+        let work =
+            WorkLimit::new(MAX_WORK, &resources.progress).within_memory(resources.max_bytes / 2);
+        Ok(Self { work, ..Self::of_mdp(Mdp::of_lts(&lts), tangible) })
     }
 
     fn of_mdp(mdp: Mdp, tangible: Vec<StateId>) -> Self {
@@ -57,6 +60,7 @@ impl Unbounded {
         Self { mdp, tangible, total_reward: TotalReward::default(), work }
     }
 
+    #[cfg(test)]
     fn cancelled_by(mut self, progress: &Progress) -> Self {
         self.work.progress = progress.clone();
         self

@@ -1,16 +1,17 @@
 //! The model-based probabilities of a dynamic tree's cut sets.
 //!
 //! Without choices, each is a first-passage integral over the modules that it touches. With choices,
-//! or if the tree is one module, the whole tree is explored for each. Symmetric cut sets share the work.
+//! or if the tree is one module, the whole tree is explored for each, or once for all if it has few
+//! histories. Symmetric cut sets share the work.
 
 use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::first_passage::{FirstPassage, Piece, following};
-use super::module::solve;
+use super::module::{labelled, solve};
 use super::modules::Modules;
-use crate::ctmdp::{Objective, Query, Series, Solution};
+use crate::ctmdp::{Histories, Objective, Query, Series, Solution};
 use crate::diagnostic::Result;
 use crate::engine::common::leading_cut_sets::{Cases, CutSetSolver, Solutions};
 use crate::engine::study::Study;
@@ -22,6 +23,8 @@ use crate::semantics::dynamic::{DftStepper, FaultTracking};
 const EXPLORATIONS: usize = 2;
 /// Each cut set counts for at least so many states, since it takes passes over the whole diagram.
 const STATES_FOR_EACH: usize = 100;
+/// The most pairs of a state and a history that are solved for all cut sets at once.
+const MOST_HISTORIES: usize = 50_000;
 
 /// A module, and its initial configuration with some faults wanted. Symmetric cut sets share it.
 type Start = (usize, Vec<u64>);
@@ -37,6 +40,8 @@ pub(super) struct TreeCutSets<'a> {
     /// The module of each fault that lies in one.
     module_of: FxHashMap<usize, usize>,
     series: FxHashMap<Start, Series>,
+    /// Once it has been tried, every history of the whole tree, if those are few.
+    histories: Option<Option<Histories>>,
     states_left: usize,
     solutions: Solutions,
 }
@@ -65,6 +70,7 @@ impl<'a> TreeCutSets<'a> {
             longest_time,
             module_of,
             series: FxHashMap::default(),
+            histories: None,
             states_left: EXPLORATIONS * modules.modest_resources().max_states,
             solutions: Solutions::new(),
         }
@@ -129,6 +135,29 @@ impl<'a> TreeCutSets<'a> {
         Some(solutions.into_iter().map(cases).collect())
     }
 
+    /// `None` while it is not worth trying, or if the tree has too many histories.
+    fn by_histories(&mut self, cut_sets: &[CutSet]) -> Option<Vec<Cases>> {
+        if self.first_passage.is_some() || self.solutions.len() < Self::FILLING_ROUND {
+            return None;
+        }
+        let Self { modules, query, .. } = *self;
+        let solve = || {
+            let (dft, mut resources) =
+                (&modules.whole_compiled().ok()?.dft, modules.modest_resources());
+            resources.max_states = resources.max_states.min(MOST_HISTORIES);
+            let lts = labelled(dft, &modules.faults(), &resources).ok()?;
+            Histories::new(&lts, query, MOST_HISTORIES, &resources.progress).ok()?
+        };
+        let histories = self.histories.get_or_insert_with(solve).as_ref()?;
+        let count = self.objectives.len();
+        Some(
+            cut_sets
+                .par_iter()
+                .map(|own| Cases::new(vec![histories.including(own); count]))
+                .collect(),
+        )
+    }
+
     fn as_one_module(&mut self, cut_sets: &[CutSet], query: Query<'_>) -> Result<Vec<Cases>> {
         let compiled = self.modules.whole_compiled()?;
         let resources = self.modules.modest_resources();
@@ -163,6 +192,10 @@ impl CutSetSolver for TreeCutSets<'_> {
     const ROUND: usize = 32;
 
     fn solve(&mut self, cut_sets: &[CutSet]) -> Result<bool> {
+        if let Some(cases) = self.by_histories(cut_sets) {
+            self.solutions.extend(cut_sets.iter().cloned().zip(cases));
+            return Ok(true);
+        }
         if self.states_left == 0 {
             return Ok(false);
         }

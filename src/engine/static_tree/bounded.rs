@@ -16,7 +16,7 @@ use crate::distribution::Probability;
 use crate::engine::common::classical::{ClassicalTree, Scores};
 use crate::engine::common::cut_set_lookup::CutSetLookup;
 use crate::engine::interface::{Evidence, Screening, Solved, SolvedHazard, TrialSolver};
-use crate::engine::options::Options;
+use crate::engine::options::{EngineChoice, Options};
 use crate::engine::study::{Study, product};
 use crate::importance::Measure;
 use crate::model::tree::{Connective, Tree};
@@ -43,6 +43,10 @@ const THRESHOLD_STEP: f64 = 30.0;
 const RATIO_TO_STOP: f64 = 1.1;
 /// Once it is below this, the current round ends too.
 const RATIO_TO_END_ROUND: f64 = 1.001;
+/// With bounds this close, an exact diagram is not worth a long attempt.
+const CLOSE_RATIO: f64 = 1.002;
+/// The cut sets of a simpler tree get one in so many parts of the budget.
+const CUT_SET_SHARE: usize = 16;
 /// Bounds this low are close whatever their ratio.
 const NEGLIGIBLE: f64 = 1e-15;
 const MOST_LISTED: usize = 1000;
@@ -55,11 +59,22 @@ struct BoundedHazard<'a> {
     logic: Logic,
 }
 
+/// The bounds at each time, if the cheap rounds bring them all close.
+pub(super) fn close_at_once(study: &Study<'_>, logic: &Logic) -> Option<Vec<Narrowing>> {
+    let close = |probabilities: &Vec<Probability>| {
+        let found = Narrowing::new(logic, probabilities, study.options, &ROUNDS[..1]);
+        (found.bounds[1] <= CLOSE_RATIO * found.bounds[0]).then_some(found)
+    };
+    study.probabilities.iter().map(close).collect()
+}
+
+/// `known` has the bounds at each time, if they are at hand.
 pub(super) fn solve<'a>(
     study: &'a Study<'a>,
     tree: &Tree,
     hazard: usize,
     logic: Logic,
+    known: Option<Vec<Narrowing>>,
     warnings: &mut Vec<Warning>,
 ) -> Result<Solved<'a>> {
     let progress = &study.options.resources.progress;
@@ -67,19 +82,27 @@ pub(super) fn solve<'a>(
     let message = format!(
         "`{name}` is too large for an exact diagram, so it gets bounds and leading cut sets only"
     );
-    warnings
-        .push(Warning::new(message).help("more memory may allow one").setting(Setting::MaxMemory));
+    let warning = match known {
+        Some(_) => {
+            Warning::new(message).help("the exact engine tries for longer").setting(Setting::Engine)
+        }
+        None => Warning::new(message).help("more memory may allow one").setting(Setting::MaxMemory),
+    };
+    warnings.extend((study.options.engine != EngineChoice::Bounds).then_some(warning));
+    let mut known = known.into_iter().flatten();
     let names: Vec<String> = study.model.faults.iter().map(|fault| fault.name.clone()).collect();
     let mut results = study.hazard_results(hazard, Method::Bounds, None);
     for at in 0..study.times.len() {
-        let Narrowing { bounds, relaxed, pruned } =
-            Narrowing::new(&logic, &study.probabilities[at], study.options);
+        let Narrowing { bounds, relaxed, pruned } = known.next().unwrap_or_else(|| {
+            Narrowing::new(&logic, &study.probabilities[at], study.options, &ROUNDS)
+        });
+        study.publish(hazard, at, bounds);
         progress.check_cancelled()?;
         progress.begin("finding cut sets");
-        let found = relaxed
-            .iter()
-            .chain(&pruned)
-            .flat_map(|diagram| leading(study, &logic, diagram, &study.factors[at]));
+        let found = relaxed.into_iter().chain(pruned).flat_map(|diagram| {
+            let diagram = diagram.with_budget(study.options.budget().divided_by(CUT_SET_SHARE));
+            leading(study, &logic, &diagram, &study.factors[at])
+        });
         let is_minimal =
             |set: &[usize]| set.len() <= MOST_EVENTS && is_minimal_cut_set(&logic, set);
         let chosen = study.chosen_among(is_minimal);
@@ -191,12 +214,12 @@ fn peak_bound(
     if highest == study.probabilities[at] {
         return None;
     }
-    let [_, upper] = Narrowing::new(logic, &highest, study.options).bounds;
+    let [_, upper] = Narrowing::new(logic, &highest, study.options, &ROUNDS).bounds;
     Some(upper)
 }
 
 /// The bounds so far, and the diagrams of the relaxed and the pruned tree that they came from.
-struct Narrowing {
+pub(super) struct Narrowing {
     bounds: [f64; 2],
     relaxed: Option<Diagram>,
     pruned: Option<Diagram>,
@@ -204,12 +227,17 @@ struct Narrowing {
 
 impl Narrowing {
     /// Tries both methods, each with more and more effort, until the bounds are close.
-    fn new(logic: &Logic, probabilities: &[Probability], options: &Options) -> Self {
+    fn new(
+        logic: &Logic,
+        probabilities: &[Probability],
+        options: &Options,
+        rounds: &[Divisors],
+    ) -> Self {
         let (budget, progress) = (options.budget(), &options.resources.progress);
         progress.begin("narrowing the bounds");
         let mut this = Self { bounds: [0.0, 1.0], relaxed: None, pruned: None };
         let mut threshold = FIRST_THRESHOLD;
-        for Divisors { relaxation, pruning } in ROUNDS {
+        for &Divisors { relaxation, pruning } in rounds {
             let (bounds, diagram) =
                 logic.formula.relaxed(logic.top, probabilities, budget.divided_by(relaxation));
             this.relaxed = diagram.or(this.relaxed.take());

@@ -31,12 +31,18 @@ pub(super) struct Diagrams<'a> {
 }
 
 impl Diagrams<'_> {
-    pub fn diagram(&self, logic: &Logic) -> Result<Arc<Diagram>> {
+    /// It may take one in so many parts of the budget to build.
+    pub fn diagram(&self, logic: &Logic, parts: usize) -> Result<Arc<Diagram>> {
         let budget = self.study.options.budget();
-        let build = || Ok(Diagram::new(&logic.formula, logic.top, budget.clone())?);
+        let build = || {
+            let diagram = Diagram::new(&logic.formula, logic.top, budget.divided_by(parts))?;
+            Ok(diagram.with_budget(budget.clone()))
+        };
         let Some(cache) = self.study.cache else { return build().map(Arc::new) };
         // Work on a diagram is cancelled through its budget, which must be this study's.
-        Ok(Arc::new(cache.get_or_build(self.key("diagram"), build)?.with_budget(budget)))
+        Ok(Arc::new(
+            cache.get_or_build(self.key("diagram"), build)?.as_ref().clone().with_budget(budget),
+        ))
     }
 
     pub fn family(&self, diagram: &Diagram) -> Result<Arc<Family>> {

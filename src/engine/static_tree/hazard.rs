@@ -17,11 +17,16 @@ use crate::engine::common::curves::{self, Grid};
 use crate::engine::common::cut_set_lookup::CutSetLookup;
 use crate::engine::common::leading_cut_sets::underflow;
 use crate::engine::interface::{Evidence, Screening, Solved, SolvedHazard, TrialSolver};
+use crate::engine::options::EngineChoice;
 use crate::engine::study::Study;
 use crate::importance::Measure;
 use crate::model::tree::Tree;
 use crate::results::Effect;
 use crate::results::{Curve, HazardResults, Method, MissionResults, PhaseResults, ROUNDING};
+
+/// Unless the user has set the memory, a diagram first gets one in so many parts of it. If that is
+/// too little, close bounds are tried before the rest is spent.
+const FIRST_ATTEMPT: usize = 4;
 
 struct ExactHazard<'a> {
     study: &'a Study<'a>,
@@ -48,35 +53,64 @@ pub(super) fn solve<'a>(
         add_new(warnings, [warning.help(help)]);
     }
     let diagrams = Diagrams { study, tree, hazard };
-    let diagram = diagrams.diagram(&logic);
-    progress.finish("Decision diagram", None);
-    progress.check_cancelled()?;
-    match diagram {
-        Ok(diagram) => exact(&diagrams, logic, diagram, warnings),
-        Err(too_large) if unquantified.is_some() || options.prime_implicants => Err(too_large),
-        Err(_) => bounded::solve(study, tree, hazard, logic, warnings),
+    let may_bound = unquantified.is_none()
+        && !options.prime_implicants
+        && options.engine != EngineChoice::Exact;
+    if may_bound && options.engine == EngineChoice::Bounds {
+        return bounded::solve(study, tree, hazard, logic, None, warnings);
     }
+    let is_brief = may_bound && !options.has_given_memory();
+    let mut diagram = diagrams.diagram(&logic, if is_brief { FIRST_ATTEMPT } else { 1 });
+    progress.finish("Decision diagram", None);
+    if is_brief && diagram.is_err() {
+        progress.check_cancelled()?;
+        if let Some(close) = bounded::close_at_once(study, &logic) {
+            return bounded::solve(study, tree, hazard, logic, Some(close), warnings);
+        }
+        progress.begin("building the diagram");
+        diagram = diagrams.diagram(&logic, 1);
+        progress.finish("Decision diagram", None);
+    }
+    progress.check_cancelled()?;
+    match diagram.and_then(|diagram| Ok((cut_sets(&diagrams, &logic, &diagram)?, diagram))) {
+        Ok((found, diagram)) => exact(&diagrams, logic, diagram, found, warnings),
+        Err(error) if !may_bound || progress.is_cancelled() => Err(error),
+        Err(_) => bounded::solve(study, tree, hazard, logic, None, warnings),
+    }
+}
+
+/// The measures that can be given, and the cut sets that they and the list need.
+struct Wanted {
+    measures: Vec<Measure>,
+    family: Option<Arc<Family>>,
+    cut_sets: CutSets,
+}
+
+fn cut_sets(diagrams: &Diagrams<'_>, logic: &Logic, diagram: &Diagram) -> Result<Wanted> {
+    let (study, options) = (diagrams.study, diagrams.study.options);
+    let is_quantified = logic.fault_without_probability(study.model).is_none();
+    let mut measures = options.measures.clone();
+    measures.retain(|&measure| is_quantified || measure == Measure::Structural);
+    options.resources.progress.begin("finding cut sets");
+    let needs_all = measures.iter().any(|&measure| needs_cut_sets(measure))
+        || options.max_order.is_none() && !options.prime_implicants;
+    let family = needs_all.then(|| diagrams.family(diagram)).transpose()?;
+    let cut_sets = CutSets::new(study, logic, diagram, family.as_ref())?;
+    options.resources.progress.finish("Minimal cut sets", None);
+    Ok(Wanted { measures, family, cut_sets })
 }
 
 fn exact<'a>(
     diagrams: &Diagrams<'a>,
     logic: Logic,
     diagram: Arc<Diagram>,
+    Wanted { measures, family, cut_sets }: Wanted,
     warnings: &mut Vec<Warning>,
 ) -> Result<Solved<'a>> {
     let Diagrams { study, tree, hazard } = *diagrams;
     let options = study.options;
     let progress = &options.resources.progress;
     let is_quantified = logic.fault_without_probability(study.model).is_none();
-    let mut measures = options.measures.clone();
-    measures.retain(|&measure| is_quantified || measure == Measure::Structural);
-
-    progress.begin("finding cut sets");
-    let needs_all = measures.iter().any(|&measure| needs_cut_sets(measure))
-        || options.max_order.is_none() && !options.prime_implicants;
-    let family = needs_all.then(|| diagrams.family(&diagram)).transpose()?;
-    let cut_sets = CutSets::new(study, &logic, &diagram, family.as_ref())?;
-    progress.finish("Minimal cut sets", None);
 
     let mut over_time = Vec::new();
     if is_quantified

@@ -9,6 +9,7 @@ use super::identifier::identifier;
 use super::xml::{DECLARATION, Xml};
 use crate::export::names::UniqueNames;
 use crate::importance::{Figure, Measure};
+use crate::model::ModelKind;
 use crate::results::{HazardResults, Method, MissionResults, Results};
 use crate::text::exact_number;
 
@@ -34,7 +35,10 @@ impl Results {
     fn information(&self, names: &WrittenNames) -> Xml {
         let first = self.hazards.first();
         let method = match first.map(|hazard| hazard.method) {
-            Some(Method::Uctmdp) => "Uniform Continuous-Time Markov Decision Process",
+            Some(Method::Sampling) => "Monte Carlo Simulation",
+            _ if self.kind != ModelKind::StaticTree => {
+                "Uniform Continuous-Time Markov Decision Process"
+            }
             _ => "Binary Decision Diagram",
         };
         let quantity = |name: &str, limits: &[(&'static str, Option<f64>)]| {
@@ -168,7 +172,9 @@ impl<'a> SumOfProducts<'a> {
         let cautions = [
             mission.probability_bounds.map(|[low, high]| format!("The probability lies from {low:e} to {high:e}.")),
             hazard.cut_set_count.as_ref().filter(|_| !hazard.counts(listed)).map(|all| format!("These are the first {listed} of {all} products.")),
-            (hazard.method == Method::Uctmdp).then(|| "Probabilities are model-based, not products; importance is that of the naive fault tree.".to_owned()),
+            mission.sampled.map(|own| format!("Random runs put it from {:e} to {:e}, at a confidence of {}.", own.interval[0], own.interval[1], own.confidence)),
+            hazard.complete_to_order.map(|order| format!("There may be products of more than {order} events.")),
+            (hazard.method == Method::Uctmdp || !hazard.techniques.is_empty()).then(|| "Probabilities are model-based, not products; importance is that of the naive fault tree.".to_owned()),
             mission.solver_error.map(|_| format!("The relative error is estimated at {:e}.", mission.relative_error)),
         ];
         let caution = cautions.into_iter().flatten().reduce(|all, next| all + " " + &next);

@@ -13,7 +13,7 @@ use crate::report::document::block::{Block, Medium};
 use crate::report::render::{csv, json};
 use crate::report::sections::outline;
 use crate::results::{
-    CutSetResults, HazardResults, Importance, MissionResults, Results, Stream, Uncertainty,
+    CutSetResults, HazardResults, Importance, MissionResults, Results, Sampled, Stream, Uncertainty,
 };
 use crate::text::exact_number;
 
@@ -93,6 +93,12 @@ impl Row {
     fn with_bounds(self, column: &str, bounds: Option<[f64; 2]>) -> Self {
         let Some([low, high]) = bounds else { return self };
         self.with(&format!("{column}_low"), low).with(&format!("{column}_high"), high)
+    }
+
+    fn with_sampled(self, sampled: Option<Sampled>) -> Self {
+        self.with("probability_estimate", sampled.map(|own| own.estimate))
+            .with_bounds("interval", sampled.map(|own| own.interval))
+            .with("confidence", sampled.map(|own| own.confidence))
     }
 }
 
@@ -210,6 +216,8 @@ fn hazard_row(name: &str, mission: &MissionResults) -> Row {
         .with("pfh", integrity.and_then(|integrity| integrity.pfh))
         .with_bounds("probability", mission.probability_bounds)
         .with_bounds("frequency", mission.frequency_bounds)
+        .with_bounds("best_case", mission.best_case_bounds)
+        .with_sampled(mission.sampled)
 }
 
 fn uncertainty_row(hazard: &str, spread: &Uncertainty) -> Row {
@@ -240,6 +248,9 @@ fn cut_set_row(cut_set: &CutSetResults, mission: &MissionResults) -> Row {
         .with("naive_rank", cut_set.naive_rank as f64)
         .with("barlow_proschan", cut_set.barlow_proschan)
         .with("relative_error", cut_set.relative_error.unwrap_or(mission.relative_error))
+        .with_bounds("probability", cut_set.probability_bounds)
+        .with_bounds("best_case", cut_set.best_case_bounds)
+        .with_sampled(cut_set.sampled)
 }
 
 fn importance_row(kind: &'static str, importance: &Importance) -> Row {

@@ -14,6 +14,8 @@ const DIGITS: usize = 6;
 const HOW_TO_READ: &str = "Each row changes one component or fault alone, all its rates and probabilities by one factor. \
     An end of a range puts the hazard's worst case on its limit, and is rounded inwards. The search looks at three factors \
     a decade, and closer at each peak and trough. A + marks where it stopped with the requirement still met.";
+const BOUNDED: &str = "Where a hazard is only bounded, its ranges rest on upper bounds. Every factor in them meets \
+    the requirement, but some outside them may too.";
 const FITTED: &str = "The ranges are approximate: they leave room for the error of the fits, as estimated at each end \
     against the true distributions.";
 
@@ -35,6 +37,9 @@ impl Reportable for Budgets {
         }
         blocks.push(Block::Heading(2, "How to read the figures".to_owned()));
         blocks.push(Block::Paragraph(HOW_TO_READ.to_owned()));
+        if self.hazards.iter().any(|hazard| hazard.value_bounds.is_some()) {
+            blocks.push(Block::Finding(BOUNDED.to_owned()));
+        }
         if !self.fits.is_empty() {
             blocks.push(Block::Finding(FITTED.to_owned()));
         }
@@ -94,7 +99,7 @@ impl Budgets {
         let times = enumerate(self.times.iter().map(|&time| exact_number(time)), "and");
         let when = if times.is_empty() { times } else { format!(" at {times} {}", self.time_unit) };
         let limit = numbers::short_exact(hazard.at_most);
-        let value = numbers::probability(hazard.value, 1e-4);
+        let value = numbers::exact_or_bounded(hazard.value, hazard.value_bounds, 1e-4);
         format!(
             "With the rates as given, the requirement of at most {limit}{per}{when} is {}: the figure is {value}{per}.",
             hazard.verdict

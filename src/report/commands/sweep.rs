@@ -6,14 +6,14 @@ use indexmap::IndexMap;
 
 use super::reportable::{Frame, Reportable};
 use crate::report::document::block::{Block, Medium};
-use crate::report::document::numbers::{self, at_time};
+use crate::report::document::numbers::at_time;
 use crate::report::document::picture::FileNames;
 use crate::report::document::table::{Column, Table};
 use crate::report::document::wording;
 use crate::report::plots;
 use crate::report::render::csv::{self, CsvRow};
 use crate::report::sections::{probabilities, verdicts};
-use crate::results::{Crossing, MissionResults, Sweep, SweepPoint};
+use crate::results::{Crossing, MissionResults, Sampled, Sweep, SweepPoint};
 use crate::text::{counted, enumerate};
 
 const MOST_CROSSINGS: usize = 20;
@@ -80,6 +80,10 @@ impl Reportable for Sweep {
             "probability_low",
             "probability_high",
         ]);
+        let hazards = self.points.iter().flat_map(|point| &point.hazards);
+        if hazards.flat_map(|hazard| &hazard.results).any(|mission| mission.sampled.is_some()) {
+            header.extend(["probability_estimate", "interval_low", "interval_high"]);
+        }
         let mut rows = Vec::new();
         for point in &self.points {
             for hazard in &point.hazards {
@@ -88,6 +92,8 @@ impl Reportable for Sweep {
                 }
             }
         }
+        // Only a sweep with sampled figures has their columns.
+        rows.iter_mut().for_each(|row| row.figures.truncate(header.len() - row.texts.len()));
         csv::write_table(&header, rows, out)
     }
 }
@@ -125,10 +131,8 @@ impl Sweep {
         let missions = || series.missions.iter().copied();
         let is_fitted = missions().any(|mission| mission.solver_error.is_some());
         let title = if is_fitted { "Approximate probability" } else { "Probability" };
-        let best_cases = missions().map(|mission| {
-            let shown = |value| numbers::probability(value, mission.shown_error());
-            mission.best_case.map(shown).unwrap_or_default()
-        });
+        let best_cases =
+            missions().map(|mission| probabilities::best_case_cell(mission).unwrap_or_default());
         let peaks = missions()
             .map(|mission| probabilities::peak_cell(mission, &self.time_unit).unwrap_or_default());
         let judgements = missions().map(|mission| verdicts::judgement(mission).unwrap_or_default());
@@ -169,16 +173,28 @@ fn csv_rows(point: &SweepPoint, hazard: &str, mission: &MissionResults) -> Vec<C
     let time = mission.time;
     let error = Some(mission.relative_error);
     let verdict = mission.requirement.as_ref().map(|requirement| requirement.verdict.to_string());
-    let (low, high) = mission.probability_bounds.map(|[low, high]| (low, high)).unzip();
+    let ranges = |bounds: Option<[f64; 2]>, sampled: Option<Sampled>| {
+        let ends = |range: Option<[f64; 2]>| [0, 1].map(|end| range.map(|range| range[end]));
+        let estimate = [sampled.map(|own| own.estimate)];
+        ends(bounds).into_iter().chain(estimate).chain(ends(sampled.map(|own| own.interval)))
+    };
+    let figures = [time, None, Some(mission.probability), mission.best_case, mission.naive, error];
     let mut rows = vec![CsvRow::new(
         texts("hazard", hazard, &verdict.unwrap_or_default()),
-        [time, None, Some(mission.probability), mission.best_case, mission.naive, error, low, high],
+        figures.into_iter().chain(ranges(mission.probability_bounds, mission.sampled)),
     )];
     for row in &mission.cut_sets {
-        let rank = Some(row.rank as f64);
+        let figures = [
+            time,
+            Some(row.rank as f64),
+            Some(row.probability),
+            row.best_case,
+            Some(row.naive),
+            error,
+        ];
         rows.push(CsvRow::new(
             texts("cut_set", &row.events.join(" & "), ""),
-            [time, rank, Some(row.probability), row.best_case, Some(row.naive), error, None, None],
+            figures.into_iter().chain(ranges(row.probability_bounds, row.sampled)),
         ));
     }
     rows

@@ -31,6 +31,9 @@ fn figure(lead: &str, probability: Option<f64>) -> Vec<String> {
 }
 
 fn figure_of_hazard(mission: &MissionResults) -> Vec<String> {
+    if let Some(sampled) = mission.sampled.filter(|_| !mission.random_choices) {
+        return figure("P about", Some(sampled.estimate));
+    }
     match mission.probability_bounds {
         Some([low, high]) => vec![format!("P: {}", numbers::figure(Figure::Bounds(low, high), 4))],
         None => figure(relation(mission), Some(mission.probability)),
@@ -244,8 +247,9 @@ impl GeneratedTree<'_> {
                 .filter(|(a, b)| stage.contains(a) && stage.contains(b));
             pairs.map(|(a, b)| format!("{a} before {b}")).collect::<Vec<_>>()
         };
+        let relation = if row.probability.is_nan() { "P about" } else { relation };
         let figures =
-            [figure(relation, Some(row.probability)), figure("naive", Some(row.naive))].concat();
+            [figure(relation, row.approximately()), figure("naive", Some(row.naive))].concat();
         let mut gate = node(&format!("Cut set {}", row.rank), None, figures, Symbol::PriorityAnd);
         if let [only] = &stages[..] {
             let orders = orders(only);

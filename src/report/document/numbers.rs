@@ -1,6 +1,7 @@
 //! Figures as people read them.
 
 use crate::importance::Figure;
+use crate::results::Sampled;
 use crate::text::{exact_number, round_down, round_up};
 
 /// Scientific notation with six significant digits, or with fewer if the error makes the rest meaningless.
@@ -23,6 +24,21 @@ pub(crate) fn exact_or_bounded(
         || probability(value, relative_error),
         |[low, high]| figure(Figure::Bounds(low, high), 5),
     )
+}
+
+/// The same, where random runs may have given an estimate too. That takes the place of the bounds.
+pub(crate) fn exact_bounded_or_sampled(
+    value: f64,
+    bounds: Option<[f64; 2]>,
+    estimate: Option<Sampled>,
+    relative_error: f64,
+) -> String {
+    estimate.map_or_else(|| exact_or_bounded(value, bounds, relative_error), sampled)
+}
+
+/// An estimate, with its confidence interval in brackets.
+pub(crate) fn sampled(Sampled { estimate, interval: [low, high], .. }: Sampled) -> String {
+    format!("about {} ({})", short(estimate, 3), figure(Figure::Bounds(low, high), 4))
 }
 
 /// A number with `digits` significant digits. It has an exponent only if it would need many zeros.

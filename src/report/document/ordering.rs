@@ -5,7 +5,7 @@ use crate::results::{Importance, Scenario};
 /// The rows by the model's own rank. Those without one come last.
 pub(crate) fn by_model_rank(rows: &[Importance]) -> Vec<&Importance> {
     let mut rows: Vec<&Importance> = rows.iter().collect();
-    rows.sort_by_key(|row| row.model_rank.unwrap_or(usize::MAX));
+    rows.sort_by_key(|row| (row.model_rank.unwrap_or(usize::MAX), row.place_in_tie));
     rows
 }
 

@@ -17,14 +17,18 @@ pub(crate) fn cut_set(events: &[String]) -> String {
 }
 
 /// A picture can be used without its report, so its title says if its figures rest on fitted
-/// distributions.
+/// distributions, bounds or random runs.
 pub(crate) fn picture_title<'a>(
     hazard: &str,
     missions: impl IntoIterator<Item = &'a MissionResults>,
     subject: &str,
 ) -> String {
-    let is_fitted = missions.into_iter().any(|mission| mission.solver_error.is_some());
-    format!("{hazard}{}: {subject}", if is_fitted { " (approximate)" } else { "" })
+    let is_approximate = missions.into_iter().any(|mission| {
+        let mut rows = mission.cut_sets.iter();
+        mission.solver_error.is_some()
+            || rows.any(|row| row.probability_bounds.is_some() || row.sampled.is_some())
+    });
+    format!("{hazard}{}: {subject}", if is_approximate { " (approximate)" } else { "" })
 }
 
 /// Says so if a table of the model has more rows than a report shows.

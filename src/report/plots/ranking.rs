@@ -33,7 +33,7 @@ pub(crate) fn ranking(
 ) -> Option<Picture> {
     let rows = &mission.cut_sets[..mission.cut_sets.len().min(MOST_ROWS)];
     let when = at_time(mission.time, unit);
-    if rows.is_empty() || rows.iter().any(|row| row.probability.is_nan()) {
+    if rows.is_empty() || rows.iter().any(|row| row.approximately().is_none()) {
         return None;
     }
     if !is_model_based(kind) {
@@ -76,7 +76,11 @@ pub(crate) fn ranking(
             stroke.draw(area, ends.clone())?;
             ends.into_iter()
                 .try_for_each(|end| area.draw(&Circle::new(end, 4, stroke.colour.filled())))?;
-            let [naive, by_model] = [row.naive, row.probability].map(|figure| short(figure, 4));
+            let naive = short(row.naive, 4);
+            let by_model = match row.approximately().filter(|_| row.probability.is_nan()) {
+                Some(rough) => format!("~{}", short(rough, 2)),
+                None => short(row.probability, 4),
+            };
             STRONG.centred().draw(
                 area,
                 &[row.naive_rank.to_string()],

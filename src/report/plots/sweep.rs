@@ -26,7 +26,7 @@ pub(crate) struct SweepSeries<'a> {
 }
 
 fn figure(mission: &MissionResults, events: &[String]) -> Option<f64> {
-    mission.cut_sets.iter().find(|row| row.events == events).map(|row| row.probability)
+    mission.cut_sets.iter().find(|row| row.events == events).and_then(|row| row.approximately())
 }
 
 /// The x coordinate of each point, and the caption of that axis. If a single parameter varies, and

@@ -37,8 +37,9 @@ pub(super) fn rate_sensitivity(hazard: &HazardResults, unit: &str) -> Vec<Block>
 pub(super) fn blocks(results: &Results, hazard: &HazardResults) -> Vec<Block> {
     let all_clear = "The naive analysis would not have misled: it comes within 2 % of the hazard, and \
         ranks the listed cut sets alike.";
-    let naive =
-        misleading(results, hazard).or(hazard.longest().naive.map(|_| all_clear.to_owned()));
+    let is_exact = hazard.results.iter().all(|mission| !mission.probability.is_nan());
+    let all_clear = hazard.longest().naive.filter(|_| is_exact).map(|_| all_clear.to_owned());
+    let naive = misleading(results, hazard).or(all_clear);
     let sentences =
         [single_points::summary(hazard), improvement(hazard, &results.time_unit), naive];
     sentences.into_iter().flatten().map(Block::Finding).collect()
@@ -109,10 +110,17 @@ fn off_by(
     other: impl Fn(&MissionResults) -> Option<f64>,
     unit: &str,
 ) -> Option<String> {
-    let ratios = hazard
-        .results
-        .iter()
-        .filter_map(|mission| Some((mission, other(mission)? / mission.probability)));
+    // Of a range, the end counts that is nearest to the approximation.
+    let nearest = |mission: &MissionResults, figure: f64| {
+        let sampled = mission.sampled.filter(|_| !mission.random_choices).map(|own| own.interval);
+        sampled
+            .or(mission.probability_bounds)
+            .map_or(mission.probability, |[low, high]| figure.min(high).max(low))
+    };
+    let ratios = hazard.results.iter().filter_map(|mission| {
+        let figure = other(mission)?;
+        Some((mission, figure / nearest(mission, figure))).filter(|(_, ratio)| !ratio.is_nan())
+    });
     let flips = |mission: &MissionResults| {
         let limit = mission.requirement.as_ref()?;
         let other = other(mission)?;
@@ -140,8 +148,9 @@ fn off_by(
         ..0.5 => format!(" by a factor of {}", short(1.0 / ratio, 3)),
         _ => format!(" by {}", percent((ratio - 1.0).abs())),
     };
+    let or_more = if mission.probability.is_nan() && !size.is_empty() { " or more" } else { "" };
     Some(format!(
-        "{analysed} gives {}{}: it {} the hazard{size}{}.",
+        "{analysed} gives {}{}: it {} the hazard{size}{or_more}{}.",
         numbers::probability(other(mission)?, 1e-3),
         at_time(mission.time, unit),
         if ratio > 1.0 { "overstates" } else { "understates" },

@@ -25,6 +25,17 @@ pub(super) fn count_by_order(hazard: &HazardResults, kind: ModelKind) -> String 
         by_order.iter().enumerate().filter(|(_, count)| count.to_u64() != Some(0)).collect();
     let total =
         counted(count, if hazard.prime_implicants { "prime implicant" } else { "minimal cut set" });
+    if let Some(order) =
+        hazard.complete_to_order.filter(|&own| hazard.max_order.is_none_or(|most| own < most))
+    {
+        let counts =
+            enumerate(orders.iter().map(|(order, n)| format!("{n} of order {order}")), "and");
+        let counts = if counts.is_empty() { counts } else { format!(": {counts}") };
+        return format!(
+            "{total} of up to {}{counts}. There may be larger ones.",
+            counted(order, "fault")
+        );
+    }
     let sentence = match orders[..] {
         [] if hazard.max_order.is_some() => {
             "There is no cut set within the limit on order.".to_owned()
@@ -62,10 +73,31 @@ pub(super) fn table(mission: &MissionResults, kind: ModelKind, with_ratio: bool)
     let shown = |value: f64| numbers::probability(value, mission.shown_error());
     let rank = Column::figures("Rank", rows().map(|row| row.rank));
     let names = Column::text("Cut set", rows().map(|row| wording::cut_set(&row.events)));
-    let probability =
-        |title: &str| Column::numbers(title, rows().map(|row| row.probability), shown);
+    let error = mission.shown_error();
+    let probability = |title: &str| {
+        let cell = |row: &CutSetResults| {
+            numbers::exact_bounded_or_sampled(
+                row.probability,
+                row.probability_bounds,
+                row.sampled,
+                error,
+            )
+        };
+        Column::figures(title, rows().map(cell)).with_exact(rows().map(|row| row.probability))
+    };
+    let best_cases = rows().filter_map(|row| {
+        Some(numbers::exact_or_bounded(row.best_case?, row.best_case_bounds, error))
+    });
+    let ratio = |row: &CutSetResults| match (row.ratio, row.approximately()) {
+        (Some(ratio), _) => numbers::short(ratio, 3),
+        (None, Some(figure)) if row.naive > 0.0 => {
+            format!("~{}", numbers::short(figure / row.naive, 2))
+        }
+        _ => "n/a".to_owned(),
+    };
+    let are_exact = rows().all(|row| !row.probability.is_nan());
     let ratios = rows()
-        .filter(|_| with_ratio && mission.probability > 0.0)
+        .filter(|_| with_ratio && are_exact && mission.probability > 0.0)
         .map(|row| row.probability / mission.probability);
     let to_hazard = Column::numbers("Ratio to hazard", ratios, |ratio| numbers::short(ratio, 3));
     if !is_model_based(kind) {
@@ -92,16 +124,11 @@ pub(super) fn table(mission: &MissionResults, kind: ModelKind, with_ratio: bool)
                 .filter_map(|row| row.relative_error)
                 .map(|error| if error.is_finite() { percent(error) } else { "unknown".to_owned() }),
         ),
-        Column::numbers("Best case", rows().filter_map(|row| row.best_case), shown),
+        Column::figures("Best case", best_cases).with_exact(rows().filter_map(|row| row.best_case)),
         to_hazard,
         Column::numbers("Naive", rows().map(|row| row.naive), shown),
-        Column::numbers(
-            if with_ratio { "Ratio to naive" } else { "Ratio" },
-            rows().map(|row| row.ratio.unwrap_or(f64::NAN)),
-            |ratio| {
-                if ratio.is_nan() { "n/a".to_owned() } else { numbers::short(ratio, 3) }
-            },
-        ),
+        Column::figures(if with_ratio { "Ratio to naive" } else { "Ratio" }, rows().map(ratio))
+            .with_exact(rows().map(|row| row.ratio.unwrap_or(f64::NAN))),
         Column::figures("Naive rank", rows().map(|row| row.naive_rank)),
     ])
 }
@@ -146,6 +173,9 @@ pub(super) fn title(
 ) -> String {
     let which = match &hazard.cut_set_count {
         _ if hazard.counts(listed) => String::new(),
+        Some(count) if hazard.has_chosen_cut_sets => {
+            format!(": {listed} of {count}, ranked among themselves")
+        }
         Some(count) => format!(": the first {listed} of {count}"),
         None => format!(": the {listed} most probable that were found"),
     };
@@ -196,17 +226,25 @@ pub(super) fn disagreement(mission: &MissionResults) -> Option<String> {
         let factor = 1000 * row.rank.max(row.naive_rank) / row.rank.min(row.naive_rank).max(1);
         (Reverse(factor), row.naive_rank)
     };
-    let moved =
-        mission.cut_sets.iter().filter(|row| row.rank != row.naive_rank).min_by_key(shift)?;
+    // Where bounds leave a tie, the true place may be any in it, or behind the end of the list.
+    let is_moved = |row: &&CutSetResults| {
+        let next_rank =
+            mission.cut_sets.iter().map(|other| other.rank).find(|&rank| rank > row.rank);
+        let last = if row.probability.is_nan() {
+            next_rank.map_or(usize::MAX, |next| next - 1)
+        } else {
+            row.rank
+        };
+        !(row.rank..=last).contains(&row.naive_rank)
+    };
+    let moved = mission.cut_sets.iter().filter(is_moved).min_by_key(shift)?;
     let placed = |row: &CutSetResults| {
         let by_model = ordinal(row.rank);
         let naive = ordinal(row.naive_rank);
         format!("{{{}}} {by_model} instead of {naive}", wording::cut_set(&row.events))
     };
-    let first = mission
-        .cut_sets
-        .first()
-        .filter(|first| first.naive_rank != 1 && first.events != moved.events);
+    let first =
+        mission.cut_sets.first().filter(|first| is_moved(first) && first.events != moved.events);
     Some(format!(
         "The two rankings differ: unlike the naive product, the model puts {}.",
         enumerate(first.into_iter().chain([moved]).map(placed), "and")

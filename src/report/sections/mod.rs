@@ -8,6 +8,7 @@ mod distributions;
 mod failure_effects;
 mod fits;
 mod importance;
+mod methods;
 mod notes;
 pub(super) mod outline;
 pub(super) mod probabilities;

@@ -1,5 +1,6 @@
 //! The notes under "How to read the figures".
 
+use super::methods;
 use crate::report::document::wording::is_model_based;
 use crate::results::{HazardResults, Method, MissionResults, Results, Scheduler};
 
@@ -34,6 +35,10 @@ fn model_based_notes(
         (_, Some(_)) => {
             "The model leaves choices open. Each figure is its own worst case over them, and each best case its own minimum."
         }
+        _ if mission.random_choices => "The model leaves choices open.",
+        _ if hazard.method != Method::Uctmdp => {
+            "No open choice was met, so there is no separate best case."
+        }
         _ => "The model leaves no choice open, so there is no separate best case.",
     };
     let elasticity =
@@ -55,9 +60,13 @@ fn model_based_notes(
             .to_owned(),
         ];
     notes.extend(elasticity);
-    notes.push(format!(
-        "{choices} Each probability has a relative error of at most {error:e}{proviso}{source}."
-    ));
+    notes.push(match hazard.method {
+        Method::Uctmdp => format!(
+            "{choices} Each probability has a relative error of at most {error:e}{proviso}{source}."
+        ),
+        _ => choices.to_owned(),
+    });
+    notes.extend(methods::notes(hazard));
     if mission.uncertainty.is_some() {
         let case = if mission.best_case.is_some() { "worst-case" } else { "model-based" };
         notes.push(format!(

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 
 use super::importance::Ranking;
+use super::methods;
 use super::{
     advice, cut_sets, disagreements, failure_effects, fits, notes, probabilities, record,
     safety_integrity, scenarios, single_points, statechart, summary, uncertainty, verdicts,
@@ -140,6 +141,7 @@ impl Outline<'_> {
             self.add(verdicts::verdict(mission, unit).map(Block::Finding));
             self.add(probabilities::fleet(mission, unit).map(Block::Finding));
         }
+        self.add(methods::sentence(hazard).map(Block::Paragraph));
         self.add(fits::approximation(hazard, unit).map(Block::Finding));
         self.add(hazard.description.clone().map(Block::Paragraph));
         self.add([Block::Paragraph(cut_sets::count_by_order(hazard, self.results.kind))]);

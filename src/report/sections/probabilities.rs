@@ -21,26 +21,52 @@ pub(crate) fn answer(hazard: &HazardResults, unit: &str) -> Table {
     let title = match (&hazard.initiating_event, hazard.method) {
         (Some(_), Method::Bounds) => "Conditional probability (bounds)",
         (Some(_), _) => "Conditional probability",
-        (_, Method::Bounds) => "Probability (bounds)",
+        (_, Method::Bounds | Method::Sampling) if has_choices => "Worst case (bounds)",
+        (_, Method::Bounds | Method::Sampling) => "Probability (bounds)",
         _ if is_fitted && has_choices => "Approximate probability (worst case)",
         _ if is_fitted => "Approximate probability",
         _ if has_choices => "Probability (worst case)",
         _ => "Probability",
     };
+    let has_more_than_samples =
+        missions().any(|m| m.sampled.is_none() || m.probability_bounds.is_some());
+    let of_samples =
+        if missions().any(|m| m.random_choices) { "Sampled, no worst case" } else { "Sampled" };
     Table::new([
         table::times(missions().map(|mission| mission.time), unit),
-        Column::figures(title, missions().map(probability_cell))
+        Column::figures(title, missions().filter(|_| has_more_than_samples).map(unsampled_cell))
             .with_exact(missions().map(|m| m.probability)),
+        Column::figures(
+            of_samples,
+            missions().map(|m| m.sampled.map(numbers::sampled).unwrap_or_default()),
+        )
+        .unless_empty(),
         Column::figures("Frequency", missions().filter_map(frequency_cell))
             .with_exact(missions().filter_map(|m| m.frequency)),
-        column("Best case", |m| m.best_case),
+        Column::figures("Best case", missions().filter_map(best_case_cell))
+            .with_exact(missions().filter_map(|m| m.best_case)),
         column("Naive fault tree", |m| m.naive),
         column("Rare-event sum", |m| m.rare_event),
         column("Min-cut upper bound", |m| m.min_cut_upper_bound),
     ])
 }
 
+pub(crate) fn best_case_cell(mission: &MissionResults) -> Option<String> {
+    Some(numbers::exact_or_bounded(
+        mission.best_case?,
+        mission.best_case_bounds,
+        mission.shown_error(),
+    ))
+}
+
 pub(crate) fn probability_cell(mission: &MissionResults) -> String {
+    // Runs that choose at random give no worst case, so bounds say more.
+    let sampled =
+        mission.sampled.filter(|_| !mission.random_choices || mission.probability_bounds.is_none());
+    sampled.map_or_else(|| unsampled_cell(mission), numbers::sampled)
+}
+
+fn unsampled_cell(mission: &MissionResults) -> String {
     numbers::exact_or_bounded(
         mission.probability,
         mission.probability_bounds,

@@ -86,11 +86,16 @@ fn methods(results: &Results) -> Table {
     let rows = || results.missions();
     let method = |hazard: &HazardResults| match (hazard.method, results.scheduler) {
         (Method::Bdd, _) => "binary decision diagram",
+        (Method::Sampling, _) => "random runs",
+        (Method::Bounds, _) if is_model_based(results.kind) => {
+            "bounds on a uniform CTMDP, timed scheduler"
+        }
         (Method::Bounds, _) => "decision diagrams of simpler trees",
         (_, Scheduler::Step) => "uniform CTMDP, step scheduler",
         _ => "uniform CTMDP, timed scheduler",
     };
     let error = |mission: &MissionResults| match (mission.relative_error, mission.solver_error) {
+        _ if mission.sampled.is_some() => "the confidence interval given".to_owned(),
         _ if mission.probability_bounds.is_some() => "the bounds given".to_owned(),
         _ if mission.probability.is_nan() => "no figure".to_owned(),
         (f64::INFINITY, _) => "unknown".to_owned(),

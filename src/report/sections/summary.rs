@@ -36,6 +36,15 @@ pub(super) fn blocks(results: &Results, leading: &[usize]) -> Vec<Block> {
         cautions
             .push("A range bounds a probability that is too costly to find exactly.".to_owned());
     }
+    if missions().any(|mission| mission.sampled.is_some()) {
+        cautions.push(
+            "A figure with an interval in brackets is an estimate from random runs.".to_owned(),
+        );
+    }
+    if missions().any(|mission| mission.random_choices) {
+        cautions
+            .push("Those runs made open choices at random, so they give no worst case.".to_owned());
+    }
     if !results.warnings.is_empty() {
         cautions.push(format!(
             "The record at the end lists {}.",
@@ -107,7 +116,8 @@ pub(super) fn leading(results: &Results) -> Vec<usize> {
     let likelihood = |at: usize| {
         let mission = results.hazards[at].longest();
         // `max` turns a missing figure into 0.
-        mission.frequency.unwrap_or(mission.probability).max(0.0)
+        let least = mission.sampled.map(|own| own.interval).or(mission.probability_bounds);
+        mission.frequency.unwrap_or(least.map_or(mission.probability, |[low, _]| low)).max(0.0)
     };
     let mut hazards: Vec<usize> = (0..results.hazards.len()).collect();
     hazards

@@ -26,6 +26,10 @@ pub(crate) fn verdict(mission: &MissionResults, unit: &str) -> Option<String> {
     let is_open = *verdict == Verdict::TooCloseToCall && !is_met;
     let reason = if is_open && mission.peak_bound.is_some() {
         ": the peak within the mission could not be bounded below the limit".to_owned()
+    } else if requirement.rests_on_sampling && is_open && mission.random_choices {
+        ": random runs give no worst case".to_owned()
+    } else if requirement.rests_on_sampling {
+        " by the confidence interval above, which is no guarantee".to_owned()
     } else if mission.probability_bounds.is_some() {
         " by the bounds above".to_owned()
     } else if value.is_nan() {
@@ -59,7 +63,9 @@ pub(crate) fn verdict(mission: &MissionResults, unit: &str) -> Option<String> {
 /// The verdict in a few words.
 pub(crate) fn judgement(mission: &MissionResults) -> Option<String> {
     let requirement = mission.requirement.as_ref()?;
-    let has_no_figure = mission.probability.is_nan() && mission.probability_bounds.is_none();
+    let has_no_figure = mission.probability.is_nan()
+        && mission.probability_bounds.is_none()
+        && (mission.sampled.is_none() || mission.random_choices);
     let is_unknown = has_no_figure || mission.relative_error.is_infinite();
     Some(match requirement.verdict {
         _ if requirement.is_met_at_first_only => "met only in a first mission".to_owned(),

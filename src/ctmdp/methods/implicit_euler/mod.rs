@@ -7,12 +7,16 @@
 //! Every value is controlled relative to its own size. The error is estimated from the
 //! extrapolation, and is not a bound.
 //!
+//! Where the options switch in quick succession, the intervals become very short. Timed
+//! uniformisation covers those stretches.
+//!
 //! Throughout, `None` means that the allowance of work is used up, or that the work was cancelled.
 
 mod policy_iteration;
 mod resolvent;
 
 use super::task::{IMPLICIT_VECTORS, RootValues, Task};
+use super::timed_uniformisation::{self, Stretch};
 use crate::ctmdp::kernel::state_elimination::{MAX_WORK, WorkLimit};
 use crate::ctmdp::kernel::vector::Vector;
 use resolvent::{Allowance, Resolvent};
@@ -35,6 +39,11 @@ const MIN_TOLERANCE: f64 = 2e-12;
 const CURVE_TOLERANCE: f64 = 1e-3;
 /// The floor is this share of the smallest figure.
 const FLOOR_SHARE: f64 = 0.01;
+/// In a mission of more jumps than the first number, an interval of fewer than the second costs
+/// more than uniformisation. That then takes over for the third.
+const MIXED_FROM: f64 = 2e4;
+const SHORTEST_INTERVAL: f64 = 300.0;
+const STRETCH: f64 = 1000.0;
 
 /// The values at the end of an interval, and their estimated relative error.
 struct Advanced {
@@ -112,6 +121,7 @@ impl<'a> EulerIntegrator<'a> {
         task.kernel.settle(&mut values);
         (0..task.horizons.len()).for_each(|time| self.record(&values, time, &mut results));
         let (mut attempt, mut growth) = (1.0f64, GROWTH);
+        let mut mixes = task.kernel.process.has_choices() && end > MIXED_FROM;
         for _ in 0..MOST_INTERVALS {
             let Some(next) =
                 task.missions().iter().copied().filter(|&jumps| jumps > done).reduce(f64::min)
@@ -124,6 +134,17 @@ impl<'a> EulerIntegrator<'a> {
                     is_estimate: true,
                 });
             };
+            if mixes && attempt < SHORTEST_INTERVAL {
+                let until = next.min(done + STRETCH);
+                match self.uniformise(&values, [done, until], tolerance, &mut results) {
+                    Some(later) => {
+                        (values, done, error) = (later.values, until, error + later.error);
+                        attempt = STRETCH;
+                    }
+                    None => mixes = false,
+                }
+                continue;
+            }
             let (length, until) =
                 if done + attempt < next { (attempt, done + attempt) } else { (next - done, next) };
             let Attempt::Accepted(later) = self.interval(&values, length, tolerance)? else {
@@ -151,6 +172,33 @@ impl<'a> EulerIntegrator<'a> {
             task.meter.reach(done.ln_1p() / end.ln_1p());
         }
         None
+    }
+
+    /// Advances over a span by timed uniformisation, and records the horizons within it. `None` if
+    /// that method gives up.
+    fn uniformise(
+        &mut self,
+        values: &Vector,
+        [from, until]: [f64; 2],
+        tolerance: f64,
+        results: &mut [Vec<f64>],
+    ) -> Option<Advanced> {
+        let task = self.task;
+        self.allowance.sweeps = self.allowance.sweeps.checked_sub((until - from) as usize)?;
+        let is_within = |&time: &usize| from < task.horizons[time] && task.horizons[time] <= until;
+        let times: Vec<usize> = (0..task.horizons.len()).filter(is_within).collect();
+        let ends = times.iter().map(|&time| task.horizons[time]).chain([until]);
+        let horizons: &[f64] = &Vec::from_iter(ends.map(|jumps| jumps - from));
+        let stretch =
+            Stretch { horizons, precision: tolerance, floor: self.floor, is_whole_mission: false };
+        let mut values = values.clone();
+        let found = timed_uniformisation::advance(task, stretch, &mut values, None).ok()??;
+        for (result, own) in results.iter_mut().zip(found.values) {
+            times.iter().zip(own).for_each(|(&time, value)| result[time] = value);
+        }
+        task.kernel.decide(task.objective, &mut values);
+        task.kernel.settle(&mut values);
+        Some(Advanced { values, error: found.relative_error })
     }
 
     fn record(&self, values: &Vector, time: usize, results: &mut [Vec<f64>]) {

@@ -40,33 +40,51 @@ pub(crate) type Observer<'a> = &'a mut dyn FnMut(f64, &[f64], Tolerance);
 
 /// Gives `None` if the iterates of an interval do not fit the memory, or if the options switch too
 /// often. With an observer, for which no other method will do, it goes on however slow it is.
-pub(crate) fn solve(
+pub(crate) fn solve(task: &Task<'_>, observer: Option<Observer<'_>>) -> Result<Option<RootValues>> {
+    let Task { ref horizons, precision, floor, .. } = *task;
+    let whole = Stretch { horizons, precision, floor, is_whole_mission: true };
+    advance(task, whole, &mut task.start(), observer)
+}
+
+/// Some of the time of a task.
+#[derive(Clone, Copy)]
+pub(super) struct Stretch<'a> {
+    /// In expected jumps from its start. It ends at the last of them.
+    pub horizons: &'a [f64],
+    pub precision: f64,
+    pub floor: f64,
+    pub is_whole_mission: bool,
+}
+
+/// Like [`solve`], from some values. Unless it is the whole mission, they become those at its end.
+pub(super) fn advance(
     task: &Task<'_>,
+    stretch: Stretch<'_>,
+    values: &mut [f64],
     mut observer: Option<Observer<'_>>,
 ) -> Result<Option<RootValues>> {
     let kernel = &task.kernel;
     let size = kernel.size();
-    let end = task.longest();
+    let end = stretch.horizons.iter().copied().fold(0.0, f64::max);
     let per_jump = kernel.process.decisions_per_jump();
     let nested = kernel.process.nesting;
     // The first choice of a run, and each switch of inputs, comes without a jump.
     let per_interval = if kernel.process.has_stops() { nested } else { 0.0 };
     // The precision is divided among the decisions that a run is expected to meet.
     let decisions = nested + per_jump * end + per_interval * EXPECTED_INTERVALS;
-    let relative = (task.precision / (8.0 * decisions)).max(MIN_TOLERANCE * nested);
-    let tail_share = (relative * 1e-3).min(task.precision / (4.0 * MAX_INTERVALS as f64));
+    let relative = (stretch.precision / (8.0 * decisions)).max(MIN_TOLERANCE * nested);
+    let tail_share = (relative * 1e-3).min(stretch.precision / (4.0 * MAX_INTERVALS as f64));
     // The iterates of an interval should stay in the cache.
     let longest = ((CACHED_VALUES / size) as f64).clamp(8.0, 8192.0);
 
-    let max_overhead = MAX_OVERHEAD * (1e-6 / task.precision).powf(0.4).max(1.0);
+    let max_overhead = MAX_OVERHEAD * (1e-6 / stretch.precision).powf(0.4).max(1.0);
     let least_spent = LEAST_WORK / kernel.work as f64;
     let mut spent = 0;
 
     let regret = Regret::new(kernel, task.objective);
     let mut policy = Policy::new(kernel, task.objective, relative);
-    let mut results = vec![vec![f64::NAN; task.horizons.len()]; task.roots.len()];
-    let mut pending_times: Vec<usize> = (0..task.horizons.len()).collect();
-    let mut values = task.start();
+    let mut results = vec![vec![f64::NAN; stretch.horizons.len()]; task.roots.len()];
+    let mut pending_times: Vec<usize> = (0..stretch.horizons.len()).collect();
     let mut iterates = zeros(0);
     let mut done = 0.0;
     let mut attempt = SHORTEST_ATTEMPT;
@@ -75,7 +93,7 @@ pub(crate) fn solve(
         task.progress.check_cancelled()?;
         // Where values only grow with time, those reached so far are a floor for the results.
         let reached = task.roots.iter().map(|&root| values[root]).fold(1.0, f64::min);
-        let floor = if task.is_rising() { reached.max(task.floor) } else { task.floor };
+        let floor = if task.is_rising() { reached.max(stretch.floor) } else { stretch.floor };
         let tail = tail_share * floor;
         attempt = attempt.min(end - done);
         let iterates_for = |attempt: f64| Poisson::new(attempt, tail).counts().end + 1;
@@ -94,13 +112,13 @@ pub(crate) fn solve(
             iterates = zeros(count * size);
         }
         let iterates = &mut iterates[..count * size];
-        policy.iterate(&values, iterates);
+        policy.iterate(values, iterates);
         let interval = regret.safe_interval(iterates, attempt, Tolerance { relative, floor });
 
         let is_last = interval.length == end - done;
         // Each horizon that lies in this interval is read off from the same iterates.
         pending_times.retain(|&time| {
-            let left = task.horizons[time] - done;
+            let left = stretch.horizons[time] - done;
             if left > interval.length && !is_last {
                 return true;
             }
@@ -116,7 +134,7 @@ pub(crate) fn solve(
             error += 2.0 * relative * (per_jump * interval.length + per_interval);
         }
         // Sets `values` to those after `length` expected jumps under the policy.
-        let advance = |length: f64, values: &mut [f64]| {
+        let move_on = |length: f64, values: &mut [f64]| {
             values.fill(0.0);
             for (k, weight) in Poisson::new(length, tail).iter() {
                 kernel.accumulate(weight, &iterates[k * size..][..size], values);
@@ -124,8 +142,11 @@ pub(crate) fn solve(
             kernel.set_goal(values, 1.0);
         };
         if let Some(observer) = &mut observer {
-            advance(interval.length / 2.0, &mut values);
-            observer(done, &values, Tolerance { relative, floor });
+            move_on(interval.length / 2.0, values);
+            observer(done, values, Tolerance { relative, floor });
+        }
+        if !is_last || !stretch.is_whole_mission {
+            move_on(interval.length, values);
         }
         if is_last {
             return Ok(Some(RootValues {
@@ -134,9 +155,10 @@ pub(crate) fn solve(
                 is_estimate: false,
             }));
         }
-        advance(interval.length, &mut values);
         done = (done + interval.length).min(end);
-        task.meter.reach(done / end);
+        if stretch.is_whole_mission {
+            task.meter.reach(done / end);
+        }
         attempt = (3.0 * interval.length).max(attempt / 2.0).clamp(SHORTEST_ATTEMPT, longest);
     }
     Ok(None)

@@ -67,7 +67,7 @@ impl std::iter::Sum for Integral {
 impl FirstPassage {
     /// Its panels end at each of `ends`, the last of which is the mission time.
     pub fn new(modules: &Arc<Modules>, ends: &[f64], progress: &Progress) -> Result<Self> {
-        let total_rate: f64 = modules.modules.iter().map(|module| module.chain(&[]).rate).sum();
+        let total_rate: f64 = modules.modules.iter().map(|module| module.chain(&[]).rate()).sum();
         let end = ends.iter().copied().fold(0.0, f64::max);
         let widening = std::iter::successors(Some(WIDENING / total_rate), |at| Some(at * WIDENING));
         let mut breaks = Vec::from_iter(widening.take_while(|&at| at < end / 2.0));

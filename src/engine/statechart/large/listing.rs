@@ -285,7 +285,7 @@ impl OrbitSolver for Truncations<'_, '_> {
     fn finally(&mut self, orbits: &[Orbit], floor: f64) -> Result<Vec<Brackets>> {
         let Lister { study, reduced, limit, .. } = *self.lister;
         let aim = match reduced.is_exact() {
-            true => Aim { floor, ..Aim::of_options(study.options, limit) },
+            true => Aim { floor, fallback_width: 0.0, ..Aim::of_options(study.options, limit) },
             // Where the hazard itself has missed the gap, larger truncations would hardly help.
             false if reduced.width() > study.options.gap => Aim { floor, ..self.rough_aim() },
             false => Aim { floor, limit, ..self.rough_aim() },

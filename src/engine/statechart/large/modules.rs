@@ -123,12 +123,13 @@ impl Modules {
         let Some((module, own)) = self.shares_of(faults).pop() else { return Ok(1.0) };
         let chain = self.modules[module].chain(&own);
         let marginal = chain.marginals(&[time], &resources.progress)?[0];
-        Ok((marginal.failed + marginal.working) * (1.0 + f64::EPSILON * (chain.rate * time + 1e3)))
+        Ok((marginal.failed + marginal.working)
+            * (1.0 + f64::EPSILON * (chain.rate() * time + 1e3)))
     }
 
     /// An allowance for the rounding in a figure at this time.
     pub fn rounding(&self, time: f64) -> f64 {
-        let fastest = self.modules.iter().map(|own| own.chain(&[]).rate).fold(0.0, f64::max);
+        let fastest = self.modules.iter().map(|own| own.chain(&[]).rate()).fold(0.0, f64::max);
         f64::EPSILON * (fastest * time + self.modules.len() as f64 + 100.0)
     }
 
@@ -253,7 +254,7 @@ impl Module {
     fn work(&self, time: f64) -> f64 {
         let subsets: f64 = self.cut_sets.iter().map(|own| 2f64.powi(own.len() as i32)).sum();
         let size: usize = self.lts().size().iter().sum();
-        (1.0 + subsets) * size as f64 * (self.chain(&[]).rate * time + JUMPS_FOR_TIMES)
+        (1.0 + subsets) * size as f64 * (self.chain(&[]).rate() * time + JUMPS_FOR_TIMES)
     }
 }
 

@@ -35,6 +35,9 @@ const THRESHOLD_FACTORS: [f64; 2] = [0.03, 0.6];
 /// An attempt at an exact figure may end once it has used one in so many of its states or edges,
 /// and is still wider than was asked by the second factor.
 const EARLY_END: (usize, f64) = (8, 1e3);
+/// It first goes on to this share of the width that it falls back on, since the ranks of the
+/// elasticities need closer bounds than a verdict does.
+const FALLBACK_SHARE: f64 = 0.01;
 const CURVE_GAP: f64 = 1e-3;
 
 /// A chart with one hazard, and the symmetry that keeps its probabilities.
@@ -172,7 +175,8 @@ impl<'a> Projection<'a> {
             let by_flows = (FRONTIER_SHARE * aim.width * found).max(0.5 * (aim.floor - found));
             let goal = corrected_goal.unwrap_or(by_flows);
             let is_hopeless = !truncation.is_within(aim.limit.divided_by(EARLY_END.0))
-                && (EARLY_END.1 * goal..0.1 * aim.fallback_width * found).contains(&frontier);
+                && (EARLY_END.1 * goal..FALLBACK_SHARE * aim.fallback_width * found)
+                    .contains(&frontier);
             let is_last = truncation.is_complete() || !is_within_limit || is_hopeless;
             if is_last || frontier <= goal {
                 let (refined, excess) = self.solve(cut_set, &truncation, aim)?;

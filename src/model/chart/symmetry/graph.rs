@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::Element;
-use crate::expr::{Action, Atom, Expr, Operator};
+use crate::expr::{Action, Atom, Expr, Function, Operator};
 use crate::model::chart::{Chart, Clock, Delay, DelayDistribution, Rules, StateKind, Trigger};
 
 /// Whether like parts must agree in their rates and probabilities. Cut sets do not depend on those.
@@ -254,6 +254,14 @@ impl Builder<'_> {
     }
 
     fn expression(&mut self, expr: &Expr) -> Vertex {
+        // The members of an array often differ only in constants, as in `if(k <= 2, a[k], b)`.
+        if let Expr::Call(Function::If, parts) = expr
+            && let Some(Ok(condition)) = parts[0].constant()
+        {
+            return self.expression(&parts[if condition != 0.0 { 1 } else { 2 }]);
+        }
+        let folded = expr.constant().and_then(Result::ok).map(Expr::Constant);
+        let expr = folded.as_ref().unwrap_or(expr);
         let (description, operands) = match expr {
             Expr::Atom(Atom::State(state)) => return self.states[*state],
             Expr::Atom(Atom::Variable(variable)) => return self.variables[*variable],
