@@ -1,4 +1,4 @@
-//! Statecharts that are too large for a peer: time, memory, threads and growth. Prints the tables of
+//! Whole state spaces that are too large for a peer: time, memory, threads and growth. Prints the tables of
 //! `docs/internals/performance.md`. Arguments pick among `large`, `etcs`, `growth`, `stiff`, `kernel` and `linear`.
 
 #[path = "../tests/suite/support/families.rs"]
@@ -16,6 +16,8 @@ use rayon::prelude::*;
 use serde_json::Value;
 use timing::{CUTRANK, Observed, Result, observe, seconds};
 
+/// A limit on states below the default asks for the whole state space.
+const MAX_STATES: usize = 19_000_000;
 const ANALYZE: &str = "analyze --format json --measures none --limit all";
 const DEADLINE: &str = "3600";
 const RARE_FAULTS: &str = "--set monitor_fail=1e-8 --set radar_fail=2e-6 --set wheel_fail_fast=3e-6 --set wheel_fail_slow=1e-6";
@@ -29,9 +31,12 @@ fn saved(folder: &Path, name: &str, text: String) -> Result<PathBuf> {
     Ok(folder.join(name))
 }
 
+fn whole(arguments: &str) -> String {
+    format!("{ANALYZE} --precision 1e-6 --max-states {MAX_STATES} {arguments}")
+}
+
 fn run(arguments: &str, model: &Path) -> Result<(Observed, Value)> {
-    let run =
-        observe(CUTRANK, &format!("{ANALYZE} --precision 1e-6 {arguments}"), model, DEADLINE)?;
+    let run = observe(CUTRANK, &whole(arguments), model, DEADLINE)?;
     let results: Value =
         serde_json::from_str(run.output.as_deref().ok_or("cutrank did not finish")?)?;
     Ok((run, results["hazards"][0].clone()))
@@ -44,16 +49,10 @@ fn large(folder: &Path) -> Result<()> {
     for (name, arguments, model) in [
         ("`radar.yaml`", "--time 1", case_study("radar")),
         (
-            "`train-control.yaml`, 6 wheels and 7 computers",
-            "--set wheels=6 --set computers=7",
-            case_study("train-control"),
-        ),
-        (
             "`channels 7 3`",
             "--time 1000",
             saved(folder, "channels", families::channels(7, 3, false))?,
         ),
-        ("`duties 6 2`", "--time 1000", saved(folder, "duties", families::channels(6, 2, true))?),
         (
             "`etcs 4 3 5`, step scheduler",
             "--time 10 --scheduler step",
@@ -61,23 +60,18 @@ fn large(folder: &Path) -> Result<()> {
         ),
     ] {
         let (both, hazard) = run(arguments, &model)?;
-        // It is solved batch by batch like the channels, and would take very long on one thread.
-        let is_repeated = !name.contains("duties");
-        let alone = format!("RAYON_NUM_THREADS=1 {CUTRANK} {ANALYZE} --precision 1e-6 {arguments}");
-        let alone = is_repeated.then(|| observe("env", &alone, &model, DEADLINE)).transpose()?;
-        if alone.as_ref().is_some_and(|alone| alone.output != both.output) {
+        let alone = format!("RAYON_NUM_THREADS=1 {CUTRANK} {}", whole(arguments));
+        let alone = observe("env", &alone, &model, DEADLINE)?;
+        if alone.output != both.output {
             return Err(format!("{name} depends on the number of threads").into());
         }
         println!(
-            "| {name} | {} | {:.5e} | {:.1} | {:.0} | {} |",
+            "| {name} | {} | {:.5e} | {:.1} | {:.0} | {:.2} times |",
             hazard["cut_set_count"],
             hazard["results"][0]["probability"].as_f64().ok_or("no probability")?,
             both.seconds,
             both.megabytes,
-            alone.map_or(String::new(), |alone| format!(
-                "{:.2} times",
-                alone.seconds / both.seconds
-            ))
+            alone.seconds / both.seconds
         );
     }
     Ok(())

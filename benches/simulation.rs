@@ -8,6 +8,9 @@ use std::time::Instant;
 
 use cutrank::{Loader, Options, Sampling};
 
+/// The rows of `large.csv` whose hazard is sampled.
+const SETTINGS: [&str; 4] =
+    ["count=30 needed=2 grades=1", "count=100 needed=2 grades=1", "n=20", "n=75"];
 const SEEDS: u64 = 40;
 /// True 95 % intervals fall short of this once in three hundred trials.
 const FEWEST_HOLDING: usize = 34;
@@ -21,6 +24,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("|---|--:|--:|--:|--:|--:|");
     for row in csv::Reader::from_path(data.join("large.csv"))?.deserialize() {
         let row: HashMap<String, String> = row?;
+        if row["cut_set"] != "*" || !SETTINGS.contains(&&*row["set"]) {
+            continue;
+        }
         let settings = row["set"].split(' ').filter_map(|setting| setting.split_once('='));
         let loader = settings.fold(Loader::new(), |loader, (name, value)| loader.set(name, value));
         let (model, reference) = (

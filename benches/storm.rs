@@ -1,18 +1,22 @@
 //! cutrank beside Storm on statecharts. Needs `python3` with `stormpy`, besides what `timing` needs.
-//! Prints the table of `docs/internals/performance.md`. Arguments pick the rows whose names start with them.
+//! Prints the tables of `docs/internals/performance.md`. Arguments pick the rows whose names start with them.
 
 #[path = "../tests/suite/support/families.rs"]
 mod families;
 mod timing;
 
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Output};
 
 use serde_json::Value;
-use timing::{CUTRANK, PATIENCE, Result, command, observe, seconds, succeeded};
+use timing::{CUTRANK, PATIENCE, Result, TIMED_OUT, command, observe, seconds, succeeded};
 
 const PEER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/storm_peer.py");
 const AGREEMENT: f64 = 1e-5;
+/// Storm's `dd` engine is left out: it refuses continuous time.
+const SETTINGS: [&str; 4] = ["sparse", "sparse-bisimulation", "hybrid", "dd-bisimulation"];
+/// The seconds that a setting gets for one cut set, or for the hazard of the plant.
+const DEADLINE: &str = "60";
 
 /// What Storm is given.
 #[derive(Clone, Copy)]
@@ -37,11 +41,45 @@ fn with_other_rates(text: &str) -> Result<String> {
     Ok(model.to_string())
 }
 
+/// The seconds that Storm takes, and its first figure. `None` if it misses the deadline.
+fn try_storm(arguments: &[&str]) -> Result<Option<(f64, f64)>> {
+    let run = Command::new("timeout").args([DEADLINE, "python3", PEER]).args(arguments).output()?;
+    if run.status.code() == Some(TIMED_OUT) {
+        return Ok(None);
+    }
+    let found = answer(run)?;
+    Ok(Some(found["seconds"].as_f64().zip(found["probabilities"][0].as_f64()).ok_or("no figure")?))
+}
+
+fn answer(run: Output) -> Result<Value> {
+    let output = String::from_utf8(succeeded(run)?.stdout)?;
+    Ok(serde_json::from_str(output.lines().last().ok_or("Storm printed nothing")?)?)
+}
+
+fn shown(seconds: Option<f64>) -> String {
+    seconds.map_or(format!("over {DEADLINE}"), |seconds| format!("{seconds:.2}"))
+}
+
+/// The setting that is fastest on the first cut set.
+fn best_setting(model: &Path, needed: &str, time: &str) -> Result<&'static str> {
+    let (model, mut best) = (model.to_string_lossy(), (f64::INFINITY, SETTINGS[0]));
+    for setting in SETTINGS {
+        let seconds = try_storm(&["channels", setting, &model, needed, time, "1"])?.map(|run| run.0);
+        eprintln!("  Storm, {setting}: {} s for one cut set", shown(seconds));
+        if let Some(seconds) = seconds.filter(|&seconds| seconds < best.0) {
+            best = (seconds, setting);
+        }
+    }
+    Ok(best.1)
+}
+
 fn storm(task: Task, model: &Path, time: &str, cut_sets: &[Value]) -> Result<Value> {
     let mut peer = Command::new("python3");
     peer.arg(PEER);
     if let Task::BuildAndSolve(needed) = task {
-        peer.arg("channels").arg(model).args([&needed.to_string(), time]);
+        let (needed, count) = (needed.to_string(), cut_sets.len().to_string());
+        let setting = best_setting(model, &needed, time)?;
+        peer.args(["channels", setting]).arg(model).args([&needed, time, &count]);
     } else {
         peer.args(["drn", time]);
         for (at, row) in cut_sets.iter().enumerate() {
@@ -56,8 +94,7 @@ fn storm(task: Task, model: &Path, time: &str, cut_sets: &[Value]) -> Result<Val
             peer.arg(file);
         }
     }
-    let output = String::from_utf8(succeeded(peer.output()?)?.stdout)?;
-    Ok(serde_json::from_str(output.lines().last().ok_or("Storm printed nothing")?)?)
+    answer(peer.output()?)
 }
 
 fn compare(name: &str, model: &Path, time: &str, task: Task) -> Result<()> {
@@ -89,9 +126,37 @@ fn compare(name: &str, model: &Path, time: &str, task: Task) -> Result<()> {
     Ok(())
 }
 
+/// The hazard of ever larger plants, until Storm misses the deadline with every setting.
+fn plant() -> Result<()> {
+    let model = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/large/plant.yaml");
+    println!("\n| Channels | cutrank, s | {} |\n|--:|--:|--:|--:|--:|--:|", SETTINGS.join(" | "));
+    let mut is_in_time = [true; SETTINGS.len()];
+    for count in (6..).step_by(2) {
+        let arguments = format!("analyze --format json --measures none --limit 0 --set count={count}");
+        let output = succeeded(command(CUTRANK, &arguments, &model).output()?)?.stdout;
+        let results: Value = serde_json::from_slice(&output)?;
+        let ours = results["hazards"][0]["results"][0]["probability"].as_f64().ok_or("no figure")?;
+        let mut cells = vec![format!("{:.3}", seconds(CUTRANK, &arguments, &model)?)];
+        for (setting, is_in_time) in SETTINGS.iter().zip(&mut is_in_time) {
+            let run = if *is_in_time { try_storm(&["plant", setting, &count.to_string()])? } else { None };
+            if run.is_some_and(|(_, theirs)| (ours / theirs - 1.0).abs() > AGREEMENT) {
+                return Err(format!("{count} channels: Storm gives {run:?}, and cutrank {ours}").into());
+            }
+            *is_in_time = run.is_some();
+            cells.push(shown(run.map(|run| run.0)));
+        }
+        println!("| {count} | {} |", cells.join(" | "));
+        if !is_in_time.contains(&true) {
+            break;
+        }
+    }
+    Ok(())
+}
+
 fn main() -> Result<()> {
     let only: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let is_wanted = |name: &str| only.is_empty() || only.iter().any(|own| name.starts_with(own));
     let folder = tempfile::tempdir()?;
     let (channels, duties) = (families::channels(8, 2, false), families::channels(3, 2, true));
     println!(
@@ -107,11 +172,11 @@ fn main() -> Result<()> {
         ("duties 3 2", duties.clone(), "1000", Task::Solve),
         ("duties 3 2, other rates", with_other_rates(&duties)?, "1000", Task::Solve),
     ] {
-        if only.is_empty() || only.iter().any(|wanted| name.starts_with(wanted)) {
+        if is_wanted(name) {
             let model = folder.path().join("model.json");
             std::fs::write(&model, text)?;
             compare(name, &model, time, task)?;
         }
     }
-    Ok(())
+    if is_wanted("plant") { plant() } else { Ok(()) }
 }

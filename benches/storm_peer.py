@@ -1,9 +1,12 @@
 """Storm's side of the benchmarks and tests. Prints JSON: the seconds taken, and the probabilities.
 
-storm_peer.py channels MODEL.json NEEDED TIME   builds and solves one model for each cut set
-storm_peer.py drn TIME FILE...                  solves each Markov automaton; reading is not timed
-storm_peer.py check FILE...                     checks the properties of each PRISM, JANI or DRN export
-storm_peer.py dft MODE FILE...                  the worst case of each Galileo tree at time 1, or null
+channels SETTING MODEL.json NEEDED TIME MOST   builds and solves a model for each of the first cut sets
+plant SETTING COUNT                            builds and solves the hazard of plant.yaml
+drn TIME FILE...                               solves each Markov automaton; reading is not timed
+check FILE...                                  checks the properties of each PRISM, JANI or DRN export
+dft MODE FILE...                               the worst case of each Galileo tree at time 1, or null
+
+A SETTING is `sparse`, `dd` or `hybrid` for that engine, or `sparse-bisimulation` or `dd-bisimulation`.
 """
 
 import itertools
@@ -43,25 +46,72 @@ def channels_text(rates: dict[str, float], count: int, needed: int, cut: tuple[i
     return "\n".join([*lines, f'label "hazard" = ended & {flags};'])
 
 
+def plant_text(count: int) -> str:
+    """tests/data/large/plant.yaml in the PRISM language, with like channels of which two are needed."""
+
+    def number_in(state: int) -> str:
+        return " + ".join(f"(c{k} = {state} ? 1 : 0)" for k in range(1, count + 1))
+
+    lines = [
+        "ctmc",
+        f"formula ended = {number_in(3)} >= 2;",
+        f"formula down = {number_in(1)};",
+        "formula running = !ended & !tripped;",
+        "global tripped : bool;",
+        "module supply",
+        "lost : bool;",
+        "[] !ended & !lost -> 1e-6 : (lost' = true);",
+        "[] !ended & lost -> 1 / 24 : (lost' = false);",
+        "[test] !ended -> 1 / 730 : true;",
+        "endmodule",
+    ]
+    for k in range(1, count + 1):
+        lines += [
+            f"module channel{k}",
+            f"c{k} : [0..3];",
+            f"[] running & c{k} = 0 & !lost -> 2e-5 : (c{k}' = 1) & (tripped' = down >= 1);",
+            f"[] running & c{k} = 0 & lost -> 2e-5 : (c{k}' = 3);",
+            f"[] !ended & c{k} = 1 -> 1 / 8 : (c{k}' = 0) & (tripped' = tripped & down > 1);",
+            f"[] running & c{k} = 0 -> 2e-6 : (c{k}' = 2);",
+            f"[] running & c{k} = 2 -> 2e-5 : (c{k}' = 3);",
+            f"[test] true -> 1 : (c{k}' = c{k} >= 2 ? 0 : c{k});",
+            "endmodule",
+        ]
+    return "\n".join([*lines, 'label "hazard" = ended;'])
+
+
 def solve(model: Any, formula: Any) -> float:
     result = stormpy.model_checking(model, formula, only_initial_states=True)
     return float(result.get_value(model.initial_states[0]))
 
 
-def channels(path: Path, needed: int, mission: str) -> tuple[float, list[float]]:
+def build_and_solve(setting: str, text: str, mission: str) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "model.prism")
+        file.write_text(text)
+        program = stormpy.parse_prism_program(str(file), prism_compatibility=True)
+    # The symbolic builder knows no formulas.
+    program = program.substitute_formulas()
+    formulas = stormpy.parse_properties(f'P=? [F<={mission} "hazard"]', program)
+    engine = stormpy.Engine(setting.removesuffix("-bisimulation"))
+    model = stormpy.build_model(program, formulas, engine=engine)
+    if setting.endswith("-bisimulation"):
+        sparse = stormpy.transformations.QuotientFormat.SPARSE
+        model = stormpy.transformations.perform_bisimulation(model, formulas, quotient_format=sparse)
+    if model.is_sparse_model:
+        return solve(model, formulas[0])
+    result = stormpy.model_checking(model, formulas[0], only_initial_states=True, engine=engine)
+    return float(stormpy.filter_initial_states(result, model).get_max())
+
+
+def channels(setting: str, path: Path, needed: int, mission: str, most: int) -> list[float]:
     chart = json.loads(path.read_text())
     rates = {name: law["rate"] for name, law in (chart["faults"] | chart["delays"]).items()}
     count = len(chart["faults"]) // 2
-    found = []
-    start = time.perf_counter()
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "channels.prism")
-        for cut in itertools.combinations(range(1, count + 1), needed):
-            file.write_text(channels_text(rates, count, needed, cut))
-            program = stormpy.parse_prism_program(str(file), prism_compatibility=True)
-            formulas = stormpy.parse_properties(f'P=? [F<={mission} "hazard"]', program)
-            found.append(solve(stormpy.build_model(program, formulas), formulas[0]))
-    return time.perf_counter() - start, found
+    cuts = itertools.islice(itertools.combinations(range(1, count + 1), needed), most)
+    return [
+        build_and_solve(setting, channels_text(rates, count, needed, cut), mission) for cut in cuts
+    ]
 
 
 def automata(mission: str, paths: list[str]) -> tuple[float, list[float]]:
@@ -117,8 +167,12 @@ def main() -> None:
     start = time.perf_counter()
     found: Sequence[float | None]
     match sys.argv[1:]:
-        case ["channels", path, needed, mission]:
-            seconds, found = channels(Path(path), int(needed), mission)
+        case ["channels", setting, path, needed, mission, most]:
+            found = channels(setting, Path(path), int(needed), mission, int(most))
+            seconds = time.perf_counter() - start
+        case ["plant", setting, count]:
+            found = [build_and_solve(setting, plant_text(int(count)), "10000")]
+            seconds = time.perf_counter() - start
         case ["drn", mission, *paths]:
             seconds, found = automata(mission, paths)
         case ["check", *paths]:

@@ -11,6 +11,8 @@ pub const CUTRANK: &str = env!("CARGO_BIN_EXE_cutrank");
 /// A command is repeated this often, unless that would take longer than `PATIENCE` seconds.
 const REPEATS: usize = 9;
 pub const PATIENCE: f64 = 4.0;
+/// The exit status of `timeout` at its deadline.
+pub const TIMED_OUT: i32 = 124;
 
 pub fn command(program: &str, arguments: &str, model: &Path) -> Command {
     let mut command = Command::new(program);
@@ -47,7 +49,6 @@ pub struct Observed {
 }
 
 pub fn observe(program: &str, arguments: &str, model: &Path, deadline: &str) -> Result<Observed> {
-    const TIMED_OUT: i32 = 124;
     let start = Instant::now();
     let run = Command::new("time")
         .args(["-f", "%M", "timeout", deadline, program])

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use cutrank::{
-    Effect, Error, ErrorKind, Loader, Model, ModelKind, Options, OtherResults, Progress, Sampling,
-    Setting,
+    Effect, EngineChoice, Error, ErrorKind, Loader, Model, ModelKind, Options, OtherResults,
+    Progress, Sampling, Setting,
 };
 
 use crate::support::{Scratch, analyze, assert_close, both_by, by, json, project};
@@ -132,7 +132,11 @@ fn cancel_in(stage: &str, model: &Model, options: Options) {
 #[test]
 fn another_thread_can_watch_and_cancel_long_work() {
     let channels = Loader::new().set("count", 12).load([project("models/channels.yaml")]).unwrap();
-    cancel_in("exploring", &channels, Options::new().max_states(1 << 30));
+    let exact = || Options::new().engine(EngineChoice::Exact).max_states(1 << 30);
+    cancel_in("exploring", &channels, exact().reduce(false));
+    let steering = project("tests/data/large/steering.yaml");
+    let steering = Loader::new().set("n", 75).load([steering]).unwrap();
+    cancel_in("exploring the likely states", &steering, exact());
     for (logic, ..) in KINDS {
         cancel_in("running trials", &model(logic), Options::new().time(1.0).trials(100_000_000));
     }

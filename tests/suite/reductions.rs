@@ -117,7 +117,9 @@ fn random_charts_keep_their_figures_and_cut_sets() {
         let scheduler = if seed.is_multiple_of(4) { Scheduler::Step } else { Scheduler::Timed };
         compare(&text, Options::new().time(1.5).scheduler(scheduler))
     };
-    let all: Vec<Vec<Stage>> = (0..seeds).into_par_iter().filter_map(stages).collect();
+    let mut all: Vec<Vec<Stage>> = (0..seeds).into_par_iter().filter_map(stages).collect();
+    // The others were solved by the methods for large charts.
+    all.retain(|stages| stages.iter().any(|stage| stage.name == "Process for the hazard"));
     let count = |test: fn(&[Stage]) -> bool| all.iter().filter(|stages| test(stages)).count();
     let is_cut =
         |stages: &[Stage]| stages[0].name.split(' ').nth(1) != stages[0].name.split(' ').nth(3);

@@ -38,7 +38,9 @@ fn a_model_that_is_too_large_is_told_what_makes_it_so() {
 fn little_memory_changes_no_figure() {
     let model = Loader::new().parse("m.json", &channels(5, 3, false)).unwrap();
     let solve = |megabytes: usize| {
-        model.analyze(&Options::new().time(100.0).curves(false).max_memory(megabytes))
+        // A limit on states asks for the whole state space.
+        let options = Options::new().time(100.0).curves(false).max_states(1_000_000);
+        model.analyze(&options.max_memory(megabytes))
     };
     assert_eq!(
         crate::support::json(&solve(6).unwrap()),

@@ -160,8 +160,8 @@ impl<'a> Selection<'a> {
             false => self.estimate(&reduced.exact.chart)?,
         };
         let is_counted = !reduced.exact.counted.is_trivial();
-        let mut is_feasible = estimate <= FEASIBLE
-            || !is_automatic && estimate <= options.resources.max_states as f64;
+        let most = if is_automatic { FEASIBLE } else { options.resources.max_states as f64 };
+        let mut is_feasible = estimate <= most;
         let comes_first = needs_histories || !options.resources.reduces;
         if is_feasible && (comes_first || estimate <= SMALL.0 && !is_counted) {
             match command.whole(None) {

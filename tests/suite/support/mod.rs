@@ -6,6 +6,7 @@ pub mod drawing;
 pub mod families;
 pub mod jumps;
 pub mod long;
+pub mod parts;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

@@ -122,7 +122,9 @@ impl Search<'_> {
     /// Returns the last order that was finished.
     fn run(&mut self, symmetry: &Symmetry) -> Result<Option<usize>> {
         let fault_count = self.stepper.fault_count();
-        self.waiting[0].insert(self.stepper.initial().into());
+        let initial: Words = self.stepper.initial().into();
+        self.bytes += size_of_val(&*initial) + BYTES_PER_ENTRY;
+        self.waiting[0].insert(initial);
         let mut cut_sets = IndexSet::<CutSet>::new();
         for size in 0..=fault_count {
             let Some(order) = self.finish_order(size)? else { return Ok(size.checked_sub(1)) };

@@ -11,7 +11,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::graph::{ChartGraph, Role, Vertex};
-use super::{Element, Part, Symmetry};
+use super::parts::{Element, Part, Symmetry};
 
 /// The most rounds of refinement. What is further apart than this has no bearing on a colour.
 const MOST_ROUNDS: usize = 48;

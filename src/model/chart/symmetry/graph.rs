@@ -7,7 +7,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::Element;
+use super::parts::Element;
 use crate::expr::{Action, Atom, Expr, Function, Operator};
 use crate::model::chart::{Chart, Clock, Delay, DelayDistribution, Rules, StateKind, Trigger};
 
