@@ -114,7 +114,9 @@ fn check(reference: &Reference, mission: &Value, arguments: &str, model: &Path) 
 fn large(is_wanted: impl Fn(&str) -> bool, folder: &Path) -> Result<()> {
     let mut references = csv::Reader::from_path(project("tests/data/large.csv"))?;
     let references: Vec<Reference> = references.deserialize().collect::<csv::Result<_>>()?;
-    println!("| Model | Options | Techniques | Hazard | Listed cut sets | References met | Seconds | MB |");
+    println!(
+        "| Model | Options | Techniques | Hazard | Listed cut sets | References met | Seconds | MB |"
+    );
     println!("|---|---|---|---|---|--:|--:|--:|");
     for (name, parameters, options) in LARGE {
         if !is_wanted(&format!("{name} {parameters}")) {
@@ -125,7 +127,8 @@ fn large(is_wanted: impl Fn(&str) -> bool, folder: &Path) -> Result<()> {
         let (run, hazard) = analyze(&arguments, &model)?;
         let mission = &hazard["results"][0];
         let without_jitter = parameters.trim_end_matches(" jitter=1e-5");
-        let own = references.iter().filter(|row| row["model"] == name && row["set"] == without_jitter);
+        let own =
+            references.iter().filter(|row| row["model"] == name && row["set"] == without_jitter);
         let checks = own.map(|reference| check(reference, mission, &arguments, &model));
         let met = checks.collect::<Result<Vec<()>>>()?.len();
         let techniques = hazard["techniques"].as_array().into_iter().flatten();

@@ -64,7 +64,8 @@ fn shown(seconds: Option<f64>) -> String {
 fn best_setting(model: &Path, needed: &str, time: &str) -> Result<&'static str> {
     let (model, mut best) = (model.to_string_lossy(), (f64::INFINITY, SETTINGS[0]));
     for setting in SETTINGS {
-        let seconds = try_storm(&["channels", setting, &model, needed, time, "1"])?.map(|run| run.0);
+        let seconds =
+            try_storm(&["channels", setting, &model, needed, time, "1"])?.map(|run| run.0);
         eprintln!("  Storm, {setting}: {} s for one cut set", shown(seconds));
         if let Some(seconds) = seconds.filter(|&seconds| seconds < best.0) {
             best = (seconds, setting);
@@ -132,15 +133,23 @@ fn plant() -> Result<()> {
     println!("\n| Channels | cutrank, s | {} |\n|--:|--:|--:|--:|--:|--:|", SETTINGS.join(" | "));
     let mut is_in_time = [true; SETTINGS.len()];
     for count in (6..).step_by(2) {
-        let arguments = format!("analyze --format json --measures none --limit 0 --set count={count}");
+        let arguments =
+            format!("analyze --format json --measures none --limit 0 --set count={count}");
         let output = succeeded(command(CUTRANK, &arguments, &model).output()?)?.stdout;
         let results: Value = serde_json::from_slice(&output)?;
-        let ours = results["hazards"][0]["results"][0]["probability"].as_f64().ok_or("no figure")?;
+        let ours =
+            results["hazards"][0]["results"][0]["probability"].as_f64().ok_or("no figure")?;
         let mut cells = vec![format!("{:.3}", seconds(CUTRANK, &arguments, &model)?)];
         for (setting, is_in_time) in SETTINGS.iter().zip(&mut is_in_time) {
-            let run = if *is_in_time { try_storm(&["plant", setting, &count.to_string()])? } else { None };
+            let run = if *is_in_time {
+                try_storm(&["plant", setting, &count.to_string()])?
+            } else {
+                None
+            };
             if run.is_some_and(|(_, theirs)| (ours / theirs - 1.0).abs() > AGREEMENT) {
-                return Err(format!("{count} channels: Storm gives {run:?}, and cutrank {ours}").into());
+                return Err(
+                    format!("{count} channels: Storm gives {run:?}, and cutrank {ours}").into()
+                );
             }
             *is_in_time = run.is_some();
             cells.push(shown(run.map(|run| run.0)));

@@ -31,6 +31,8 @@ const MIN_REDUCTION_FACTOR: usize = 2;
 const FEWER_FAULTS: f64 = 0.75;
 /// The memory that reducing an LTS and making its process take.
 const BYTES_PER_EDGE: usize = 100;
+/// With choices, and more links and batches than this, one batch first shows which method serves.
+const TRIAL_BATCH_FROM: (usize, usize) = (100_000, 8);
 
 pub(crate) struct Solver<'a> {
     lts: Cow<'a, Lts>,
@@ -63,6 +65,8 @@ struct Batches<'a> {
     batches: Vec<&'a [CutSet]>,
     /// Whether each cut set gets a process of its own, however few its faults.
     is_each_alone: bool,
+    /// Whether a batch has shown that the best options switch too often to stop at each switch.
+    switches_often: bool,
     objectives: &'a [Objective],
     query: Query<'a>,
 }
@@ -154,9 +158,10 @@ impl<'a> Solver<'a> {
         let is_each_alone = methods::is_small_and_stiff(&self.plain, query);
         let batches =
             if is_each_alone { others.chunks(1).collect() } else { lanes::batches(others) };
-        let request = Batches {
+        let mut request = Batches {
             batches: empty.chunks(1).chain(batches).collect(),
             is_each_alone,
+            switches_often: false,
             objectives,
             query,
         };
@@ -172,6 +177,15 @@ impl<'a> Solver<'a> {
             .max(1);
         let found: Vec<OnceLock<Result<Solutions>>> =
             request.batches.iter().map(|_| OnceLock::new()).collect();
+        let is_costly = self.plain.link_count() > TRIAL_BATCH_FROM.0
+            && request.batches.len() > TRIAL_BATCH_FROM.1;
+        if is_costly && self.plain.has_choices() {
+            let (first, share) = (empty.len(), MemoryShare { bytes, may_wait: false });
+            if let Some(solutions) = self.solve_batch(&request, first, &mut Vec::new(), share)? {
+                request.switches_often = solutions.iter().flatten().any(|own| own.is_estimate);
+                found[first].get_or_init(|| Ok(solutions));
+            }
+        }
         // A batch that needs more than a worker's share of the memory waits for a round with fewer
         // workers.
         while workers > 0 {
@@ -254,7 +268,8 @@ impl<'a> Solver<'a> {
             return Ok(None);
         }
         let solve = |objective: Objective| {
-            let task = Task::new(process, &lanes, objective, request.query, self.resources)?;
+            let mut task = Task::new(process, &lanes, objective, request.query, self.resources)?;
+            task.switches_often = request.switches_often && *batch != hazard_alone;
             methods::solve(task, self.scheduler)
         };
         if let [first, second] = *request.objectives

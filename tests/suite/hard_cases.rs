@@ -77,5 +77,7 @@ fn bounds_that_are_asked_for_hold_the_exact_figure_of_a_tree() {
     assert_eq!((exact.method, bounded.method), (Method::Bdd, Method::Bounds));
     let [low, high] = bounded.results[0].probability_bounds.unwrap();
     let expected = exact.results[0].probability;
-    assert!(low <= expected * (1.0 + 1e-12) && expected <= high * (1.0 + 1e-12) && high <= 1.01 * low);
+    assert!(
+        low <= expected * (1.0 + 1e-12) && expected <= high * (1.0 + 1e-12) && high <= 1.01 * low
+    );
 }

@@ -156,6 +156,8 @@ fn a_figure_that_is_not_exact_is_null_in_the_json() {
     let json = scratch.json("analyze model.yaml --engine sampling --gap 0.2 --limit 2");
     let mission = &json["hazards"][0]["results"][0];
     assert_eq!(json["hazards"][0]["method"], "sampling");
+    assert!(mission.get("elasticity_error").is_none());
+    assert_mentions(&json["warnings"].to_string(), &["only the naive fault tree ranks"]);
     for figure in [mission, &mission["cut_sets"][0]] {
         let [low, high] = [0, 1].map(|end| figure["probability_interval"][end].as_f64().unwrap());
         assert!((low..high).contains(&figure["probability_estimate"].as_f64().unwrap()));

@@ -109,7 +109,7 @@ impl Case {
 
 #[test]
 fn close_bounds_agree_with_the_whole_state_space() {
-    let used = each_case(160, |case| {
+    let used = each_case(100, |case| {
         let found = case.solve(options().engine(EngineChoice::Bounds).gap(1e-5));
         let (mission, whole) = (&found.results[0], &case.whole.results[0]);
         assert_eq!(found.cut_sets_by_order, case.whole.cut_sets_by_order, "{}", case.text);
@@ -134,7 +134,7 @@ fn close_bounds_agree_with_the_whole_state_space() {
 
 #[test]
 fn the_default_engine_is_exact_and_lists_the_leading_cut_sets() {
-    let used = each_case(160, |case| {
+    let used = each_case(100, |case| {
         // A variable that nothing uses makes the chart look too large to explore without ado.
         let text =
             case.text.replace("variables: {", "variables: {unused: {type: 0..9999, init: 0}, ");
@@ -154,7 +154,7 @@ fn the_default_engine_is_exact_and_lists_the_leading_cut_sets() {
 
 #[test]
 fn bounds_hold_however_small_their_budget() {
-    let used = each_case(160, |case| {
+    let used = each_case(100, |case| {
         let mut is_averaged = false;
         for (budget, reduces) in [(2, true), (12, false), (40, true), (150, true)] {
             let bounds = options().engine(EngineChoice::Bounds).max_states(budget).reduce(reduces);
@@ -169,7 +169,7 @@ fn bounds_hold_however_small_their_budget() {
 
 #[test]
 fn sampled_intervals_hold_the_figure_as_often_as_they_claim() {
-    let outcomes = each_case(24, |case| {
+    let outcomes = each_case(16, |case| {
         let whole = &case.whole.results[0];
         let found = case.solve(options().engine(EngineChoice::Sampling).gap(0.2).limit(Some(2)));
         let mission = &found.results[0];

@@ -61,7 +61,9 @@ impl Method {
             // With more sweeps than this, uniformisation would be about as cheap.
             methods.push(Method::ImplicitEuler { max_sweeps: jumps.min(MAX_JUMPS) / 2.0 });
         }
-        if has_choices {
+        if has_choices && task.switches_often && jumps <= stiff_jumps {
+            methods.push(Method::RungeKutta);
+        } else if has_choices {
             methods.extend([Method::TimedUniformisation, Method::RungeKutta]);
         } else {
             if is_large && jumps > MANY_JUMPS {

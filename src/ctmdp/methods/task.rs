@@ -39,6 +39,8 @@ pub(crate) struct Task<'a> {
     pub floor: f64,
     /// The number of vectors that a method may hold at once.
     pub max_vectors: usize,
+    /// Whether a like task has shown that timed uniformisation would give up.
+    pub switches_often: bool,
     pub meter: Meter<'a>,
     /// Every method checks this for cancellation.
     pub progress: &'a Progress,
@@ -84,6 +86,7 @@ impl<'a> Task<'a> {
             precision,
             floor: FLOORS[0],
             max_vectors: max_vectors.min(vector_count(kernel.size(), resources)),
+            switches_often: false,
             meter: resources.progress.meter(),
             progress: &resources.progress,
             mission_times,

@@ -59,7 +59,7 @@ pub(super) fn solve<'a>(
     if may_bound && options.engine == EngineChoice::Bounds {
         return bounded::solve(study, tree, hazard, logic, None, warnings);
     }
-    let is_brief = may_bound && !options.has_given_memory();
+    let is_brief = may_bound && !options.has_given_memory() && options.trials.is_none();
     let mut diagram = diagrams.diagram(&logic, if is_brief { FIRST_ATTEMPT } else { 1 });
     progress.finish("Decision diagram", None);
     if is_brief && diagram.is_err() {

@@ -42,8 +42,8 @@ const FLOOR_SHARE: f64 = 0.01;
 /// In a mission of more jumps than the first number, an interval of fewer than the second costs
 /// more than uniformisation. That then takes over for the third.
 const MIXED_FROM: f64 = 2e4;
-const SHORTEST_INTERVAL: f64 = 300.0;
-const STRETCH: f64 = 1000.0;
+const SHORTEST_INTERVAL: f64 = 1000.0;
+const STRETCH: f64 = 3000.0;
 
 /// The values at the end of an interval, and their estimated relative error.
 struct Advanced {

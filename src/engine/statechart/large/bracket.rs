@@ -3,6 +3,10 @@
 use crate::ctmdp::Solution;
 use crate::engine::options::{EngineChoice, Options};
 
+/// Bounds allow for this multiple of a solver's error where that is only estimated. Where choices
+/// switch often, the Runge-Kutta method has been seen to estimate a twelfth of its true error.
+pub(super) const MARGIN_OF_ESTIMATES: f64 = 100.0;
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Bracket {
     pub low: f64,
@@ -46,15 +50,14 @@ impl Bracket {
     }
 
     /// From the solution of a truncation, and the most that lies beyond its frontier. It is exact
-    /// if that is within `allowed`, as a share of the solution.
-    pub fn of_truncation(within: &Solution, beyond: f64, allowed: f64) -> Self {
+    /// if that is within `allowed`, as a share of the solution. With `None`, only bounds are wanted.
+    pub fn of_truncation(within: &Solution, beyond: f64, allowed: Option<f64>) -> Self {
         let (value, error) = (within.values[0], within.relative_error);
-        if beyond <= allowed * value {
+        if allowed.is_some_and(|allowed| beyond <= allowed * value) {
             let share = if value > 0.0 { beyond / value } else { 0.0 };
             return Self::exact(value, error + share, within.is_estimate);
         }
-        // An error that is only estimated gets a margin, since bounds must hold.
-        let error = if within.is_estimate { 4.0 * error } else { error };
+        let error = if within.is_estimate { MARGIN_OF_ESTIMATES * error } else { error };
         Self::between(value * (1.0 - error), value * (1.0 + error) + beyond)
     }
 

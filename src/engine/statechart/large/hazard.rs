@@ -64,6 +64,18 @@ pub(crate) fn complete<'a>(
         elasticities = sensitivity::elasticities(study, &reduced)?;
     }
     elasticity::add_errors(study, &elasticities, &mut missions);
+    for (mission, found) in missions.iter_mut().zip(&elasticities) {
+        let is_unknown =
+            mission.probability.is_nan() && found.of_faults.iter().all(|own| own.is_nan());
+        if is_unknown && mission.elasticity_error.take().is_some() {
+            let name = &study.model.hazards[hazard].name;
+            let text = format!(
+                "for hazard `{name}`, only the naive fault tree ranks the faults; elasticities need \
+                 exact figures or close bounds"
+            );
+            add_new(warnings, [Warning::new(text)]);
+        }
+    }
 
     let by_order = cut_sets.as_ref().map(|own| counts_by_order(study, &own.family));
     let complete_to_order = cut_sets.as_ref().and_then(|own| own.complete_to);

@@ -10,7 +10,7 @@ use std::sync::{Mutex, MutexGuard};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::bracket::{Bracket, Brackets};
+use super::bracket::{Bracket, Brackets, MARGIN_OF_ESTIMATES};
 use crate::ctmdp::{Objective, Query, SchedulerClass, Solution, Solver};
 use crate::diagnostic::{Result, Warning};
 use crate::engine::study::Study;
@@ -27,8 +27,8 @@ const LEAST_COUNTED: usize = 3;
 /// The shares of the width that the frontier and the solver may take.
 const FRONTIER_SHARE: f64 = 0.7;
 const SOLVER_SHARE: f64 = 0.25;
-/// The solver's share is smaller for bounds, which take a multiple of its error on either side.
-const SOLVER_SHARE_OF_GAP: f64 = 0.02;
+/// For bounds, the solver's share leaves room for a margin on either side.
+const SOLVER_SHARE_OF_GAP: f64 = 0.1 / MARGIN_OF_ESTIMATES;
 const FRONTIER_PRECISION: f64 = 0.02;
 /// One round lowers the threshold by a factor within this range.
 const THRESHOLD_FACTORS: [f64; 2] = [0.03, 0.6];
@@ -225,9 +225,7 @@ impl<'a> Projection<'a> {
         let found = self.solutions(&lts, objectives, &[], precision)?;
         let allowed = FRONTIER_SHARE * aim.width;
         let bracket = |within: &Solution| {
-            let bracket =
-                Bracket::of_truncation(within, beyond, if aim.is_exact { allowed } else { 0.0 });
-            if aim.is_exact { bracket } else { Bracket::between(bracket.low, bracket.high) }
+            Bracket::of_truncation(within, beyond, aim.is_exact.then_some(allowed))
         };
         let worst = bracket(&found[0]);
         let mut smallest = found[0].values[0];
