@@ -62,7 +62,7 @@ fn the_leading_cut_sets_of_a_large_dynamic_module_are_found() {
 fn each_of_a_thousand_hazards_has_its_own_faults() {
     let results = analyze("hazards-1000.yaml", Options::new());
     assert_eq!(results.hazards.len(), 1000);
-    let failed = |k: usize| by(1e-6 * (k % 1000 + 1) as f64, 1000.0);
+    let failed = |k: usize| by(1e-6 * (k % 1000 % 97 + 1) as f64, 1000.0);
     for (k, hazard) in results.hazards.iter().enumerate() {
         let expected = 1.0 - (1.0 - failed(k) * failed(k + 1)) * (1.0 - failed(k + 7));
         assert_close(hazard.results[0].probability, expected, 1e-10, k);

@@ -123,6 +123,33 @@ fn like_parts_that_all_choose_at_once_are_counted() {
 }
 
 #[test]
+fn a_cut_set_may_hold_several_like_parts_of_one_module() {
+    let trains = "
+mission_times: [1e5]
+components:
+  Pump:
+    ports: {lost: {out: bool, is: in(Lost)}}
+    faults: {fails: {rate: 1e-4}}
+    delays: {repair: {rate: 0.1}}
+    chart:
+      states: [Good, Lost]
+      transitions: [{from: Good, to: Lost, after: fails}, {from: Lost, to: Good, after: repair}]
+instances: {'a[k in 1..20]': {type: Pump}, 'b[k in 1..20]': {type: Pump}}
+hazards: {h: 'any(a[k].lost and b[k].lost for k in 1..20)'}
+";
+    let results = support::analyze(trains, Options::new());
+    let mission = &results.hazards[0].results[0];
+    // The roots of the characteristic equation of a pair with two repairers.
+    let (sum, product) = (3e-4f64 + 0.1, 2e-8);
+    let fast = (sum + (sum * sum - 4.0 * product).sqrt()) / 2.0;
+    let slow = product / fast;
+    let pair = (fast * by(slow, 1e5) - slow * by(fast, 1e5)) / (fast - slow);
+    assert_close(mission.probability, 1.0 - (1.0 - pair).powi(20), 1e-8, "any pair");
+    assert_eq!(mission.cut_sets.len(), 20);
+    assert!(mission.cut_sets.iter().all(|row| row.probability > mission.probability / 20.0));
+}
+
+#[test]
 fn sampling_with_open_choices_never_meets_a_requirement() {
     let few = DUTIES.replace("1..40", "1..4");
     let options = Options::new().engine(EngineChoice::Sampling).gap(0.2);

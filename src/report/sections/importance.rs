@@ -49,7 +49,8 @@ impl Ranking<'_> {
             let (classical, own) =
                 measures.split_at(measures.partition_point(|m| !m.is_model_based()));
             let has_figure = |row: &Importance| {
-                own.iter().any(|&measure| !matches!(row.get(measure), None | Some(Figure::Undefined)))
+                own.iter()
+                    .any(|&measure| !matches!(row.get(measure), None | Some(Figure::Undefined)))
             };
             let is_worth_showing = classical.is_empty() || self.rows.iter().any(has_figure);
             if let Some(measure) = first.model_ranked_by().filter(|_| is_worth_showing) {

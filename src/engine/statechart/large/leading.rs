@@ -59,9 +59,11 @@ pub(super) fn by_weight<'a>(
     symmetry: &'a Symmetry,
     max_order: Option<usize>,
 ) -> impl Iterator<Item = Candidate> + use<'a> {
-    // A set of k events touches at most k parts of a class, so the first k stand for all. The sets
+    // A set touches only so many parts of a class, and as many first parts stand for all. The sets
     // that touch any other are made to come last.
-    let mut beyond = symmetry.faults_beyond(family.counts_by_order().len().saturating_sub(1));
+    let most_events = family.counts_by_order().len().saturating_sub(1);
+    let most_parts = events.iter().map(|own| symmetry.most_parts_holding(own)).max().unwrap_or(0);
+    let mut beyond = symmetry.faults_beyond(most_events * most_parts);
     beyond.sort_unstable();
     let is_beyond: Vec<bool> =
         events.iter().map(|own| own.iter().any(|f| beyond.binary_search(f).is_ok())).collect();

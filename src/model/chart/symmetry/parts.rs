@@ -100,6 +100,17 @@ impl Symmetry {
         firsts
     }
 
+    /// The largest number of parts of one class that hold some of these faults.
+    pub fn most_parts_holding(&self, faults: &[usize]) -> usize {
+        let holds_one = |part: &&Part| part.faults.iter().any(|fault| faults.contains(fault));
+        let of_class = |class: &Class| {
+            let holding = class.iter().filter(holds_one);
+            let inner = holding.clone().map(|part| part.inner.most_parts_holding(faults));
+            inner.fold(holding.count(), usize::max)
+        };
+        self.classes.iter().map(of_class).max().unwrap_or(0)
+    }
+
     /// The faults of the parts that come after the first `kept` of their class.
     pub fn faults_beyond(&self, kept: usize) -> Vec<usize> {
         let parts = self.innermost_first().into_iter().flat_map(|class| class.iter().skip(kept));
