@@ -2,6 +2,7 @@
 //! Prints the tables of `docs/internals/performance.md`, and fails if a figure differs from
 //! `tests/data/large.csv`. Arguments pick the rows whose command lines contain them.
 
+#[expect(dead_code, reason = "only one family is needed here")]
 #[path = "../tests/suite/support/families.rs"]
 mod families;
 mod timing;

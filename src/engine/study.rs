@@ -7,7 +7,7 @@ use super::options::Options;
 use crate::distribution::{self, Probability};
 use crate::model::{Limit, Model};
 use crate::results::{Count, Fit, HazardResults, Method};
-use crate::text::{exact_number, round_down, round_up};
+use crate::text::{counted, exact_number, round_down, round_up};
 
 #[derive(Clone)]
 pub(crate) struct Study<'a> {
@@ -106,6 +106,14 @@ impl Study<'_> {
             format!("Hazard {name}{}", when.unwrap_or_default()),
             format!("a probability from {low:e} to {high:e}"),
         );
+    }
+
+    /// The same for the number of its minimal cut sets, which may be known only up to an order.
+    pub fn publish_cut_sets(&self, hazard: usize, count: BigUint, up_to: Option<usize>) {
+        let extent = up_to.map(|order| format!(" up to order {order}")).unwrap_or_default();
+        let subject = format!("Hazard {}", self.model.hazards[hazard].name);
+        let text = counted(count, "minimal cut set") + &extent;
+        self.options.resources.progress.publish(subject, text);
     }
 
     /// The names of some faults, sorted.

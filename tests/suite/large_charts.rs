@@ -66,6 +66,11 @@ fn nearly_alike_parts_get_all_cut_sets_and_close_bounds() {
         assert!(low <= expected * 1.0001 && expected <= high * 1.0001 && high <= 1.01 * low);
     }
     assert!(mission.cut_sets.iter().all(|row| row.rank == 1 && row.probability.is_nan()));
+    // Among the first hundred numbers, these two have the largest sines.
+    assert_eq!(
+        mission.cut_sets[0].events,
+        ["channel[33].sensor", "channel[77].sensor", "supply_fails"]
+    );
     assert!(!support::text(&results).contains("rankings differ"));
 }
 
@@ -184,7 +189,10 @@ fn a_figure_that_is_not_exact_is_null_in_the_json() {
     let mission = &json["hazards"][0]["results"][0];
     assert_eq!(json["hazards"][0]["method"], "sampling");
     assert!(mission.get("elasticity_error").is_none());
-    assert_mentions(&json["warnings"].to_string(), &["only the naive fault tree ranks"]);
+    assert_mentions(
+        &json["warnings"].to_string(),
+        &["only the naive fault tree ranks", "a more probable one may be missing"],
+    );
     for figure in [mission, &mission["cut_sets"][0]] {
         let [low, high] = [0, 1].map(|end| figure["probability_interval"][end].as_f64().unwrap());
         assert!((low..high).contains(&figure["probability_estimate"].as_f64().unwrap()));

@@ -69,6 +69,7 @@ pub(super) fn solve<'a>(
     };
     let exploration = explored.map_or_else(|| explore(study, &chart, hazard), Ok)?;
     add_new(warnings, exploration.lts.warnings.clone());
+    study.publish_cut_sets(hazard, exploration.cut_sets.len().into(), None);
     let SolverOutput { probabilities: found, grid, is_reducible } =
         solve_probabilities(study, &chart, &exploration)?;
     let Probabilities { of_hazard, of_cut_sets, leading } = found;

@@ -26,6 +26,8 @@ const TINY: f64 = 2000.0;
 /// Up to this many estimated states, the whole state space comes first. If the chart has like parts
 /// to count, it may then have only the second number of configurations.
 const SMALL: (f64, usize) = (1e4, 100_000);
+/// With a class of so many like parts, even a small state space has too many like cut sets.
+const MANY_LIKE_PARTS: usize = 12;
 /// Beyond this many estimated states, the whole state space is not tried unless it is asked for.
 const FEASIBLE: f64 = 5e5;
 /// Where it is feasible, a truncation is given up once it has one in so many of the states.
@@ -168,7 +170,9 @@ impl<'a> Selection<'a> {
                 Err(error) if self.may_go_on_after(&error) => is_feasible = false,
                 answer => return answer,
             }
-        } else if estimate <= SMALL.0 {
+        } else if estimate <= SMALL.0
+            && reduced.exact.counted.with_at_least(MANY_LIKE_PARTS).is_trivial()
+        {
             let few = options.clone().max_states(options.resources.max_states.min(SMALL.1));
             match explore(&Study { options: &few, ..study.clone() }, self.given, hazard) {
                 Err(error) if error.kind() == ErrorKind::Limit => {}

@@ -57,7 +57,16 @@ impl Results {
             "Minimal Cut Sets"
         };
         let order = first.and_then(|hazard| Some(hazard.max_order? as f64));
-        let approximation = if self.fits.is_empty() { "none" } else { "phase-type fits" };
+        let uses = |method: Method| self.hazards.iter().any(|hazard| hazard.method == method);
+        let approximation = if uses(Method::Sampling) {
+            "sampling"
+        } else if uses(Method::Bounds) {
+            "bounds"
+        } else if self.fits.is_empty() {
+            "none"
+        } else {
+            "phase-type fits"
+        };
         let renamed = names
             .0
             .iter()

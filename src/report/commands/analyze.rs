@@ -201,13 +201,18 @@ fn mission_rows(hazard: &HazardResults, mission: &MissionResults) -> Vec<Row> {
     rows
 }
 
+/// A figure that is only bounded or sampled has no relative error.
+fn error_of(probability: f64, relative_error: f64) -> Option<f64> {
+    (!probability.is_nan()).then_some(relative_error)
+}
+
 fn hazard_row(name: &str, mission: &MissionResults) -> Row {
     let integrity = mission.safety_integrity.as_ref();
     Row::new("hazard", name)
         .with("probability", mission.probability)
         .with("best_case", mission.best_case)
         .with("naive", mission.naive)
-        .with("relative_error", mission.relative_error)
+        .with("relative_error", error_of(mission.probability, mission.relative_error))
         .with("solver_error", mission.solver_error)
         .with("frequency", mission.frequency)
         .with("rare_event", mission.rare_event)
@@ -247,7 +252,10 @@ fn cut_set_row(cut_set: &CutSetResults, mission: &MissionResults) -> Row {
         .with("ratio", cut_set.ratio)
         .with("naive_rank", cut_set.naive_rank as f64)
         .with("barlow_proschan", cut_set.barlow_proschan)
-        .with("relative_error", cut_set.relative_error.unwrap_or(mission.relative_error))
+        .with(
+            "relative_error",
+            error_of(cut_set.probability, cut_set.relative_error.unwrap_or(mission.relative_error)),
+        )
         .with_bounds("probability", cut_set.probability_bounds)
         .with_bounds("best_case", cut_set.best_case_bounds)
         .with_sampled(cut_set.sampled)

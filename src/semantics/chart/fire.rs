@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::actions::ActionContext;
 use super::branch::CompiledBranch;
 use super::compiled::CompiledChart;
-use super::errors::{MAX_COMBINATIONS, division_error, too_many};
+use super::errors::{MAX_COMBINATIONS, division_error, too_many_branches};
 use super::field::Field;
 use super::probabilistic::{self, JointOutcome};
 use super::step::{StepCause, StepContext};
@@ -70,7 +70,7 @@ impl<'a> Firing<'a> {
             )?;
         }
         if moves.len() > MAX_COMBINATIONS {
-            return Err(too_many("combinations of branches").at(branches[self.branches[0]].place));
+            return Err(too_many_branches(branches[self.branches[0]].place));
         }
         Ok(())
     }

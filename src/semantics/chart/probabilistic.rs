@@ -12,7 +12,7 @@
 use std::collections::BTreeSet;
 
 use super::compiled::CompiledChart;
-use super::errors::{MAX_COMBINATIONS, too_many};
+use super::errors::{MAX_COMBINATIONS, too_many_branches};
 use super::field::Field;
 use super::priority::Combinations;
 use crate::diagnostic::Result;
@@ -52,7 +52,7 @@ pub(super) fn outcomes(
         combinations.restart(transitions.iter().map(|&t| first_branches[t]..first_branches[t + 1]));
     let demanded: Vec<FaultId> = transitions.iter().filter_map(|&t| group_demands[t]).collect();
     let causes = common_causes(compiled, from, &demanded, MAX_COMBINATIONS / count)
-        .ok_or_else(|| too_many("combinations of branches").at(place))?;
+        .ok_or_else(|| too_many_branches(place))?;
     let shared = shared_faults(compiled, transitions);
     let mut outcomes = Vec::new();
     for _ in 0..count {

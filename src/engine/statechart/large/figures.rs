@@ -1,5 +1,8 @@
 //! The probabilities of a large chart's hazard and of its leading cut sets, at every mission time.
 
+use num_bigint::BigUint;
+
+use super::bracket::Brackets;
 use super::cut_sets::CutSetFamily;
 use super::first_passage::FirstPassage;
 use super::listing::Lister;
@@ -34,6 +37,8 @@ struct Rows {
     hazard: Row,
     cut_sets: Vec<Row>,
     bound_of_rest: Option<f64>,
+    /// Whether random runs have picked the cut sets from a larger number.
+    are_picked_by_runs: bool,
 }
 
 impl Figures {
@@ -111,14 +116,10 @@ fn family(study: &Study<'_>, hazard: usize, reduced: &Reduced) -> Result<Option<
         })?),
         None => CutSetFamily::search(study, &reduced.exact.chart, hazard)?,
     };
-    let count =
-        found.iter().flat_map(|own| own.family.counts_by_order()).sum::<num_bigint::BigUint>();
+    let count = found.iter().flat_map(|own| own.family.counts_by_order()).sum::<BigUint>();
     progress.finish(format!("Minimal cut sets, {count} found"), None);
     if let Some(found) = &found {
-        let extent =
-            found.complete_to.map(|order| format!(" up to order {order}")).unwrap_or_default();
-        let name = &study.model.hazards[hazard].name;
-        progress.publish(format!("Hazard {name}"), counted(count, "minimal cut set") + &extent);
+        study.publish_cut_sets(hazard, count, found.complete_to);
     }
     Ok(found)
 }
@@ -139,13 +140,18 @@ fn rows(
     let lister = cut_sets.map(|cut_sets| Lister { study, hazard, reduced, cut_sets, limit, at });
     let lister = lister.filter(|_| options.limit > 0);
     let hazard_row = Row::new(Vec::new(), reduced.figures[at]);
-    let mut rows = Rows { hazard: hazard_row, cut_sets: Vec::new(), bound_of_rest: None };
+    let mut rows = Rows {
+        hazard: hazard_row,
+        cut_sets: Vec::new(),
+        bound_of_rest: None,
+        are_picked_by_runs: false,
+    };
     let mut has_met_choices = false;
     match &lister {
         Some(lister) if reduced.is_solved() => {
             progress.begin("solving the cut sets");
             let list = lister.list()?;
-            rows.cut_sets = Row::of_orbits(study, &reduced.projected().symmetry, &list.orbits)?;
+            rows.cut_sets = Row::of_orbits(study, at, &reduced.projected().symmetry, &list.orbits)?;
             (rows.bound_of_rest, has_met_choices) = (list.bound_of_rest, list.has_met_choices);
             progress.finish(format!("Solver, {}", counted(rows.cut_sets.len(), "cut set")), None);
         }
@@ -161,11 +167,18 @@ fn rows(
         if let Some(lister) = &finder {
             let found = Vec::from_iter(findings.cut_sets.iter().map(|(faults, _)| faults.clone()));
             rows.cut_sets = sampling::rows_of(&found, lister);
+            let count: BigUint = lister.cut_sets.family.counts_by_order().into_iter().sum();
+            rows.are_picked_by_runs = count > rows.cut_sets.len().into();
         }
         sampling::add_estimates(&mut rows.cut_sets, &findings);
         has_met_choices |= findings.has_met_choices;
         rows.hazard.sampled = Some(findings.hazard).filter(|own| own.interval.is_some());
     }
+    // No cut set is more probable than its hazard.
+    for row in &mut rows.cut_sets {
+        row.brackets = row.brackets.and(Brackets::at_most(worst.high));
+    }
+    rows.bound_of_rest = rows.bound_of_rest.map(|bound| bound.min(worst.high));
     Ok((rows, has_met_choices))
 }
 
@@ -199,6 +212,12 @@ fn warnings(
             "only the cut sets that looked most probable were solved; one that is not listed may come to {}",
             exact_number(round_up(bound.min(1.0), 2))
         ));
+    }
+    if all.iter().any(|rows| rows.are_picked_by_runs) {
+        warn(
+            "the random runs have picked the cut sets, so a more probable one may be missing"
+                .to_owned(),
+        );
     }
     if reduced.is_solved() && !reduced.is_exact() && reduced.width() > options.gap {
         warn(format!(

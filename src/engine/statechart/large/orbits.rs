@@ -94,23 +94,28 @@ pub(super) fn union(formula: &mut Formula, symmetry: &Symmetry, orbits: &[CutSet
     formula.or(terms)
 }
 
-/// Up to so many sets of the orbit, those in the first parts first. Each is sorted.
+/// Up to so many sets of the orbit: those with the largest product of the faults' `factors`, and
+/// among equals those in the first parts. Each is sorted.
 pub(super) fn first_sets(
     symmetry: &Symmetry,
     faults: &[usize],
     most: usize,
-    fault_count: usize,
+    factors: &[f64],
     budget: Budget,
 ) -> Result<Vec<CutSet>> {
-    if most == 1 || size(symmetry, faults) == 1.0 {
-        return Ok(vec![faults.to_vec()]);
-    }
-    let mut formula = Formula::new(fault_count);
+    let mut formula = Formula::new(factors.len());
     let top = any_set(&mut formula, symmetry, faults);
     let family = Family::new(&Diagram::new(&formula, top, budget)?, None)?;
-    let falling: Vec<f64> = (1..=fault_count).map(|fault| 1.0 / fault as f64).collect();
-    let mut sets: Vec<CutSet> = family.by_probability(&falling).take(most).collect();
+    let firsts = symmetry.first_of_each_delay(factors.len());
+    let are_alike = (0..factors.len()).all(|fault| factors[fault] == factors[firsts[fault]]);
+    let weights: Vec<f64> = match are_alike {
+        true => (1..=factors.len()).map(|fault| 1.0 / fault as f64).collect(),
+        false => factors.iter().map(|factor| factor.max(f64::MIN_POSITIVE)).collect(),
+    };
+    let mut sets: Vec<CutSet> = family.by_probability(&weights).take(most).collect();
     sets.iter_mut().for_each(|set| set.sort_unstable());
-    sets.sort_unstable();
+    if are_alike {
+        sets.sort_unstable();
+    }
     Ok(sets)
 }

@@ -202,7 +202,7 @@ impl Reduced {
             (Technique::Modules, self.is_solved && self.modules.is_some()),
             (Technique::Symmetry, is_projected && !self.projected().symmetry.is_trivial()),
             (Technique::Truncation, self.is_truncated),
-            (Technique::AveragedRates, self.nearly_alike.is_some()),
+            (Technique::AveragedRates, self.nearly_alike.is_some() && !self.is_exact()),
         ];
         used.into_iter().filter_map(|(technique, is_used)| is_used.then_some(technique)).collect()
     }

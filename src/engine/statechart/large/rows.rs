@@ -29,14 +29,19 @@ impl Row {
     /// The rows for the cut sets of some orbits, up to the limit on their number.
     pub fn of_orbits(
         study: &Study<'_>,
+        at: usize,
         symmetry: &Symmetry,
         orbits: &[Orbit],
     ) -> Result<Vec<Self>> {
-        let (options, fault_count) = (study.options, study.model.faults.len());
+        let (options, factors) = (study.options, &study.factors[at]);
         let mut rows = Vec::new();
         for Orbit { faults, size, brackets } in orbits {
             let room = options.limit.saturating_sub(rows.len()).clamp(1, *size as usize);
-            let sets = orbits::first_sets(symmetry, faults, room, fault_count, options.budget())?;
+            // The size is also 1 for a cut set that the user has named.
+            let sets = match *size == 1.0 {
+                true => vec![faults.clone()],
+                false => orbits::first_sets(symmetry, faults, room, factors, options.budget())?,
+            };
             rows.extend(sets.into_iter().map(|set| Self::new(set, *brackets)));
         }
         Ok(rows)
