@@ -20,8 +20,11 @@ pub fn command(program: &str, arguments: &str, model: &Path) -> Command {
     command
 }
 
+/// An analysis that finds a requirement unmet has still succeeded.
 pub fn succeeded(output: Output) -> Result<Output> {
-    if output.status.success() {
+    let is_unmet = output.status.code() == Some(1)
+        && String::from_utf8_lossy(&output.stderr).contains("A requirement is violated");
+    if output.status.success() || is_unmet {
         Ok(output)
     } else {
         Err(String::from_utf8_lossy(&output.stderr).into())
