@@ -26,6 +26,8 @@ const MOST_CANDIDATES: usize = 400_000;
 const SCREENING_TOLERANCE: f64 = 3e-4;
 /// Truncations are grown so many at a time. That is fixed, so that no figure depends on the threads.
 const ROUND: usize = 8;
+/// The final ones differ more in size, so a longer round keeps the threads busy.
+const FINAL_ROUND: usize = 16;
 /// A rough truncation gets one in so many of the states of a full one.
 const ROUGH_SHARE: usize = 8;
 /// All rough truncations together may follow so many times the edges of one that is full, and so
@@ -301,13 +303,13 @@ impl OrbitSolver for Truncations<'_, '_> {
         let progress = &study.options.resources.progress;
         progress.expect(1);
         let meter = progress.meter();
-        for (done, round) in open.chunks(ROUND).enumerate() {
+        for (done, round) in open.chunks(FINAL_ROUND).enumerate() {
             if self.work_left == 0 {
                 break;
             }
             let cut_sets: Vec<CutSet> = round.iter().map(|&at| orbits[at].faults.clone()).collect();
             round.iter().zip(self.solve(&cut_sets, aim)?).for_each(|(&at, own)| found[at] = own);
-            meter.reach(((done + 1) * ROUND) as f64 / (open.len() + ROUND) as f64);
+            meter.reach(((done + 1) * FINAL_ROUND) as f64 / (open.len() + FINAL_ROUND) as f64);
         }
         Ok(found)
     }
