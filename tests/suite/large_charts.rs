@@ -185,10 +185,12 @@ fn a_figure_that_is_not_exact_is_null_in_the_json() {
         assert!(figure["probability"].is_null() && figure["probability_bounds"][1].is_number());
     }
     assert_mentions(&json["warnings"].to_string(), &["could not be brought within 1 %"]);
-    let json = scratch.json("analyze model.yaml --engine sampling --gap 0.2 --limit 2");
+    let json =
+        scratch.json("analyze model.yaml --engine sampling --gap 0.2 --limit 2 --report r.html");
     let mission = &json["hazards"][0]["results"][0];
     assert_eq!(json["hazards"][0]["method"], "sampling");
     assert!(mission.get("elasticity_error").is_none());
+    assert!(!scratch.read("r.html").contains("ranked by Elasticity"));
     assert_mentions(
         &json["warnings"].to_string(),
         &["only the naive fault tree ranks", "a more probable one may be missing"],

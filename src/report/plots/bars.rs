@@ -84,6 +84,7 @@ pub(crate) fn measures(
     };
     let measures = first.measures();
     let mut groups: Vec<&[Measure]> = Measure::in_groups(&measures, MOST_PANELS).collect();
+    groups.retain(|group| ordering::has_any_figure(all, group));
     groups.sort_by_key(|group| has_behaviour && !group[0].is_model_based());
     groups.into_iter().map(picture).collect()
 }

@@ -48,11 +48,7 @@ impl Ranking<'_> {
         } else {
             let (classical, own) =
                 measures.split_at(measures.partition_point(|m| !m.is_model_based()));
-            let has_figure = |row: &Importance| {
-                own.iter()
-                    .any(|&measure| !matches!(row.get(measure), None | Some(Figure::Undefined)))
-            };
-            let is_worth_showing = classical.is_empty() || self.rows.iter().any(has_figure);
+            let is_worth_showing = classical.is_empty() || ordering::has_any_figure(self.rows, own);
             if let Some(measure) = first.model_ranked_by().filter(|_| is_worth_showing) {
                 let leading: Vec<&Importance> =
                     ordering::by_model_rank(self.rows).into_iter().take(most).collect();
